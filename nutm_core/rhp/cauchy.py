@@ -1,0 +1,70 @@
+"""The Cauchy transform (Cf)(z) = 1/(2πi) ∫ f(s)/(s − z) ds of piecewise polynomials."""
+
+from functools import cache
+
+import numpy as np
+
+from nutm_core.arrays import Array
+from nutm_core.rhp.panels import Panels, rule
+
+# Gauss quadrature errs like ϱ^(−2·order) on the Bernstein ellipse ϱ. Inside ϱ^order = e^17 that
+# is more than rounding, and the transform is corrected.
+NEAR = 17.0
+# Entries in one block of a matrix that is applied and thrown away: small enough to stay in cache.
+BLOCK = 60_000
+
+
+def _near_pairs(panels: Panels, targets: Array) -> tuple[Array, Array, Array]:
+    """Each target that is near a panel, that panel, and the weights for ∫ f(s)/(s − z) ds there.
+
+    For a polynomial f the integral is its Gauss sum plus f(z) times the error of the Gauss sum
+    for f = 1, whose integral is a logarithm.
+    """
+    gauss = rule(panels.order)
+    to_start, to_end = panels.start - targets[:, None], panels.end - targets[:, None]
+    reach = np.cosh(NEAR / panels.order) * panels.length
+    i, p = np.nonzero(np.abs(to_start) + np.abs(to_end) < reach)
+    to_start, to_end = to_start[i, p], to_end[i, p]
+    gaps = (to_start / panels.half[p])[:, None] + (gauss.nodes + 1)
+    inverse = 1 / gaps
+    defect = np.log(to_end / to_start + 0j) - inverse @ gauss.weights
+    scale = defect * np.prod(-gaps, axis=1)
+    return i, p, (gauss.weights - scale[:, None] * gauss.barycentric) * inverse
+
+
+def cauchy_matrix(panels: Panels, targets: Array) -> Array:
+    """The matrix from values at the nodes to the transform at `targets`, off the contour."""
+    matrix = (panels.weights / (2j * np.pi)) / (panels.nodes - targets[:, None, None])
+    i, p, weights = _near_pairs(panels, targets)
+    matrix[i, p] = weights / (2j * np.pi)
+    return matrix.reshape(len(targets), panels.nodes.size)
+
+
+def cauchy_transform(panels: Panels, values: Array, targets: Array) -> Array:
+    """The transform of `values` (first axis: all nodes) at `targets`, in bounded memory."""
+    rows = max(16, BLOCK // max(panels.nodes.size, 1))
+    starts = range(0, max(len(targets), 1), rows)
+    return np.concatenate([cauchy_matrix(panels, targets[i : i + rows]) @ values for i in starts])
+
+
+@cache
+def _own_block(order: int) -> Array:
+    """C₋ from a panel to its own nodes: the principal value, minus half the identity."""
+    gauss = rule(order)
+    off_diagonal = 1 - np.eye(order)
+    quotient = off_diagonal * gauss.weights / gauss.gaps
+    derivative = -off_diagonal * gauss.barycentric / gauss.barycentric[:, None] / gauss.gaps
+    derivative -= np.diag(derivative.sum(axis=1))
+    constant = np.log((1 - gauss.nodes) / (1 + gauss.nodes)) - quotient.sum(axis=1)
+    principal = quotient + gauss.weights[:, None] * derivative + np.diag(constant)
+    return principal / (2j * np.pi) - np.eye(order) / 2
+
+
+def cauchy_minus(panels: Panels) -> Array:
+    """The matrix of C₋, the limit from the right, at the nodes themselves."""
+    count, order = panels.nodes.shape
+    with np.errstate(divide="ignore", invalid="ignore"):  # a panel's own block is replaced below
+        matrix = cauchy_matrix(panels, panels.nodes.ravel())
+    own = np.arange(count)
+    matrix.reshape(count, order, count, order)[own, :, own, :] = _own_block(order)
+    return matrix

@@ -1,0 +1,135 @@
+"""Straight panels with Gauss–Legendre nodes, and their adaptive bisection."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from numpy.polynomial import legendre
+from numpy.typing import ArrayLike
+
+from nutm_core.arrays import Array
+
+
+class Rule:
+    """Gauss–Legendre quadrature and interpolation on [−1, 1]."""
+
+    def __init__(self, order: int) -> None:
+        self.nodes, self.weights = legendre.leggauss(order)
+        self.gaps = self.nodes[None, :] - self.nodes[:, None] + np.eye(order)
+        self.barycentric = -1 / np.prod(-self.gaps, axis=1)
+        vandermonde = legendre.legvander(self.nodes, order - 1)
+        self.to_legendre = vandermonde * self.weights[:, None] * (np.arange(order) + 0.5)
+
+
+@cache
+def rule(order: int) -> Rule:
+    return Rule(order)
+
+
+@dataclass(frozen=True)
+class Panels:
+    """Oriented segments of `order` nodes each; `owner` numbers the piece that each came from."""
+
+    start: Array
+    end: Array
+    owner: Array
+    order: int
+
+    @classmethod
+    def along(cls, vertices: ArrayLike, order: int, owner: int = 0) -> "Panels":
+        """One panel for each edge of a polyline."""
+        v = np.asarray(vertices)
+        return cls(v[:-1], v[1:], np.full(max(len(v) - 1, 0), owner), order)
+
+    @classmethod
+    def join(cls, parts: Sequence["Panels"]) -> "Panels":
+        return cls(
+            np.concatenate([p.start for p in parts]),
+            np.concatenate([p.end for p in parts]),
+            np.concatenate([p.owner for p in parts]),
+            parts[0].order,
+        )
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def __getitem__(self, index: Array | slice) -> "Panels":
+        return Panels(self.start[index], self.end[index], self.owner[index], self.order)
+
+    @cached_property
+    def half(self) -> Array:
+        return (self.end - self.start) / 2
+
+    @cached_property
+    def middle(self) -> Array:
+        return (self.end + self.start) / 2
+
+    @cached_property
+    def length(self) -> Array:
+        return np.abs(self.end - self.start)
+
+    @cached_property
+    def nodes(self) -> Array:
+        """Shape (panels, order), like `weights` and like values on the panels."""
+        return self.middle[:, None] + self.half[:, None] * rule(self.order).nodes
+
+    @cached_property
+    def weights(self) -> Array:
+        return self.half[:, None] * rule(self.order).weights
+
+    def with_order(self, order: int) -> "Panels":
+        return Panels(self.start, self.end, self.owner, order)
+
+    def halves(self) -> "Panels":
+        return Panels(
+            np.concatenate([self.start, self.middle]),
+            np.concatenate([self.middle, self.end]),
+            np.concatenate([self.owner, self.owner]),
+            self.order,
+        )
+
+    def split(self, which: Array) -> "Panels":
+        return Panels.join([self[~which], self[which].halves()])
+
+    def bernstein(self, points: Array) -> Array:
+        """For each panel, the radius of the largest Bernstein ellipse that is free of `points`."""
+        foci = np.abs(points - self.start[:, None]) + np.abs(points - self.end[:, None])
+        axis = np.clip(foci.min(axis=1, initial=np.inf) / self.length, 1, 1e8)
+        return axis + np.sqrt(axis * axis - 1)
+
+
+def tail(values: Array) -> Array:
+    """The size of the last two Legendre coefficients along the last axis: the chopping rule.
+
+    It estimates the error of the interpolant. Two, because a symmetric function lacks every other.
+    """
+    return np.abs(values @ rule(values.shape[-1]).to_legendre[:, -2:]).max(axis=-1)
+
+
+def refine(
+    panels: Panels,
+    sample: Callable[[Panels], Array],
+    unresolved: Callable[[Panels, Array], Array],
+    most: int,
+) -> tuple[Panels, Array, Array]:
+    """Bisect until `unresolved(panels, sample(panels))` is false, or there would be over `most`.
+
+    `sample` returns an array whose first axis runs over the panels. The result is the panels,
+    their samples, and which of them remain unresolved.
+    """
+    done: list[tuple[Panels, Array, Array]] = []
+    count = len(panels)
+    while True:
+        values = sample(panels)
+        bad = unresolved(panels, values)
+        # Nodes of a shorter panel would no longer be distinct floating-point numbers.
+        split = bad & (panels.length > 1e-12 * np.abs(panels.middle) + 1e-15)
+        count += int(split.sum())
+        if count > most or not split.any():
+            done.append((panels, values, bad))
+            break
+        done.append((panels[~split], values[~split], bad[~split]))
+        panels = panels[split].halves()
+    parts, samples, flags = zip(*done, strict=True)
+    return Panels.join(parts), np.concatenate(samples), np.concatenate(flags)
