@@ -1,0 +1,1 @@
+"""The nutm dashboard and command line."""

@@ -1,0 +1,135 @@
+"""The sidebar: the controls that define the problem. Only those that apply are on the page."""
+
+import html
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+
+import nutm_core as nutm
+from dashboard import controls, problems, style
+from dashboard.presets import presets
+from dashboard.views.base import View
+
+WIDE = {"sizing_mode": "stretch_width"}
+TOLERANCES = {f"1e-{digits}": float(f"1e-{digits}") for digits in range(3, 13)}
+
+
+class Sidebar(View):
+    def build(self) -> Any:
+        self.made: dict[Any, Any] = {}
+        self.column = pn.Column(margin=(2, 8, 16, 8), styles={"--caption-width": "74px"}, **WIDE)
+        self.about = style.text(margin=(0, 5))
+        self.accuracy = style.text(kind="note")
+        self.watch(self.arrange, "preset", "initial", "boundary", "parameters", "samples", "error")
+        return self.column
+
+    def arrange(self) -> None:
+        store = self.store
+        style.say(self.about, presets()[store.preset].description if store.preset else "")
+        rows = [self.once("preset", self.gallery), self.about, self.field("lam")]
+        if store.boundary != "spectral":
+            rows += [self.heading("Initial condition"), self.field("initial"), *self.initial()]
+        rows += [self.heading("Boundary"), self.field("boundary")]
+        rows += map(self.field, problems.BOUNDARY_NAMES[store.boundary])
+        if problems.has_formulas(store):
+            rows += [self.heading("Named constants"), self.field("parameters")]
+            rows += [self.constant(*item) for item in problems.free_constants(store).items()]
+        rows += [self.heading("Window and accuracy"), self.field("x_range"), self.field("t_range")]
+        rows += [self.once("tol", self.tolerance), self.heading("Saved problem")]
+        rows.append(self.once("problem", self.problem_file))
+        if rows != self.column.objects:
+            self.column.objects = rows
+        at_fault = problems.control_at_fault(store)
+        for name in problems.NAMES:
+            if name in self.made:
+                self.made[name].complain(str(store.error) if name == at_fault else "")
+
+    def initial(self) -> list[Any]:
+        store = self.store
+        if store.initial == "formula":
+            return [self.field("q0")]
+        if store.initial == "samples":
+            style.say(self.accuracy, problems.describe_samples(store.samples))
+            return [self.once("samples", self.samples_file), self.accuracy]
+        return [self.constant(*item) for item in problems.family_constants(store).items()]
+
+    def once(self, key: Any, make: Callable[[], Any]) -> Any:
+        if key not in self.made:
+            self.made[key] = make()
+        return self.made[key]
+
+    def heading(self, title: str) -> Any:
+        options = dict(css_classes=["heading"], margin=(12, 5, 2, 5), disable_math=True)
+        return self.once(title, lambda: pn.pane.HTML(html.escape(title), **options))
+
+    def field(self, name: str) -> Any:
+        return self.once(name, lambda: self.control(name, **WIDE))
+
+    def constant(self, name: str, knob: problems.Knob) -> Any:
+        """The slider of one entry of the store's `parameters`."""
+        store = self.store
+        return self.once(
+            (store.initial, name, knob.span),
+            lambda: controls.slider(
+                store,
+                "parameters",
+                knob.label,
+                knob.doc,
+                knob.span,
+                show=lambda numbers: numbers.get(name, knob.default),
+                read=lambda number: store.parameters | {name: number},
+                key=name,
+                **WIDE,
+            ),
+        )
+
+    def gallery(self) -> Any:
+        groups: dict[str, dict[str, str]] = {"": {"Your own problem": ""}}
+        for name, preset in presets().items():
+            groups.setdefault(preset.group, {})[preset.title] = name
+        return self.selection("preset", pn.widgets.Select(groups=groups, **WIDE), margin=(6, 5))
+
+    def tolerance(self) -> Any:
+        menu = pn.widgets.Select(options=TOLERANCES, **WIDE)
+
+        def offer(tol: float) -> float:
+            """A link may ask for a tolerance between the listed ones."""
+            if tol not in menu.values:
+                menu.options = TOLERANCES | {f"{tol:g}": tol}
+            return tol
+
+        return self.selection("tol", menu, offer)
+
+    def selection(self, name: str, menu: Any, show: Any = lambda value: value, **more: Any) -> Any:
+        parameter = self.store.param[name]
+        field = controls.Field(name, parameter.label, parameter.doc, menu, **WIDE, **more)
+        controls.bind(self.store, name, field, menu, show)
+        return field
+
+    def samples_file(self) -> Any:
+        doc = "A CSV or .npy file with the columns x, Re q₀ and, if you wish, Im q₀."
+        return self.upload(
+            "samples", "File", doc, ".csv,.txt,.tsv,.dat,.npy", problems.uploaded_samples
+        )
+
+    def problem_file(self) -> Any:
+        doc = "A problem saved as JSON, by Export or by nutm.save_problem."
+        return self.upload("problem", "Load", doc, ".json", problems.uploaded_problem)
+
+    def upload(self, key: str, label: str, doc: str, accept: str, read: Callable[..., Any]) -> Any:
+        """A file input; read(content, name) gives the state to apply."""
+        chooser = pn.widgets.FileInput(accept=accept, **WIDE)
+        field = controls.Field(key, label, doc, chooser, **WIDE)
+
+        def received(event: Any) -> None:
+            if event.new is None:
+                return
+            try:
+                field.complain(" ".join(self.store.apply(read(event.new, chooser.filename))))
+            except nutm.InputError as error:
+                field.complain(f"{chooser.filename}: {error}")
+            chooser.clear()  # so that the same file, once mended, can be chosen again
+
+        chooser.param.watch(received, "value")
+        return field

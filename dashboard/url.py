@@ -1,0 +1,29 @@
+"""The store's state as a query string, so that a link reopens the same picture."""
+
+from urllib.parse import urlencode
+
+from dashboard import values
+from dashboard.presets import presets
+from dashboard.store import Store
+
+
+def query(store: Store) -> str:
+    """What differs from the defaults, or from the preset that the link names."""
+    preset = presets()[store.preset].state if store.preset else {}
+    pairs = {
+        name: values.encode(store.param[name], value)
+        for name, value in store.state().items()
+        if value != store.param[name].default or name in preset
+    }
+    return urlencode(pairs, safe=",()*/:=")
+
+
+def read(store: Store, arguments: dict[str, list[bytes]]) -> list[str]:
+    """Apply a request's arguments; return a sentence for each key that was refused."""
+    return store.apply(
+        {
+            key: texts[-1].decode(errors="replace")
+            for key, texts in arguments.items()
+            if not key.startswith("bokeh-")
+        }
+    )

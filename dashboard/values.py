@@ -1,0 +1,160 @@
+"""Values of store parameters to and from text, as links, presets and lessons give them."""
+
+import json
+import math
+from collections.abc import Mapping
+from numbers import Real
+from typing import Any
+
+import param
+
+# Above the longest formula that the parser takes, and far below what would slow the page.
+LONGEST_TEXT = 20_000
+
+
+class ComplexList(param.Parameter):
+    """A tuple of complex numbers; as text, `-1+1i, 2.5`."""
+
+
+class NamedNumbers(param.Parameter):
+    """A dict from names to real numbers; as text, `A=1, x0=3`. Replace it, never change it."""
+
+
+def decode(parameter: param.Parameter, value: Any) -> Any:
+    """`value`, given as itself, as JSON or as text, checked and in the parameter's own type."""
+    if isinstance(value, str) and len(value) > LONGEST_TEXT:
+        raise ValueError(f"it is longer than {LONGEST_TEXT} characters")
+    if value is None or (value == "" and not isinstance(parameter, param.String)):
+        if isinstance(parameter, param.Number | param.Tuple) and parameter.allow_None:
+            return None
+    decoded = _convert(parameter, value)
+    try:
+        parameter._validate(decoded)
+    except TypeError as error:
+        raise ValueError(str(error)) from None
+    return decoded
+
+
+def encode(parameter: param.Parameter, value: Any) -> str:
+    """The text that `decode` turns back into exactly this value."""
+    if value is None:
+        return ""
+    if isinstance(parameter, ComplexList):
+        return ", ".join(map(complex_text, value))
+    if isinstance(parameter, NamedNumbers):
+        return ", ".join(f"{name}={number_text(number)}" for name, number in value.items())
+    if isinstance(parameter, param.NumericTuple):
+        return ",".join(map(number_text, value))
+    if isinstance(value, float):
+        return number_text(value)
+    return value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+
+
+def number_text(number: float) -> str:
+    return repr(float(number)).removesuffix(".0")
+
+
+def complex_text(z: complex) -> str:
+    if z.imag == 0:
+        return number_text(z.real)
+    return f"{number_text(z.real)}{'-' if z.imag < 0 else '+'}{number_text(abs(z.imag))}i"
+
+
+def real(value: Any, bounds: Any = None, infinite: bool = False) -> float:
+    """A real number within the closed `bounds`, finite unless `infinite`."""
+    try:
+        if isinstance(value, bool) or not isinstance(value, Real | str):
+            raise ValueError
+        number = float(
+            value.replace("−", "-").replace("∞", "inf") if isinstance(value, str) else value
+        )
+    except (ValueError, OverflowError):
+        raise ValueError(f"{_quoted(value)} is not a number") from None
+    if math.isnan(number) or (math.isinf(number) and not infinite):
+        raise ValueError("it must be a finite number")
+    low, high = bounds or (None, None)
+    if low is not None and number < low:
+        raise ValueError(f"it must be at least {low:g}")
+    if high is not None and number > high:
+        raise ValueError(f"it must be at most {high:g}")
+    return number
+
+
+def _convert(parameter: param.Parameter, value: Any) -> Any:
+    if isinstance(parameter, ComplexList):
+        return tuple(_complex(item) for item in _items(value))
+    if isinstance(parameter, NamedNumbers):
+        return _named(value)
+    if isinstance(parameter, param.ListSelector):
+        return [_choice(parameter, item) for item in _items(_json(value) if value else [])]
+    if isinstance(parameter, param.Selector):
+        return _choice(parameter, value)
+    if isinstance(parameter, param.Boolean):
+        if str(value).lower() not in ("true", "false"):
+            raise ValueError("it must be true or false")
+        return str(value).lower() == "true"
+    if isinstance(parameter, param.Integer):
+        number = real(value, parameter.bounds)
+        if not number.is_integer():
+            raise ValueError("it must be a whole number")
+        return int(number)
+    if isinstance(parameter, param.Number):
+        return real(value, parameter.bounds, infinite=parameter.default == math.inf)
+    if isinstance(parameter, param.NumericTuple):
+        numbers = tuple(real(item, getattr(parameter, "bounds", None)) for item in _items(value))
+        if len(numbers) != parameter.length:
+            raise ValueError(f"it must be {parameter.length} numbers")
+        if isinstance(parameter, param.Range) and numbers[0] >= numbers[1]:
+            raise ValueError("its start must lie before its end")
+        return numbers
+    if isinstance(parameter, param.List | param.Dict):
+        return _json(value)
+    if isinstance(parameter, param.String) and type(value) in (int, float):
+        return str(value)
+    return value
+
+
+def _quoted(value: Any) -> str:
+    return f"“{str(value)[:40]}”"
+
+
+def _json(value: Any) -> Any:
+    try:
+        return json.loads(value) if isinstance(value, str) else value
+    except (ValueError, RecursionError):
+        raise ValueError(f"{_quoted(value)} is not JSON") from None
+
+
+def _items(value: Any) -> list[Any]:
+    if isinstance(value, str):
+        return [item for item in value.strip("[] ").split(",") if item.strip()]
+    try:
+        return list(value)
+    except TypeError:
+        raise ValueError(f"{_quoted(value)} is not a list") from None
+
+
+def _choice(parameter: param.Selector, value: Any) -> Any:
+    for choice in parameter.objects:
+        spellings = {str(choice), encode(parameter, choice)}
+        if not isinstance(value, bool) and (value == choice or str(value).strip() in spellings):
+            return choice
+    raise ValueError(f"it must be one of {', '.join(map(str, parameter.objects))}")
+
+
+def _complex(value: Any) -> complex:
+    try:
+        if isinstance(value, str):
+            return complex("".join(value.split()).replace("−", "-").replace("i", "j"))
+        return complex(value)
+    except (TypeError, ValueError):
+        raise ValueError(f"{_quoted(value)} is not a complex number such as -1+2i") from None
+
+
+def _named(value: Any) -> dict[str, float]:
+    if not isinstance(value, Mapping):
+        pairs = [str(item).partition("=") for item in _items(value)]
+        if not all(name.strip() and equals for name, equals, _ in pairs):
+            raise ValueError("write each constant as name=number, with commas between them")
+        value = {name.strip(): number for name, _, number in pairs}
+    return {str(name): real(number) for name, number in value.items()}

@@ -1,0 +1,12 @@
+"""The registry of views. A view's module is imported when the view is first opened.
+
+Workers import this package to reach the `*_jobs` modules, so it imports nothing heavy.
+"""
+
+# Key in the store and the URL: (title, "module:class").
+TABS = {
+    "solution": ("Solution", "dashboard.views.solution.view:SolutionView"),
+}
+
+# Panels that open on the right, beside whichever tab is showing.
+DRAWERS: dict[str, tuple[str, str]] = {}

@@ -1,0 +1,113 @@
+"""One heat map over the (x, t) window."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from bokeh import models
+
+from dashboard import style
+from dashboard.views.solution.picture import Picture
+from nutm_core.arrays import Array
+
+# Points that miss the tolerance are marked on a lattice this fine, which hides little.
+MARKS = (48, 30)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    title: str
+    palette: Any
+
+    def limits(self, values: Array) -> tuple[float, float]:
+        peak = float(np.nanmax(abs(values), initial=0)) or 1.0
+        if self.palette is style.CYCLIC:
+            return -np.pi, np.pi
+        return (-peak if self.palette is style.DIVERGING else 0.0), peak
+
+
+QUANTITIES = {
+    "abs": Quantity("|q|", style.SEQUENTIAL),
+    "re": Quantity("Re q", style.DIVERGING),
+    "im": Quantity("Im q", style.DIVERGING),
+    "phase": Quantity("Phase of q", style.CYCLIC),
+}
+
+
+def marks(picture: Picture) -> tuple[Array, Array]:
+    """Rows and columns of points that miss the tolerance: one in each cell of MARKS that has any."""
+    rows, columns = np.nonzero(picture.error > picture.tol)
+    cells = rows * MARKS[1] // picture.t.size * MARKS[0] + columns * MARKS[0] // picture.x.size
+    first = np.unique(cells, return_index=True)[1]
+    return rows[first], columns[first]
+
+
+class HeatMap:
+    """Its data source is called `name`. What is NaN in the image shows hatched."""
+
+    def __init__(self, name: str, x_range: models.Range1d, t_range: models.Range1d) -> None:
+        self.plot = plot = style.figure(
+            "|q|",
+            "x",
+            "t",
+            x_range=x_range,
+            y_range=t_range,
+            active_scroll="wheel_zoom",
+            name=f"{name}-plot",
+        )
+        plot.grid.visible = False
+        plot.select_one(models.WheelZoomTool).maintain_focus = False
+        self.source = models.ColumnDataSource(dict(image=[], x=[], y=[], dw=[], dh=[]), name=name)
+        self.marks = models.ColumnDataSource(dict(x=[], t=[]), name=f"{name}-marks")
+        self.mapper = models.LinearColorMapper(style.SEQUENTIAL, low=0, high=1, nan_color="#0000")
+        plot.block(
+            "x",
+            "y",
+            "dw",
+            "dh",
+            source=self.source,
+            fill_color=style.GREY,
+            fill_alpha=0.2,
+            line_color=None,
+            hatch_pattern="/",
+            hatch_color=style.GREY,
+        )
+        image = plot.image(source=self.source, color_mapper=self.mapper)
+        plot.scatter("x", "t", source=self.marks, marker="x", size=7, color=style.RED, line_width=2)
+        self.point = models.ColumnDataSource(dict(x=[], t=[]))
+        for colour, width in (("black", 4), ("white", 2)):
+            plot.scatter(
+                "x",
+                "t",
+                source=self.point,
+                size=12,
+                fill_color=None,
+                line_color=colour,
+                line_width=width,
+            )
+        tips = [("x", "$x{%.6g}"), ("t", "$y{%.6g}"), ("value", "@image{%.4g}")]
+        formats = dict.fromkeys(("$x", "$y", "@image"), "printf")
+        plot.add_tools(
+            models.HoverTool(renderers=[image], tooltips=tips, formatters=formats, visible=False)
+        )
+        style.colour_bar(plot, self.mapper)
+
+    def draw(self, picture: Picture, name: str) -> None:
+        quantity, values = QUANTITIES[name], picture.values(name)
+        low, high = quantity.limits(values if name == "phase" else _scale(picture, values))
+        hidden = name != "abs" and bool((np.isnan(values) & picture.aliased).any())
+        self.plot.title.text = quantity.title + " (hatched: under-sampled, zoom in)" * hidden
+        self.mapper.update(palette=quantity.palette, low=low, high=high)
+        x, t = picture.x, picture.t
+        dx, dt = x[1] - x[0], t[1] - t[0]  # a pixel is centred on its sample
+        self.source.data = dict(
+            image=[values], x=[x[0] - dx / 2], y=[t[0] - dt / 2], dw=[dx * x.size], dh=[dt * t.size]
+        )
+        rows, columns = marks(picture)
+        if rows.size or len(self.marks.data["x"]):
+            self.marks.data = dict(x=x[columns], t=t[rows])
+
+
+def _scale(picture: Picture, values: Array) -> Array:
+    """What sets the colours: |q| where values are hidden, lest the faint remainder fill the scale."""
+    return np.where(np.isnan(values), abs(picture.q), values)

@@ -1,0 +1,48 @@
+"""What the workers compute for the tab Solution."""
+
+import time
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import nutm_core as nutm
+from nutm_core.arrays import Array
+
+# The step in x by which a slice in t finds q_xx, and from it the local frequency.
+NEIGHBOUR = 0.01
+
+
+@dataclass(frozen=True)
+class Samples:
+    """q, q_x and the error estimate at some points; NaN where the solver gave up."""
+
+    q: Array
+    qx: Array
+    error: Array
+    cause: str | None
+
+
+def sample(solution: Any, x: Array, t: Array) -> Samples:
+    try:
+        values = solution.evaluate(x, t, warn=False)
+    except nutm.AccuracyError as refusal:
+        blank = np.full(np.broadcast(x, t).shape, np.nan)
+        return Samples(blank + 0j, blank + 0j, np.full_like(blank, np.inf), str(refusal))
+    return Samples(values.q, values.qx, values.error, values.cause)
+
+
+def band(solution: Any, x: Array, t: Array) -> tuple[Samples, float]:
+    """The grid with a row for each t, and the seconds it took."""
+    start = time.perf_counter()
+    return sample(solution, x[None, :], t[:, None]), time.perf_counter() - start
+
+
+def slice_in_t(solution: Any, x: float, t: Array) -> Samples:
+    """Two columns: at x, and at its NEIGHBOUR."""
+    return sample(solution, np.array([[x, x + NEIGHBOUR]]), t[:, None])
+
+
+def point(solution: Any, x: float, t: float) -> tuple[complex, float]:
+    values = solution.evaluate(x, t, warn=False)
+    return complex(values.q), float(values.error)

@@ -1,0 +1,141 @@
+"""The upper half of the tab: |q| as a heat map, beside a second map or the 3D surface."""
+
+from collections.abc import AsyncIterator
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh import events, models
+from bokeh.core.property.descriptors import UnsetValueError
+
+from dashboard import style
+from dashboard.store import rounded
+from dashboard.views.base import View
+from dashboard.views.solution.heatmap import HeatMap
+from dashboard.views.solution.picture import FULL, Painter, Picture
+from dashboard.views.solution.surface import Surface
+
+# The screen's grid is rounded up to this, so that nearly equal layouts share their pictures.
+PIXELS = 32
+LARGEST_GRID = (1280, 800)
+
+
+class Maps(View):
+    def build(self) -> Any:
+        store = self.store
+        self.picture: Picture | None = None
+        self.surface: Surface | None = None
+        self.ranges = {
+            name: models.Range1d(*getattr(store, name), bounds=store.param[name].bounds)
+            for name in ("x_range", "t_range")
+        }
+        self.zoomed: dict[str, tuple[float, float]] = {}
+        self.left, self.right = (HeatMap(name, *self.ranges.values()) for name in ("abs", "second"))
+        for heat in (self.left, self.right):
+            heat.plot.on_event(events.Tap, self.pick)
+            heat.plot.on_event(events.RangesUpdate, self.zoom)
+        self.flat = style.card(self.right.plot)
+        self.solid = style.card(visible=False, styles={"flex": "1.6 0 0"})
+        self.warning = style.text(kind="warning", css_classes=["warning", "missed"])
+        self.grid = FULL
+
+        self.pictures = self.feed(self.paint, self.draw, "problem", "tol", "x_range", "t_range")
+        for size in ("inner_width", "inner_height"):
+            self.left.plot.on_change(size, lambda attr, old, new: self.resized())
+        self.watch(self.frame, "x_range", "t_range")
+        self.watch(self.mark, "x", "t")
+        self.watch(self.arrange, "display", "quantity", "height", "dark")
+        self.watch(self.turn, "camera")
+        row = pn.Row(style.card(self.left.plot), self.flat, self.solid, sizing_mode="stretch_both")
+        return pn.Column(row, self.warning, sizing_mode="stretch_both")
+
+    def screen(self) -> tuple[int, int]:
+        """The heat map's size in pixels, which only the browser knows."""
+        try:
+            size = np.array([self.left.plot.inner_width, self.left.plot.inner_height])
+        except UnsetValueError:
+            return FULL
+        width, height = np.minimum(-(-size // PIXELS) * PIXELS, LARGEST_GRID)
+        return int(width), int(height)
+
+    async def paint(self) -> AsyncIterator[Picture]:
+        def measure() -> tuple[int, int]:
+            self.grid = self.screen()
+            return self.grid
+
+        self.grid = LARGEST_GRID  # until it is measured, no resize calls for a new run
+        async for picture in Painter(self).pictures(measure):
+            yield picture
+
+    def resized(self) -> None:
+        if (np.array(self.screen()) > self.grid).any():
+            self.pictures.start()
+
+    def draw(self, picture: Picture) -> None:
+        self.picture = picture
+        self.left.draw(picture, "abs")
+        meshed = picture.q.size <= FULL[0] * FULL[1]  # a finer mesh would turn sluggishly
+        if meshed:
+            self.mesh = picture
+        if meshed or self.store.display == "maps":
+            self.draw_second()
+        missed = picture.error > picture.tol
+        message = ""
+        if missed.any():
+            worst = np.nanmax(picture.error)
+            message = (
+                f"× marks where the error estimate exceeds the tolerance: {missed.sum()} of "
+                f"{missed.size} points" + f", by up to {worst:.0e}" * bool(np.isfinite(worst))
+            ) + f". {picture.cause or ''}"
+        style.say(self.warning, message)
+
+    def draw_second(self) -> None:
+        picture, store = self.picture, self.store
+        if picture is None:
+            return
+        if store.display == "maps":
+            self.right.draw(picture, store.quantity)
+        elif self.surface is not None:
+            self.surface.draw(self.mesh, store.height, store.dark)
+
+    def arrange(self) -> None:
+        solid = self.store.display == "3d"
+        if solid and self.surface is None:
+            self.surface = Surface(
+                eye=list(self.store.camera), sizing_mode="stretch_both", margin=0
+            )
+            self.surface.param.watch(lambda event: self.store.apply({"camera": event.new}), "eye")
+            self.solid.append(self.surface)
+        self.flat.visible, self.solid.visible = not solid, solid
+        self.draw_second()
+
+    def turn(self) -> None:
+        if self.surface is not None:
+            self.surface.eye = list(self.store.camera)
+
+    def mark(self) -> None:
+        for heat in (self.left, self.right):
+            heat.point.data = dict(x=[self.store.x], t=[self.store.t])
+
+    def pick(self, event: Any) -> None:
+        (x0, x1), (t0, t1) = self.store.x_range, self.store.times()
+        if x0 <= event.x <= x1 and t0 <= event.y <= t1:
+            self.store.choose(x=event.x, t=event.y)
+
+    def zoom(self, event: Any) -> None:
+        """What the user has zoomed or panned to becomes the window."""
+        seen = {"x_range": (event.x0, event.x1), "t_range": (event.y0, event.y1)}
+        self.zoomed = {
+            name: (rounded(max(low, 0), high - low), rounded(high, high - low))
+            for name, (low, high) in seen.items()
+            if high > low
+        }
+        self.store.apply(self.zoomed)
+
+    def frame(self) -> None:
+        """Follow a window set elsewhere; the reset tool returns to it. A zoom is not echoed."""
+        for name, axis in self.ranges.items():
+            start, end = window = getattr(self.store, name)
+            if window != self.zoomed.get(name):
+                self.zoomed.pop(name, None)
+                axis.update(start=start, end=end, reset_start=start, reset_end=end)

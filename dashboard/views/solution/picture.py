@@ -1,0 +1,134 @@
+"""q over the window: coarse at once, then filled in band by band up to the screen's resolution."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator, Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from dashboard import jobs
+from dashboard.jobs.pool import digest
+from dashboard.views.base import View
+from dashboard.views.solution.jobs import band
+from dashboard.views.solution.sampling import oscillating_part, under_sampled
+from nutm_core.arrays import Array
+
+# Grids, as (points in x, points in t).
+COARSE = (48, 24)
+FULL = (200, 120)
+# A band is long enough to pay for its contours, and short enough to give way to newer work.
+BAND_SECONDS = 0.35
+# A picture that is filling in is sent to the browser this often, and less often if it is large.
+REDRAW_SECONDS = 0.4
+REDRAW_POINTS_PER_SECOND = 150_000
+# The phase of a value is noise unless the value is this many times its error.
+PHASE_MARGIN = 10
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Samples at the nodes x (columns) and t (rows), in single precision."""
+
+    x: Array
+    t: Array
+    q: Array
+    error: Array
+    aliased: Array
+    tol: float
+    cause: str | None = None
+    done: float = 1.0  # the share of rows computed; the others repeat a coarser picture
+    seconds_per_point: float = field(default=0.0, compare=False)
+
+    def values(self, quantity: str) -> Array:
+        """One of "abs", "re", "im", "phase" and "error"; NaN where it cannot be shown."""
+        if quantity == "abs":
+            return abs(self.q)
+        if quantity == "error":
+            return np.maximum(self.error, np.float32(1e-17))
+        if quantity == "phase":
+            blank = self.aliased | (abs(self.q) <= PHASE_MARGIN * self.error)
+            return np.where(blank, np.float32(np.nan), np.angle(self.q))
+        q = oscillating_part(self.q, self.aliased)
+        return (q.real if quantity == "re" else q.imag).astype(np.float32)
+
+    def resampled(self, x: Array, t: Array) -> "Picture":
+        """The nearest samples on another grid over the same window."""
+        rows = np.rint(np.linspace(0, self.t.size - 1, t.size)).astype(int)
+        columns = np.rint(np.linspace(0, self.x.size - 1, x.size)).astype(int)
+        at = np.ix_(rows, columns)
+        return replace(self, x=x, t=t, q=self.q[at], error=self.error[at], aliased=self.aliased[at])
+
+
+class Painter:
+    """The pictures of the store's problem and window, as they were when it was made."""
+
+    def __init__(self, view: View) -> None:
+        self.view, store = view, view.store
+        self.lam, self.tol = store.problem.lam, store.tol
+        self.x_range, self.t_range = store.x_range, store.times()
+        self.key = digest("picture", store.problem.key, self.tol, self.x_range, self.t_range)
+
+    async def pictures(self, screen: Callable[[], tuple[int, int]]) -> AsyncIterator[Picture]:
+        """Ever better pictures. `screen` is asked for its size late, once the page is laid out."""
+        picture = jobs.pool().recall(digest(self.key, FULL))
+        if picture is None:
+            async for picture in self._fill(COARSE, None, jobs.QUICK):
+                yield picture
+        async for better in self._fill(FULL, picture, jobs.NORMAL):
+            yield (picture := better)
+        size = np.maximum(screen(), FULL)
+        if (size > FULL).any():
+            async for better in self._fill((int(size[0]), int(size[1])), picture, jobs.BACKGROUND):
+                yield better
+
+    async def _fill(
+        self, size: tuple[int, int], before: Picture | None, priority: jobs.Priority
+    ) -> AsyncIterator[Picture]:
+        key = digest(self.key, size)
+        if (known := jobs.pool().recall(key)) is not None:
+            yield known
+            return
+        x, t = np.linspace(*self.x_range, size[0]), np.linspace(*self.t_range, size[1])
+        if before is None:
+            blank = np.full((t.size, x.size), np.nan, np.float32)
+            before = Picture(x, t, blank.astype(np.complex64), blank, blank > 0, self.tol)
+        picture = replace(before.resampled(x, t), cause=None)
+        bands = _bands(t, 0)
+        running: dict[asyncio.Future[Any], slice] = {}
+        pause = max(REDRAW_SECONDS, x.size * t.size / REDRAW_POINTS_PER_SECOND)
+        rows, seconds, drawn = 0, 0.0, time.monotonic()
+        while bands or running:
+            while bands and len(running) < (1 if priority is jobs.QUICK else jobs.pool().workers):
+                part = bands.pop()
+                running[self.view.run(band, x, t[part], priority=priority, cache=False)] = part
+            finished, _ = await asyncio.wait(running, return_when=asyncio.FIRST_COMPLETED)
+            for job in finished:
+                part, (samples, spent) = running.pop(job), job.result()
+                picture.q[part], picture.error[part] = samples.q, samples.error
+                picture.aliased[part] = under_sampled(
+                    samples.q, samples.qx, self.lam, x[1] - x[0], t[1] - t[0]
+                )
+                picture = replace(picture, cause=picture.cause or samples.cause)
+                rows, seconds = rows + len(samples.q), seconds + spent
+            if rows < t.size and time.monotonic() - drawn > pause:
+                self.view.progress = rows / t.size
+                yield replace(picture, done=rows / t.size)
+                drawn = time.monotonic()
+        picture = replace(picture, seconds_per_point=seconds / picture.q.size)
+        jobs.pool().remember(key, picture)
+        yield picture
+
+
+def _bands(t: Array, seconds_per_row: float) -> list[slice]:
+    """Runs of rows, early ones first. They break where t halves, as the solver's contours do."""
+    bands: list[slice] = []
+    end = t.size
+    while end:
+        start = min(int(np.searchsorted(t, t[end - 1] / 2, side="right")), end - 1)
+        count = int(np.clip((end - start) * seconds_per_row / BAND_SECONDS, 1, end - start))
+        edges = np.linspace(start, end, count + 1).astype(int)
+        bands[:0] = map(slice, edges[:-1], edges[1:])
+        end = start
+    return bands

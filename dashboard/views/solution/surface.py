@@ -1,0 +1,106 @@
+"""The rotatable 3D surface, with the curves along its earliest time and its left edge."""
+
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+import panel as pn
+import param
+from panel.custom import JSComponent
+from panel.io.resources import CDN_DIST, LOCAL_DIST
+
+from dashboard import style
+from dashboard.views.solution.heatmap import QUANTITIES, marks
+from dashboard.views.solution.picture import Picture
+
+# Plotly puts its own rules in the document's head, which a shadow root does not see.
+STYLESHEET = """
+.surface { position: absolute; inset: 0; overflow: hidden; }
+.surface .main-svg { position: absolute; top: 0; left: 0; pointer-events: none; }
+"""
+
+
+def _library() -> str:
+    """Panel's own copy of Plotly: from our server, or in a notebook from where Panel's scripts are."""
+    script = next((Path(pn.__file__).parent / "dist/bundled/plotlyplot").glob("plotly*.min.js"))
+    served = pn.state.curdoc is not None and pn.state.curdoc.session_context is not None
+    return f"{LOCAL_DIST if served else CDN_DIST}bundled/plotlyplot/{script.name}"
+
+
+class Surface(JSComponent):
+    figure = param.Dict({}, doc="Plotly's data and layout, with matrices flattened.")
+    eye = param.List([], doc="Where the camera is.")
+    library = param.String()
+
+    _esm = Path(__file__).with_suffix(".js")
+    _stylesheets: ClassVar[list[Any]] = [STYLESHEET]
+
+    def __init__(self, **params: Any) -> None:
+        super().__init__(library=_library(), **params)
+
+    def draw(self, picture: Picture, name: str, dark: bool) -> None:
+        """The height is the quantity `name`; for the phase it is |q|, coloured by the phase."""
+        quantity, colour = QUANTITIES[name], picture.values(name)
+        height = picture.values("abs") if name == "phase" else colour
+        theme = style.DARK if dark else style.LIGHT
+        x, t = picture.x, picture.t
+        low, high = quantity.limits(colour)
+        palette = quantity.palette
+        stops = np.linspace(0, len(palette) - 1, 33).astype(int)
+        hidden = np.isnan(colour) & picture.aliased
+        rows, columns = marks(picture)
+
+        def curve(label: str, ink: str, *xyz: Any, mode: str = "lines") -> dict[str, Any]:
+            points = dict(zip("xyz", map(np.array, np.broadcast_arrays(*xyz)), strict=True))
+            look = dict(line=dict(color=ink, width=7), marker=dict(color=ink, size=2, symbol="x"))
+            return dict(type="scatter3d", mode=mode, name=label, hoverinfo="skip", **look, **points)
+
+        sheet = dict(
+            type="surface",
+            x=x,
+            y=t,
+            # Plotly never recovers from a surface without a single number.
+            z=(height if np.isfinite(height).any() else np.zeros_like(height)).ravel(),
+            surfacecolor=np.nan_to_num(colour).ravel(),
+            opacity=1 if np.isfinite(height).any() else 0,
+            cmin=low,
+            cmax=high,
+            colorscale=[[float(stop / stops[-1]), palette[stop]] for stop in stops],
+            colorbar=dict(thickness=10, len=0.8, outlinewidth=0, xpad=2),
+            lighting=dict(ambient=0.75, diffuse=0.45, specular=0.1),
+            hovertemplate="x %{x:.4g}<br>t %{y:.4g}<br>%{z:.4g}<extra></extra>",
+        )
+        data = [
+            sheet,
+            curve(f"t = {t[0]:g}", theme.ink, x, t[0], height[0]),
+            curve(f"x = {x[0]:g}", style.ORANGE, x[0], t, height[:, 0]),
+            curve(
+                "misses the tolerance",
+                style.RED,
+                x[columns],
+                t[rows],
+                height[rows, columns],
+                mode="markers",
+            ),
+        ]
+
+        def axis(title: str) -> dict[str, Any]:
+            lines = dict(gridcolor=theme.rule, zerolinecolor=theme.rule, showspikes=False)
+            return dict(title=dict(text=title), tickfont=dict(size=11), nticks=6, **lines)
+
+        title = quantity.title + " (gaps: under-sampled, zoom in)" * bool(hidden.any())
+        layout = dict(
+            title=dict(text=f"<b>{title}</b>", x=0.02, y=0.98, font=dict(size=14)),
+            font=dict(family=style.FONT, color=theme.ink),
+            paper_bgcolor="rgba(0,0,0,0)",
+            margin=dict(l=0, r=0, t=0, b=0),
+            legend=dict(x=0, y=0, orientation="h", yanchor="bottom", bgcolor="rgba(0,0,0,0)"),
+            scene=dict(
+                xaxis=axis("x"),
+                yaxis=axis("t"),
+                zaxis=axis("|q|" if name == "phase" else quantity.title),
+                aspectmode="manual",
+                aspectratio=dict(x=1.5, y=1.3, z=0.6),
+            ),
+        )
+        self.figure = dict(data=data, layout=layout)

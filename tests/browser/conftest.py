@@ -1,0 +1,200 @@
+"""One server and one Chromium for all browser tests.
+
+`app` is a fresh browser tab, and `new_app` opens more. A test fails if a tab reports a script
+error or asks for anything off loopback, or if the server logs a traceback meanwhile.
+"""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).parents[2]
+PATIENCE = 60  # seconds; generous, since nothing here measures speed
+
+DATA_JS = """name => {
+  const source = Bokeh.documents[0].get_model_by_name(name)
+  if (source == null) return null
+  const plain = (v) => v?.shape?.length > 1 ? {shape: v.shape, flat: Array.from(v)}
+    : v?.length != null && typeof v != "string" ? Array.from(v, plain) : v
+  const entries = source.data instanceof Map ? [...source.data] : Object.entries(source.data)
+  return Object.fromEntries(entries.map(([key, column]) => [key, plain(column)]))
+}"""
+PIXEL_JS = """([name, x, y]) => {
+  const view = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name(name))
+  const box = view.canvas_view.el.getBoundingClientRect()
+  return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
+}"""
+
+
+class Server:
+    """The dashboard in a process of its own, on a free loopback port."""
+
+    def __init__(self, log):
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            port = probe.getsockname()[1]
+        self.url, self.log = f"http://127.0.0.1:{port}/", Path(log)
+        code = f"from dashboard.server import serve; serve({port}, '127.0.0.1', False)"
+        with self.log.open("w") as output:
+            self.process = subprocess.Popen(
+                [sys.executable, "-u", "-c", code], cwd=ROOT, stdout=output, stderr=output
+            )
+        deadline = time.monotonic() + PATIENCE
+        while self.process.poll() is None and time.monotonic() < deadline:
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    return
+            time.sleep(0.1)
+        self.stop()
+        raise RuntimeError(f"The server did not start:\n{self.log.read_text()}")
+
+    def stop(self):
+        self.process.terminate()
+        self.process.wait()
+
+
+def launch(playwright):
+    """The system's Chromium (or $CHROMIUM) if there is one, else Playwright's."""
+    found = (
+        os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+    )
+    return playwright.chromium.launch(executable_path=found, args=["--enable-unsafe-swiftshader"])
+
+
+def _array(column):
+    if isinstance(column, dict):
+        return np.array(column["flat"], float).reshape(column["shape"])
+    if column and isinstance(column[0], dict | list):
+        return [_array(item) for item in column]
+    return np.array(column)
+
+
+class App:
+    """A browser tab on the dashboard. `page` is Playwright's."""
+
+    def __init__(self, context, url):
+        self.url, self.faults = url, []
+        self.page = page = context.new_page()
+        page.set_default_timeout(PATIENCE * 1000)
+        page.on("pageerror", lambda error: self.faults.append(f"script error: {error.stack}"))
+        page.on("console", lambda m: m.type == "error" and self.faults.append(f"console: {m.text}"))
+        page.route(lambda address: urlsplit(address).hostname != "127.0.0.1", self._refuse)
+
+    def _refuse(self, route):
+        self.faults.append(f"request off loopback: {route.request.url}")
+        route.abort()
+
+    def open(self, **state):
+        """Load the page with this state in its URL, as in open(preset="breather", tab="solution")."""
+        self.page.goto(f"{self.url}?{urlencode(state)}")
+        self.page.wait_for_function("window.Bokeh?.documents?.[0]?.is_idle")
+        return self
+
+    def state(self):
+        """The state that the address bar carries, as text."""
+        return dict(parse_qsl(urlsplit(self.page.evaluate("location.href")).query, True))
+
+    def tab(self, title):
+        self.page.locator("nav").get_by_role("button", name=title, exact=True).click()
+
+    def field(self, name):
+        """The visible control of a store parameter, or of a named constant."""
+        return self.page.locator(f".field-{name}").locator("visible=true")
+
+    def choose(self, name, label):
+        """Press the control's button, or pick its option, with this label."""
+        field = self.field(name)
+        field.wait_for()
+        if field.locator("select").count():
+            field.locator("select").select_option(label=label)
+        else:
+            field.get_by_role("button", name=label, exact=True).click()
+
+    def type(self, name, text, box=0):
+        entry = self.field(name).locator("input[type=text]").nth(box)
+        entry.fill(str(text))
+        entry.press("Enter")
+
+    def data(self, name):
+        """The columns of the ColumnDataSource with this name, as the browser has them; or None."""
+        columns = self.page.evaluate(DATA_JS, name)
+        return columns and {key: _array(column) for key, column in columns.items()}
+
+    def model(self, name, path):
+        """An attribute of a named Bokeh model, as in model("abs-plot", "x_range.start")."""
+        script = f"name => Bokeh.documents[0].get_model_by_name(name).{path}"
+        return self.page.evaluate(script, name)
+
+    def pixel(self, plot, x, y):
+        """Where on the page a point of the named figure is, for `page.mouse`."""
+        return self.page.evaluate(PIXEL_JS, [plot, x, y])
+
+    def until(self, check):
+        """Repeat `check` until it neither fails nor returns False, and return what it returns."""
+        deadline = time.monotonic() + PATIENCE
+        while True:
+            try:
+                result = check()
+                assert result is None or np.all(result), "the condition never held"
+                return result
+            except (AssertionError, LookupError, TypeError, ValueError):
+                if self.faults or time.monotonic() > deadline:
+                    raise
+            self.page.wait_for_timeout(100)
+
+    def settle(self):
+        """Wait until no view has been computing for a little while. Prefer `until` for values."""
+        calm, deadline = 0, time.monotonic() + PATIENCE
+        while calm < 4:
+            assert time.monotonic() < deadline, "the page never settled"
+            calm = 0 if self.page.locator(".progress.busy").count() else calm + 1
+            self.page.wait_for_timeout(100)
+
+    def errors(self):
+        """The error messages on show."""
+        return self.page.locator(".error > div").locator("visible=true").all_inner_texts()
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    running = Server(tmp_path_factory.mktemp("server") / "log.txt")
+    yield running
+    running.stop()
+
+
+@pytest.fixture(scope="module")
+def context():
+    # Not for the session: while Playwright is open, its event loop bars asyncio.run in other tests.
+    with sync_playwright() as playwright:
+        yield launch(playwright).new_context(viewport={"width": 1280, "height": 720})
+
+
+@pytest.fixture
+def new_app(server, context):
+    apps, logged = [], len(server.log.read_text())
+
+    def open_tab():
+        apps.append(App(context, server.url))
+        return apps[-1]
+
+    yield open_tab
+    faults = [fault for app in apps for fault in app.faults]
+    for app in apps:
+        app.page.close()
+    log = server.log.read_text()[logged:]
+    assert not faults, "\n".join(faults)
+    assert "Traceback" not in log, log
+
+
+@pytest.fixture
+def app(new_app):
+    return new_app()
