@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
-from nutm_core.arrays import Array
+from nutm_core.arrays import Array, Function
 
 
 class Rule:
@@ -78,6 +78,9 @@ class Panels:
     def weights(self) -> Array:
         return self.half[:, None] * rule(self.order).weights
 
+    def sample(self, function: Function) -> Array:
+        return np.reshape(function(self.nodes.ravel()), self.nodes.shape)
+
     def with_order(self, order: int) -> "Panels":
         return Panels(self.start, self.end, self.owner, order)
 
@@ -99,12 +102,31 @@ class Panels:
         return axis + np.sqrt(axis * axis - 1)
 
 
-def tail(values: Array) -> Array:
+def tail(values: Array, back: int = 0) -> Array:
     """The size of the last two Legendre coefficients along the last axis: the chopping rule.
 
     It estimates the error of the interpolant. Two, because a symmetric function lacks every other.
+    With `back`, the two that many degrees earlier.
     """
-    return np.abs(values @ rule(values.shape[-1]).to_legendre[:, -2:]).max(axis=-1)
+    order = values.shape[-1]
+    return np.abs(values @ rule(order).to_legendre[:, order - back - 2 : order - back]).max(axis=-1)
+
+
+def interpolate(panels: Panels, values: Array, points: Array) -> Array:
+    """The interpolant on sorted real panels, and 0 off them."""
+    if not len(panels):
+        return np.zeros(points.shape, dtype=values.dtype)
+    p = np.minimum(np.searchsorted(panels.end, points), len(panels) - 1)
+    local = (points - panels.middle[p]) / panels.half[p]
+    series = np.moveaxis((values @ rule(panels.order).to_legendre)[p], -1, 0)
+    return legendre.legval(np.clip(local, -1, 1), series, tensor=False) * (np.abs(local) < 1 + 1e-9)
+
+
+def derivative(panels: Panels, values: Array) -> tuple[Array, complex]:
+    """The interpolant's derivative at the nodes, and at the start of the first panel."""
+    gauss = rule(panels.order)
+    series = legendre.legder(values @ gauss.to_legendre, axis=1) / panels.half[:, None]
+    return legendre.legval(gauss.nodes, series.T), legendre.legval(-1, series[0])
 
 
 def refine(

@@ -1,0 +1,1 @@
+"""Nonlinear steepest descent: from scattering data to a deformed problem, and to q."""

@@ -1,0 +1,92 @@
+"""Many points of a tile from a few solves: Chebyshev interpolation in x/t and log t."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.fft import dctn
+
+from nutm_core.arrays import Array
+from nutm_core.descent.tiles import Tile
+
+SHARE = 0.7  # of the points asked for: interpolation may spend this many solves before it gives up
+BLOCK = 4096
+
+
+def _nodes(count: int) -> Array:
+    return np.cos(np.pi * (np.arange(count) + 0.5) / count)
+
+
+def _chebyshev(local: Array, count: int) -> Array:
+    rows = np.ones((count, len(local)))
+    rows[1:2] = local
+    twice = 2 * local
+    for n in range(2, count):
+        np.multiply(twice, rows[n - 1], out=rows[n])
+        rows[n] -= rows[n - 2]
+    return rows
+
+
+def _needed(profile: Array, tol: float) -> int:
+    """The length at which coefficients of these sizes would fall below `tol`, by their decay so far."""
+    count, last = len(profile), profile[-2:].max()
+    if count == 1 or last < tol:
+        return count
+    earlier = count // 2
+    rate = np.log(profile[earlier - 1 :].max() / last) / (count - earlier - 1)
+    return count + 1 + int(min(np.log(last / tol) / max(rate, 1e-3), 1.5 * count))
+
+
+def interpolate(
+    solve: Callable[[Array, Array], Array], tile: Tile, x: Array, t: Array, tol: float
+) -> Array | None:
+    """What `solve(x, t)` would return, or None if solving every point is no dearer.
+
+    Radiation is smooth once e^(ix²/4t) is divided out, and solitons are smooth as they are:
+    whichever has the shorter series is used.
+    """
+    ranges = np.array([tile.across, (0, 0) if tile.initial else np.log(tile.times)])
+    middle, half = ranges.mean(axis=1), np.diff(ranges)[:, 0] / 2
+    half[half <= 4e-16 * np.abs(middle)] = 0
+    digits = -np.log10(tol)
+    shape = [int(2 * digits + 4) if half[0] else 1, int(digits + 3) if half[1] else 1]
+    budget = SHARE * len(x)
+
+    def wave(x: Array, t: Array) -> Array:
+        return np.ones(len(x)) if tile.initial else np.exp(0.25j * (x * x / t))
+
+    while (budget := budget - shape[0] * shape[1]) > 0:
+        across, times = (m + h * _nodes(n) for m, h, n in zip(middle, half, shape, strict=True))
+        times = np.exp(times) if half[1] else np.full(1, tile.times[0])
+        across, times = (grid.ravel() for grid in np.meshgrid(across, times, indexing="ij"))
+        places = across if tile.initial else across * times
+        values = solve(places, times)
+        forms = np.stack([values[:2], values[:2] / wave(places, times)]).reshape(2, 2, *shape)
+        series = dctn(forms, axes=(2, 3)) / len(places)
+        series[:, :, 0] /= 2
+        series[:, :, :, 0] /= 2
+        rounding = values[2].real.max()
+        goal = max(tol, rounding)
+        wanted = [[_needed(np.abs(s[0]).max(axis=1 - d), goal) for d in (0, 1)] for s in series]
+        tails = [np.abs(s[0, shape[0] // 2 :]).max() for s in series]
+        best = min((0, 1), key=lambda i: (wanted[i][0] * wanted[i][1], tails[i]))
+        if wanted[best] == shape:
+            break
+        shape = wanted[best]
+    else:
+        return None
+
+    coefficients = np.ascontiguousarray(np.moveaxis(series[best], 0, -1)).view(float)
+    coefficients = coefficients.reshape(shape[0], -1)
+    out = np.empty((3, len(x)), dtype=complex)
+    out[2] = 3 * rounding + 2 * goal
+    for i in range(0, len(x), BLOCK):
+        xs, ts = x[i : i + BLOCK], t[i : i + BLOCK]
+        position = (xs, ts) if tile.initial else (xs / ts, np.log(ts))
+        first, second = (
+            _chebyshev((p - m) / (h or 1), n)
+            for p, m, h, n in zip(position, middle, half, shape, strict=True)
+        )
+        partial = (first.T @ coefficients).reshape(len(xs), shape[1], 4)
+        both = np.matmul(second.T[:, None, :], partial)[:, 0].view(complex).T
+        out[:2, i : i + BLOCK] = both * wave(xs, ts) if best else both
+    return out

@@ -1,0 +1,53 @@
+"""How large the jumps are anywhere above ℝ, at worst over a tile."""
+
+from functools import cached_property
+
+import numpy as np
+
+from nutm_core.arrays import Array
+from nutm_core.descent.solitons import exponent, flips, log_factors, log_strengths
+from nutm_core.descent.tiles import Tile
+from nutm_core.scattering.data import Continued, ScatteringData
+
+# A jump or a residue may reach this size; larger ones cancel each other and cost digits.
+BOUND = 30.0
+ROUNDING = 1e-15
+
+
+class Landscape:
+    """Sizes after conjugation by δ, with its cut ending at `centre`, and after flipping."""
+
+    def __init__(self, data: ScatteringData, tile: Tile, centre: float, small: float) -> None:
+        self.data, self.tile, self.centre, self.small = data, tile, centre, small
+        self.delta = data.log_tau.left_of(-np.inf if tile.initial else centre)
+
+    @cached_property
+    def _flipped(self) -> Array:
+        z = self.data.poles
+        strengths = log_strengths(z, self.data.constants) - 2 * self.delta.log_modulus(z)
+        return flips(z, strengths + exponent(z, *self.tile.corners, self.centre))[0]
+
+    def _envelope(self, entry: Continued, k: Array) -> Array:
+        x, t = self.tile.corners
+        log = -2 * k.imag * (x[:, None] + 4 * t[:, None] * k.real) - 2 * self.delta.log_modulus(k)
+        if self._flipped.any():
+            log += self._flipped @ log_factors(self.data.poles, k).real
+        return np.exp(np.minimum((-entry.power * log).max(axis=0), 200))
+
+    def _excess(self, size: Array, gross: Array) -> Array:
+        return np.maximum(size / BOUND, gross * ROUNDING / max(self.small, 100 * ROUNDING))
+
+    def jump(self, entry: Continued, k: Array) -> tuple[Array, Array]:
+        """The entry's size, and how far it or its rounding error is over the limit (1)."""
+        envelope = self._envelope(entry, k)
+        size, gross = (part * envelope for part in entry.sizes(k))
+        return size, self._excess(size, gross)
+
+    def residues(self, entry: Continued) -> tuple[Array, Array]:
+        """The same for the residues that crossing the entry's singular points would leave."""
+        points, strength, gross, owner = entry.singular
+        scale = self._envelope(entry, points)
+        if entry.role == "left":
+            scale = scale * np.where(owner < 0, 1, (2 * points.imag) ** 2)
+        size = np.abs(strength) * scale
+        return size, self._excess(size, gross * scale)

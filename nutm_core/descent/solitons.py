@@ -1,0 +1,81 @@
+"""The phase, and the flipping of poles whose constants would be large.
+
+Flipping the poles of a set K multiplies the solution by w^σ₃, w = Π_K (k − z)/(k − conj z).
+Lower-triangular entries gain w², and a flipped pole moves to the other column with the constant
+1/(c w′(z)²). In terms of Λ = log(c w(z)²/(2 Im z)), without the pole's own factor of w, the two
+constants are 2 Im z·e^Λ and −2 Im z·e^(−Λ).
+"""
+
+import numpy as np
+
+from nutm_core.arrays import Array
+from nutm_core.rhp.family import Family
+from nutm_core.rhp.panels import Panels
+
+NEVER = -1e300  # the logarithm of a constant that is 0
+
+
+def exponent(k: Array, x: Array, t: Array, centre: float = 0.0) -> Array:
+    """2iθ = 2ikx + 4ik²t, a row for each (x, t), up to multiples of 2πi.
+
+    Near `centre` it is expanded there, so that at t = 1e8 nearby k share one rounding error.
+    """
+    near = np.abs(k - centre) < np.abs(k)
+    offset = np.where(near, k - centre, k)
+    phase = np.remainder(2 * centre * (x + 2 * centre * t), 2 * np.pi)
+    rows = np.stack([x, x + 4 * centre * t, t, phase], axis=1)
+    return rows @ (1j * np.stack([2 * offset * ~near, 2 * offset * near, 4 * offset**2, near]))
+
+
+def log_factors(poles: Array, k: Array) -> Array:
+    """log of ((k − z)/(k − conj z))², a row for each pole z; at k = z the factor is left out."""
+    ratio = (k - poles[:, None]) / (k - poles.conj()[:, None])
+    return 2 * np.log(np.where(ratio == 0, 1, ratio))
+
+
+def log_strengths(poles: Array, constants: Array) -> Array:
+    """log(c/(2 Im z))."""
+    safe = np.where(constants == 0, 1, constants)
+    return np.where(constants == 0, NEVER, np.log(safe / (2 * poles.imag) + 0j))
+
+
+def flips(poles: Array, strengths: Array) -> tuple[Array, Array]:
+    """Which poles to flip for each row of unflipped Λ, and Λ after that.
+
+    The worst pole is toggled until none has a constant above 2 Im z by more than a little. That
+    maximises a principal minor of the Cauchy matrix, which keeps a dozen solitons well conditioned.
+    """
+    coupling = log_factors(poles, poles)
+    flipped = np.zeros(strengths.shape, dtype=bool)
+    size, rows = strengths.real.copy(), np.arange(len(strengths))
+    while len(poles):
+        excess = np.where(flipped[rows], -size[rows], size[rows])
+        worst = excess.argmax(axis=1)
+        active = excess.max(axis=1) > 0.1
+        rows, worst = rows[active], worst[active]
+        if not len(rows):
+            break
+        size[rows] += np.where(flipped[rows, worst], -1, 1)[:, None] * coupling.real[worst]
+        flipped[rows, worst] ^= True
+    return flipped, strengths + flipped @ coupling
+
+
+def pole_weights(lam: int, poles: Array, flipped: Array, strengths: Array) -> Array:
+    """The constants of the first column at the poles, then at their conjugates; one of each is 0."""
+    size = 2 * poles.imag * np.exp(np.where(flipped, -strengths, strengths))
+    return np.hstack([size * ~flipped, lam * size.conj() * flipped])
+
+
+def pure_solitons(lam: int, poles: Array, strengths: Array, x: Array, t: Array) -> Array:
+    """q for residue conditions alone, with `strengths` as from `log_strengths`."""
+    q = np.zeros(len(x), dtype=complex)
+    if not len(poles):
+        return q
+    none = Panels.along(poles[:0], 2)
+    family = Family(none, np.concatenate([poles, poles.conj()]), none, poles[:0], lam)
+    for i in range(0, len(x), 2000):
+        part = slice(i, i + 2000)
+        state = flips(poles, strengths + exponent(poles, x[part], t[part]))
+        members = family.solve(pole_weights(lam, poles, *state), 1e-14)
+        q[part] = 2j * family.moments(members, 0)[0]
+    return q

@@ -1,0 +1,1 @@
+"""From the data of a problem to its spectral functions, poles and constants."""

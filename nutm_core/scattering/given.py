@@ -1,0 +1,85 @@
+"""The spectrum of a `SpectralProblem`: the dressing method."""
+
+from functools import cached_property
+
+import numpy as np
+
+from nutm_core.arrays import Array, Function
+from nutm_core.errors import InputError
+from nutm_core.problem import SpectralProblem
+from nutm_core.scattering.axis import Axis, key
+from nutm_core.scattering.cross import cross_data
+from nutm_core.scattering.data import ScatteringData
+from nutm_core.scattering.spectrum import Spectrum, of_k, star
+
+# Nothing says how narrow a given function's features are: these panels sample every 0.03 or so.
+BREAKS = np.concatenate([np.linspace(0, 10, 21), np.geomspace(10, 100, 13)[1:]])
+LARGEST = 1e7
+
+
+class GivenSpectrum(Spectrum):
+    def __init__(self, problem: SpectralProblem) -> None:
+        super().__init__(problem.lam)
+        self.poles, self.constants = problem.poles, problem.constants
+        self._gamma: Function = problem.gamma or np.zeros_like
+        self._Gamma: Function = problem.Gamma or np.zeros_like
+        for name, directions in (("gamma", (1, -1)), ("Gamma", (-1, 1j))):
+            far = np.outer(directions, [1e6, 1e9])
+            size = np.abs(far * self._checked(name, far))
+            if (size[:, 1] > 2 * size[:, 0] + 1e-9).any():
+                raise InputError(f"{name} must decay at least like 1/k along its axes", name)
+        self._axis = Axis.sample(self._on_axes, BREAKS)
+        self._log_tau = self._axis.log_tau(-1)
+
+    def _checked(self, name: str, k: Array) -> Array:
+        values = getattr(self, name)(k)
+        if (bad := ~(np.abs(values) < LARGEST)).any():
+            where = complex(k[bad].flat[0])
+            place = f"{where.imag:.4g}i" if where.imag else f"{where.real:.4g}"
+            axes = "ℝ" if name == "gamma" else "the negative real and the positive imaginary axis"
+            raise InputError(f"{name} must be bounded on {axes}, and is not at k = {place}", name)
+        return values
+
+    def _on_axes(self, s: Array) -> dict[str, Array]:
+        gamma = self._checked("gamma", np.stack([s, -s]))
+        Gamma = self._checked("Gamma", np.stack([-s, 1j * s]))
+        r = gamma[1] + self.lam * Gamma[0].conj()
+        for k, values in ((-s, r), (s, gamma[0])):
+            tau = 1 + self.lam * np.abs(values) ** 2
+            if tau.min() <= 1e-13:
+                raise InputError(
+                    f"τ = 1 − |r|² must be positive, but is {tau.min():.3g} at k ="
+                    f" {k.flat[tau.argmin()]:.4g}: no defocusing solution has this data. Scale it down.",
+                    "Gamma" if k.min() < 0 and Gamma.any() else "gamma",
+                )
+        tau = 1 + self.lam * np.abs(r) ** 2
+        return {
+            key("right", 1): self.lam * gamma[0].conj(),
+            key("right", -1): self.lam * gamma[1].conj(),
+            key("axis", -1): Gamma[0],
+            key("axis", 1j): Gamma[1],
+            key("left", -1): r / tau,
+            key("log_tau", -1): np.log1p(self.lam * np.abs(r) ** 2),
+            "noise": 1e-14 / np.minimum(tau, 1),
+        }
+
+    @cached_property
+    def _witness_axis(self) -> Axis:
+        return self._axis.resample(self._on_axes)
+
+    def _continue(self, tol: float, witness: bool) -> ScatteringData:
+        axis = self._witness_axis if witness else self._axis
+        none = np.zeros(len(self.poles), dtype=bool)
+        return cross_data(self.lam, axis, self.poles, self.constants, none, none, tol)
+
+    @of_k
+    def gamma(self, k: Array) -> Array:
+        return self._gamma(k)
+
+    @of_k
+    def Gamma(self, k: Array) -> Array:
+        return self._Gamma(k)
+
+    @of_k
+    def reflection(self, k: Array) -> Array:
+        return self._gamma(k) + self.lam * star(self._Gamma, k)

@@ -1,0 +1,120 @@
+"""The part of the spectrum that q₀ alone decides: a, b, γ and their large-k laws."""
+
+from collections import OrderedDict
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nutm_core.arrays import Array
+from nutm_core.errors import InputError
+from nutm_core.problem import Problem
+from nutm_core.rhp.panels import Panels, derivative
+from nutm_core.scattering.jost import ORDER, SpaceJost, mesh
+from nutm_core.scattering.spectrum import Spectrum, of_k, star
+
+KEPT = 8  # initial conditions whose Jost solutions are kept, for a change of boundary or of ρ
+# A zero on ℝ is moved off it by scaling q₀ down by this much. The witness is scaled twice as much,
+# so the error estimate covers the change.
+NUDGE = 1e-11
+ON_AXIS = 3e-12
+
+_recent: OrderedDict[Any, SpaceJost] = OrderedDict()
+
+
+class InitialSpectrum(Spectrum):
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem.lam)
+        self._initial = problem.initial
+        self._nudge = 0.0
+        key = self._initial.key, self.lam
+        jost = _recent.pop(key, None)
+        if jost is None:
+            breaks = mesh([self._initial], self._initial.length, lambda size: size[:, 0], "q0")
+            jost = SpaceJost(self._initial, self.lam, breaks)
+        self._jost = jost
+        if self._initial.key is not None:
+            _recent[key] = jost
+            if len(_recent) > KEPT:
+                _recent.popitem(last=False)
+
+    def _scaled(self, change: float, order: int) -> SpaceJost:
+        return SpaceJost(
+            lambda x: (1 + change) * self._initial(x), self.lam, self._jost.breaks, order
+        )
+
+    def _move_off_axis(self, name: str, k: Array, values: Array) -> bool:
+        """Whether `name` has a real zero, which from now on is avoided."""
+        if self._nudge or np.abs(values).min() > ON_AXIS:
+            return False
+        self._nudge = NUDGE
+        self._jost = self._scaled(-NUDGE, ORDER)
+        self._notes.append(
+            f"{name} has a real zero at k = {round(k[np.abs(values).argmin()], 6) + 0:g}: a soliton"
+            f" is about to be born. q₀ is scaled by 1 − {NUDGE:g}, which the error estimate covers."
+        )
+        return True
+
+    @cached_property
+    def _witness_jost(self) -> SpaceJost:
+        doubt = self._initial.uncertainty / max(self._initial.peak, 1e-300)
+        return self._scaled(-2 * self._nudge - min(doubt, 1e-3), ORDER + 3)
+
+    @cached_property
+    def _band(self) -> float:
+        """A wavenumber past which only the 1/k tail is left."""
+        return 6 / np.diff(self._jost.breaks).min()
+
+    def _k_breaks(self, band: float) -> Array:
+        """A feature of a or b is at least 1/length wide."""
+        return np.linspace(0, band, 3 + int(min(band * self._initial.length / 40, 200)))
+
+    @property
+    def strip(self) -> float:
+        """a and b are good to about 1e-8 down to Im k = −strip; q₀ decays like e^(−4·strip·x)."""
+        return 8.5 / self._initial.length
+
+    @of_k
+    def a(self, k: Array) -> Array:
+        return self._jost(k)[1]
+
+    @of_k
+    def b(self, k: Array) -> Array:
+        return self._jost(k)[0]
+
+    @of_k
+    def gamma(self, k: Array) -> Array:
+        return self.b(k) / star(self.a, k)
+
+    @cached_property
+    def _moments(self) -> tuple[float, complex, complex, complex]:
+        """∫|q₀|², ∫conj(q₀)q₀', q₀(0) and q₀'(0)."""
+        panels = Panels.along(self._jost.breaks, ORDER)
+        q = panels.sample(self._initial)
+        slope, at_wall = derivative(panels, q)
+        mass = float(np.sum(panels.weights * np.abs(q) ** 2))
+        value = self._initial(np.zeros(1))[0]
+        return mass, np.sum(panels.weights * q.conj() * slope), value, at_wall
+
+    @property
+    def mass(self) -> float:
+        return self._moments[0]
+
+    def _laws(self, k: Array) -> dict[str, tuple[Any, Any, Any]]:
+        """The terms of order 1, 1/k and 1/k² of each function."""
+        mass, momentum, value, slope = self._moments
+        w, m = 1 / (2j * k), self.lam * mass
+        return {
+            "a": (1, m * w, (m * m / 2 - self.lam * momentum) * w * w),
+            "b": (0, value * w, (m * value - slope) * w * w),
+            "gamma": (0, value * w, (2 * m * value - slope) * w * w),
+        }
+
+    def expansion(self, name: str, k: ArrayLike, order: int = 2) -> Any:
+        """The large-k law of the function `name`, through the term in 1/k^order (1 or 2)."""
+        with np.errstate(divide="ignore", invalid="ignore"):  # k may hold 0
+            laws = self._laws(np.asarray(k, dtype=complex))
+            if name not in laws or order not in (1, 2):
+                raise InputError(f"expansions are of order 1 or 2, and of {', '.join(laws)}")
+            return sum(laws[name][: order + 1])

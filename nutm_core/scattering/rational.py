@@ -1,0 +1,183 @@
+"""Rational functions that continue spectral data off the axes and carry its 1/k tail.
+
+AAA chooses the poles. The function itself is a least-squares fit in the Malmquist–Takenaka basis
+
+    φ_j(k) = 1/(k − p_j) · Π_{l<j} (k − mirror p_l)/(k − p_l),
+
+which is orthogonal on a line. Unlike the barycentric form it can be evaluated far from the
+samples, and unlike partial fractions it survives multiple poles and data that oscillates.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import linalg
+
+from nutm_core.arrays import Array, Function
+
+MOST_POLES = 420
+SHIFT = 2 - 2j  # a point off every sampled axis: AAA works with (k − SHIFT)·f, which is bounded
+
+
+@dataclass(frozen=True)
+class Chain:
+    """Poles on one side of the samples, and their mirror images on the other."""
+
+    poles: Array
+    mirrors: Array
+
+    def basis(self, k: Array) -> Array:
+        inverse = 1 / (k[:, None] - self.poles)
+        ratios = (k[:, None] - self.mirrors[:-1]) * inverse[:, :-1]
+        inverse[:, 1:] *= np.cumprod(ratios, axis=1)
+        return inverse
+
+    def residues(self) -> Array:
+        """Entry (j, m) is the residue of φ_m at p_j."""
+        inverse = 1 / (self.poles[:, None] - self.poles + np.eye(len(self.poles)))
+        ratios = ((self.poles[:, None] - self.mirrors) * inverse)[:, :-1]
+        inverse[:, 1:] *= np.cumprod(ratios, axis=1)
+        return np.triu(inverse)
+
+
+@dataclass(frozen=True)
+class Rational:
+    """A rational function that vanishes at infinity. `misfit` is ∫|fit − data| past the goal."""
+
+    chains: tuple[Chain, Chain]
+    coefficients: Array
+    misfit: float = 0.0
+
+    @cached_property
+    def poles(self) -> Array:
+        return np.concatenate([chain.poles for chain in self.chains])
+
+    def _basis(self, k: Array) -> Array:
+        return np.hstack([chain.basis(k) for chain in self.chains])
+
+    def __call__(self, k: Array) -> Array:
+        return self._basis(k) @ self.coefficients
+
+    def with_gross(self, k: Array) -> tuple[Array, Array]:
+        """The values, and the sums of their terms' sizes, which scale the rounding errors."""
+        basis = self._basis(k)
+        return basis @ self.coefficients, np.abs(basis) @ np.abs(self.coefficients)
+
+    @cached_property
+    def residues(self) -> tuple[Array, Array]:
+        """The residues at `poles`, and the sums of their terms' sizes."""
+        terms = linalg.block_diag(*(c.residues() for c in self.chains)) * self.coefficients
+        return terms.sum(axis=1), np.abs(terms).sum(axis=1)
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Values along a path. `spacing` is each point's share of it; `weight` scales its error.
+
+    `noise` is the rounding error in that scale. `mirror` reflects a point in the path, `inside` tells its side, and `lean` marks a subset that
+    is enough to choose the poles.
+    """
+
+    k: Array
+    values: Array
+    spacing: Array
+    weight: Array
+    noise: Array
+    lean: Array
+    mirror: Function
+    inside: Function
+
+
+def _least_squares(samples: Samples, weight: Array, poles: Array) -> tuple[Rational, Array]:
+    poles = np.unique(poles)
+    poles = poles[np.argsort(np.abs(poles))]
+    inside = samples.inside(poles)
+    first, second = (Chain(p, samples.mirror(p)) for p in (poles[inside], poles[~inside]))
+    matrix = np.hstack([first.basis(samples.k), second.basis(samples.k)]) * weight[:, None]
+    scale = 1 / np.linalg.norm(matrix, axis=0)
+    matrix *= scale
+    target = samples.values * weight
+    solution = linalg.lstsq(matrix, target, cond=1e-15, lapack_driver="gelsy", check_finite=False)
+    error = np.abs(matrix @ solution[0] - target)
+    return Rational((first, second), solution[0] * scale), error
+
+
+def _barycentric_poles(support: Array, weights: Array) -> Array:
+    """The zeros of Σ weights/(k − support), found in the bounded variable 1/(k − SHIFT)."""
+    points = 1 / (support - SHIFT)
+    border = np.sqrt(weights * points)
+    border /= np.linalg.norm(border)
+    pencil = np.diag(np.concatenate([[0], points]))
+    pencil[0, 1:] = pencil[1:, 0] = border
+    mass = np.diag([0.0] + [1.0] * len(points))
+    alpha, beta = linalg.eigvals(pencil, mass, homogeneous_eigvals=True, check_finite=False)
+    finite = (np.abs(beta) > 1e-13 * np.abs(alpha)) & (alpha != 0)
+    return SHIFT + beta[finite] / alpha[finite]
+
+
+def _aaa(k: Array, values: Array, weight: Array, tol: float) -> Array:
+    """The poles of a weighted AAA approximant. It takes several peaks of the error a step."""
+    free = np.ones(len(k), dtype=bool)
+    error = np.abs(values - np.median(values.real)) * weight
+    rows = weight * np.abs(k - SHIFT)
+    best, stalled = np.inf, 0
+    most = min(MOST_POLES, len(k) // 2)
+    while (size := len(k) - free.sum()) < most:
+        padded = np.concatenate([[0], error, [0]])
+        peaks = np.flatnonzero((error >= padded[:-2]) & (error >= padded[2:]) & free)
+        peaks = peaks[np.argsort(-error[peaks])]
+        peaks = peaks[error[peaks] >= 0.01 * error[peaks[0]]]
+        free[peaks[: 4 + size // 4 if error.max() > 1e3 * tol else 2 + size // 10]] = False
+        cauchy = 1 / (k[free, None] - k[~free])
+        loewner = (values[free, None] - values[~free]) * cauchy * rows[free, None]
+        scale = 1 / np.maximum(np.linalg.norm(loewner, axis=0), 1e-100)
+        triangle = np.linalg.qr(loewner * scale, mode="r")
+        weights = linalg.svd(triangle, check_finite=False)[2][-1].conj() * scale
+        error = np.zeros(len(k))
+        error[free] = np.abs(loewner @ weights / (cauchy @ weights)) / np.abs(k[free] - SHIFT)
+        # Progress may pause while the degree catches up with an oscillation; near the noise it ends.
+        stalled = stalled + 1 if best / 2 < error.max() and best < 1e-11 else 0
+        if error.max() < best:
+            best, chosen = error.max(), (k[~free], weights)
+        if best < tol or stalled > 2:
+            break
+    return _barycentric_poles(*chosen)
+
+
+def fit(samples: Samples, tol: float) -> Rational:
+    """A fit whose weighted error is below tol/|k| for large k and `tol` elsewhere, if one is found."""
+    k = samples.k
+    growth = (k - SHIFT) / abs(SHIFT)
+    # An error that is confined to a very narrow feature hardly moves an integral.
+    care = samples.weight * np.minimum(np.minimum(1, 1e3 * samples.spacing), tol / samples.noise)
+    weight = care * np.abs(growth)
+    if np.abs(samples.values * weight).max() < tol:
+        none = Chain(k[:0] + 0j, k[:0] + 0j)
+        return Rational((none, none), none.poles)
+
+    best = np.inf
+    used = samples.lean.copy()
+    for goal in (tol, tol / 3, tol / 10):
+        poles = _aaa(k[used], (samples.values * growth)[used], care[used], goal)
+        # A pole that falls between two samples is an artefact.
+        nearest = np.abs(poles[:, None] - k).argmin(axis=1)
+        poles = poles[np.abs(samples.mirror(poles) - poles) > 0.2 * samples.spacing[nearest]]
+        attempt, error = _least_squares(samples, weight, np.append(poles, SHIFT))
+        if error.max() < best:
+            best, result = error.max(), attempt
+        if best < 3 * tol or len(poles) > 0.8 * MOST_POLES:
+            break
+        used |= error > error.max() / 30
+
+    # So is a pole that is felt nowhere; near an axis it would only force small panels.
+    reach = np.abs(result.poles[:, None] - k)
+    felt = np.abs(result.residues[0]) * (weight / reach).max(axis=1) > tol
+    if felt.any() and not felt.all():
+        attempt, error = _least_squares(samples, weight, result.poles[felt])
+        if error.max() < max(3 * tol, 2 * best):
+            result = attempt
+    if best < 10 * tol:
+        return result
+    gap = np.abs(result(k) - samples.values) - 10 * tol / weight
+    return replace(result, misfit=float(np.sum(gap.clip(0) * samples.weight * samples.spacing)))

@@ -1,0 +1,97 @@
+"""What every kind of problem offers as `solution.spectrum`."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nutm_core.arrays import Array, Function
+from nutm_core.errors import InputError
+from nutm_core.scattering.axis import LogTau
+from nutm_core.scattering.data import ScatteringData
+
+
+def of_k(method: Callable[[Any, Array], Array]) -> Callable[[Any, ArrayLike], Any]:
+    """Let a method on complex vectors take a number or an array of any shape."""
+
+    @wraps(method)
+    def wrapped(self: Any, k: ArrayLike) -> Any:
+        try:
+            points = np.asarray(k, dtype=complex)
+        except (TypeError, ValueError):
+            raise InputError("k must be a number or an array of numbers", "k") from None
+        if not np.isfinite(points).all():
+            raise InputError("k must be finite", "k")
+        with np.errstate(divide="ignore", invalid="ignore"):  # k may be a pole
+            return method(self, points.ravel()).reshape(points.shape)[()]
+
+    return wrapped
+
+
+def star(function: Function, k: Array) -> Array:
+    """The Schwarz conjugate f*(k) = conj f(conj k)."""
+    return np.conj(function(k.conj()))
+
+
+class Spectrum(ABC):
+    """Spectral functions of k, and the `poles` above ℝ with their `constants`."""
+
+    lam: int
+    poles: Array
+    constants: Array
+    _log_tau: LogTau
+
+    def __init__(self, lam: int) -> None:
+        self.lam = lam
+        self._notes: list[str] = []
+        self._continued: dict[tuple[float, bool], ScatteringData] = {}
+
+    @abstractmethod
+    def gamma(self, k: ArrayLike) -> Any:
+        """γ = b/a*."""
+
+    @abstractmethod
+    def Gamma(self, k: ArrayLike) -> Any:
+        """Γ, the jump on the imaginary axis."""
+
+    @abstractmethod
+    def reflection(self, k: ArrayLike) -> Any:
+        """r = γ + λΓ*."""
+
+    @of_k
+    def tau(self, k: Array) -> Array:
+        """τ = 1 + λrr*."""
+        return 1 + self.lam * self.reflection(k) * star(self.reflection, k)
+
+    @property
+    def radiation_mass(self) -> float:
+        """The mass that disperses into x > 0: (λ/π) ∫ log τ over k < 0."""
+        return abs(self._log_tau.left_of(0).integral()) / np.pi
+
+    @property
+    def soliton_mass(self) -> float:
+        """The mass in the solitons that stay in x > 0."""
+        return 4 * float(self.poles.imag[self.poles.real < 0].sum())
+
+    @property
+    def mass(self) -> float:
+        """∫|q₀|² dx; without q₀, the mass as t → ∞."""
+        return self.radiation_mass + self.soliton_mass
+
+    def _cross_poles(self) -> tuple[Array, Array]:
+        """The poles and constants before the imaginary axis is folded away."""
+        return self.poles, self.constants
+
+    @abstractmethod
+    def _continue(self, tol: float, witness: bool) -> ScatteringData: ...
+
+    def _scattering(self, tol: float, witness: bool = False) -> ScatteringData:
+        """The data for an error `tol` in q. The witness shares no mesh, sample or fit with it."""
+        amplification = np.exp(-self._log_tau.values.min(initial=0) / 2)
+        tol = max(tol / amplification, 2e-14)
+        if (tol, witness) not in self._continued:
+            self._continued[tol, witness] = self._continue(tol, witness)
+        return self._continued[tol, witness]

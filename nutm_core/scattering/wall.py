@@ -1,0 +1,162 @@
+"""The spectrum for a linearizable boundary: Dirichlet, Neumann or Robin.
+
+With the boundary's factors u and v,
+
+    Δ = u a(k) a*(−k) + λv b(k) b*(−k),        r* = (u b*(k) a*(−k) − v b*(−k) a*(k))/Δ.
+
+Γ continues into the first quadrant, so the cross folds onto ℝ, and the poles are the zeros of Δ.
+"""
+
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from nutm_core.arrays import Array
+from nutm_core.errors import AccuracyError
+from nutm_core.problem import Dirichlet, Neumann, Problem, Robin
+from nutm_core.scattering.axis import Axis, key, log_tau, winding
+from nutm_core.scattering.data import Continued, ScatteringData
+from nutm_core.scattering.initial import InitialSpectrum
+from nutm_core.scattering.jost import SpaceJost
+from nutm_core.scattering.rational import fit
+from nutm_core.scattering.spectrum import of_k
+from nutm_core.scattering.zeros import Wronskian, blaschke, constants, find_zeros, newton, polish
+
+LINE = (-1, 1)
+# Below this log τ the entry r/τ is too large to fit, and is divided by its outer function first.
+BARRIER = -3.0
+# Past this −log τ, rounding in r moves q by more than its own size.
+OPAQUE = 62.0
+
+
+class WallSpectrum(InitialSpectrum):
+    def __init__(self, problem: Problem, wall: Dirichlet | Neumann | Robin) -> None:
+        super().__init__(problem)
+        self._uv = wall.uv
+        self._rho = wall.rho if np.isfinite(wall.rho) else 0.0
+        breaks = self._k_breaks(self._band)
+        if self._rho:  # u and v turn within |ρ|/2 of the origin
+            steps = np.log(breaks[1] / max(abs(self._rho), 1e-13)) / np.log(4)
+            breaks = np.union1d(breaks, breaks[1] / 4 ** np.arange(1, steps + 1))
+        while True:
+            self._axis = Axis.sample(partial(self._on_axis, self._jost), breaks)
+            k, values = self._axis.points(*LINE), self._axis.along("Delta", *LINE)
+            if not self._move_off_axis("Δ", k, values):
+                break
+        self._log_tau = self._axis.log_tau(*LINE)
+        if (depth := -self._log_tau.values.min()) > OPAQUE:
+            raise AccuracyError(
+                f"the defocusing data is too strong: τ falls to e^−{depth:.0f}, and q is lost in"
+                " the rounding of r. Reduce the amplitude or the width."
+            )
+        wronskian = self._wronskian(self._jost)
+        box = -self._band / 2, self._band / 2, self._initial.peak + 0.1
+        hints = (0.5j * abs(self._rho),) if self._rho < 0 else ()
+        zeros = find_zeros(wronskian, self._normal, (k, values), winding(values), box, hints)
+        self._zeros, self._constants = constants(wronskian, zeros)
+        self._check_trace_formula()
+
+        # Where both components of χ vanish, as at iρ/2 for an exact Robin soliton, c is 0.
+        u, v = self._uv(self._zeros)
+        idle = np.minimum(np.abs(u), np.abs(v)) <= 1e-7 * np.abs(self._zeros)
+        idle &= np.abs(self._constants) <= 1e-11 * self._initial.peak
+        self.poles, self.constants = self._zeros[~idle], self._constants[~idle]
+
+    def _wronskian(self, jost: SpaceJost) -> Wronskian:
+        return Wronskian(jost, self.lam, jost, lambda k: -k.conj(), self._uv)
+
+    def _normal(self, k: Array) -> Array:
+        """What Δ tends to, with no zero above ℝ."""
+        return 2 * k + 1j * abs(self._rho) if self._rho else np.ones_like(k)
+
+    def _on_axis(self, jost: SpaceJost, s: Array) -> dict[str, Array]:
+        k = np.stack([s, -s]) + 0j
+        b, a = jost(k)
+        u, v = (factor / self._normal(k) for factor in self._uv(k))
+        delta = u * a * a[::-1].conj() + self.lam * v * b * b[::-1].conj()
+        delta[delta == 0] = 1e-20
+        r_star = (u * (b * a[::-1]).conj() - v * (b[::-1] * a).conj()) / delta
+        entries = {
+            "Delta": delta,
+            "right": self.lam * r_star,
+            "left": r_star.conj() * np.abs(delta) ** 2,
+            "log_tau": log_tau(self.lam, r_star, delta),
+        }
+        terms = np.abs(a[0] * a[1]) + np.abs(b[0] * b[1])
+        noise = {"noise": 2e-14 * (terms + 0.1) / np.abs(delta[0])}
+        return noise | {key(n, d): f[i] for n, f in entries.items() for i, d in enumerate((1, -1))}
+
+    @property
+    def soliton_mass(self) -> float:
+        """From the trace formula: λ(2 Σ Im z − |ρ|), where only a negative ρ counts."""
+        return self.lam * (2 * float(self._zeros.imag.sum()) + min(self._rho, 0)) + 0.0
+
+    def _check_trace_formula(self) -> None:
+        gap = self.mass - self.radiation_mass - self.soliton_mass
+        if abs(gap) > 1e-6 * (1 + self.mass) + 1e-12 * abs(self._rho):
+            raise AccuracyError(
+                f"the poles and the radiation miss the mass of q0 by {gap:.1e} (trace formula), so"
+                " the spectrum is not resolved. Reduce the amplitude or the width of the data."
+            )
+
+    @cached_property
+    def _witness(self) -> tuple[Axis, Array, Array]:
+        wronskian = self._wronskian(self._witness_jost)
+        axis = self._axis.resample(partial(self._on_axis, self._witness_jost))
+        return axis, *constants(wronskian, polish(wronskian, self._zeros))
+
+    def _continue(self, tol: float, witness: bool) -> ScatteringData:
+        axis, zeros, c = self._witness if witness else (self._axis, self._zeros, self._constants)
+        members, log_tau = np.arange(len(zeros)), axis.log_tau(*LINE).above(tol / 10)
+        inner = blaschke(axis.points(*LINE), zeros)
+        right = Continued("right", fit(axis.for_fit("right", inner, *LINE), tol), members, zeros)
+        barrier = log_tau.values.min(initial=0) < BARRIER
+        factor = inner / axis.along("Delta", *LINE) ** 2 if barrier else 1 / inner
+        outer = log_tau if barrier else None
+        left = Continued(
+            "left", fit(axis.for_fit("left", factor, *LINE), tol), members, zeros, outer
+        )
+        return ScatteringData(self.lam, zeros, c, (right, left), log_tau)
+
+    @cached_property
+    def _zeros_of_a(self) -> tuple[Array, Array]:
+        """Those in the first quadrant. They are only drawn, so they are not counted."""
+        of_a = Wronskian(self._jost, self.lam)
+        zeros = polish(of_a, newton(of_a, self.poles[self.poles.real > 0], of_a.radius))
+        return constants(of_a, zeros[(zeros.real > 0) & (zeros.imag > 0)])
+
+    def _cross_poles(self) -> tuple[Array, Array]:
+        (zeros, c), left = self._zeros_of_a, self.poles.real < 1e-12
+        return np.append(self.poles[left], zeros), np.append(self.constants[left], c)
+
+    @of_k
+    def Delta(self, k: Array) -> Array:
+        return self._wronskian(self._jost)(k)
+
+    @of_k
+    def Gamma(self, k: Array) -> Array:
+        b, a, first, second = self._wronskian(self._jost).factors(k)
+        return second / (a * (a * first - b * second))
+
+    @of_k
+    def reflection(self, k: Array) -> Array:
+        factors = self._wronskian(self._jost).factors(k.conj())
+        b_star, a_star, first, second = factors.conj()
+        b, a = self._jost(k) if k.imag.any() else factors[:2]
+        return (b * first + self.lam * a * second) / (a_star * first - b_star * second)
+
+    @of_k
+    def tau(self, k: Array) -> Array:
+        """τ = uu*/(ΔΔ*), which does not cancel where τ is tiny."""
+        ratio = self._uv(k)[0] / self.Delta(k)
+        return (
+            ratio * (self._uv(k.conj())[0] / self.Delta(k.conj()) if k.imag.any() else ratio).conj()
+        )
+
+    def _laws(self, k: Array) -> dict[str, tuple[Any, Any, Any]]:
+        mass, _, value, slope = np.conj(self._moments)
+        u, v = self._uv(k)
+        w, factor = 1 / (2j * k), -self.lam * v / u
+        second = -factor * (2 * self.lam * mass * value + slope) * w * w
+        return super()._laws(k) | {"Gamma": (0, factor * value * w, second)}
