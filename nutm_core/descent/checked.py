@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from nutm_core.arrays import Array
-from nutm_core.descent.deformation import PRIMARY, WITNESS, Deformation
+from nutm_core.descent.deformation import Deformation
 from nutm_core.descent.interpolation import interpolate
+from nutm_core.descent.square import PRIMARY, WITNESS
 from nutm_core.descent.tiles import Tile
 from nutm_core.scattering.data import ScatteringData
 

@@ -1,11 +1,11 @@
 """The deformed Riemann–Hilbert problem of a tile, and q from its solution.
 
-Lenses leave ℝ at `centre`, near the saddle. Outside a square round it the solution is conjugated
-by δ, which removes the diagonal jump; inside, where δ is singular, it is not. Poles are flipped
-point by point. Only the half above ℝ is built: the rest is its mirror image.
+Lenses leave ℝ at `centre`, near the saddle. Conjugation by δ removes the diagonal jump left of it,
+outside a square. Poles are flipped point by point. Only the half above ℝ is built: the rest is its
+mirror image.
 """
 
-from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -13,54 +13,31 @@ from nutm_core.arrays import Array
 from nutm_core.descent.landscape import Landscape
 from nutm_core.descent.lenses import Lens, close_lens, open_lens
 from nutm_core.descent.solitons import exponent, flips, log_factors, log_strengths, pole_weights
+from nutm_core.descent.square import PRIMARY, Leg, Style, place
 from nutm_core.descent.tiles import Tile
 from nutm_core.errors import AccuracyError
-from nutm_core.rhp.family import Family, Members
+from nutm_core.rhp.family import Family, Members, Weighted
 from nutm_core.rhp.panels import Panels, refine, tail
-from nutm_core.scattering.data import ScatteringData
+from nutm_core.scattering.data import Continued, ScatteringData
 
-SQUARE = 0.35  # half the side of the square, in units of 1/√t
-CLEARANCE = 2.2  # no pole comes closer to the centre than this many half sides
-SMALLEST_TAU = 1e-4  # below it the lenses run all the way in, and there is no square
 MOST_NODES = 3000
 MOST_PASSES = 8
 BATCH = 12_000  # unknowns solved for at once, over all points: the Krylov vectors stay in cache
 EPSILON = 2.3e-16
-
-
-@dataclass(frozen=True)
-class Style:
-    """Free choices in the contour. Two styles give two independent discretisations."""
-
-    shifts: tuple[float, ...]
-    square: float
-    slope: float
-    extra_order: int
-
-
-PRIMARY = Style((0, -0.2, 0.2, -0.4), 1.0, 1.0, 0)
-WITNESS = Style((-0.1, 0.1, -0.3, 0.3), 0.85, 0.88, 1)
-
-
-def _place(data: ScatteringData, tile: Tile, style: Style) -> tuple[float, float]:
-    """The centre and the half side: near the saddle, not right of 0, and clear of the poles."""
-    unit = 1 / np.sqrt(tile.times[1])
-    shifts = np.array(style.shifts)
-    centres = np.minimum(tile.saddle + shifts * min(unit, 2.0), 0)
-    room = np.abs(centres[:, None] - data.hazards).min(axis=1, initial=np.inf) / CLEARANCE
-    squares = style.square * np.minimum(SQUARE * unit, room)
-    best = np.argmax(squares / (1 + 4 * np.abs(shifts)))
-    return float(centres[best]), float(squares[best])
+T = dict(sq=0.5, fl=2e-5, o=7)
 
 
 def _quadrature_error(panels: Panels, density: Array) -> Array:
     """Gauss quadrature doubles the degree that interpolation resolves, but for near targets."""
     rest, size = tail(density), np.abs(density).max(axis=-1) + 1e-300
-    return panels.length * rest * np.minimum(1, 3 * rest / size + 1e-4) / np.pi
+    return panels.length * rest * np.minimum(1, T["sq"] * rest / size + T["fl"]) / np.pi
 
 
 class Deformation:
-    """One contour and its operator, good to about `tol` for every point of `tile`."""
+    """One contour and its operator, good to about `tol` for every point of `tile`.
+
+    A panel's owner is twice the number of its lens, plus 1 inside the square.
+    """
 
     def __init__(
         self, data: ScatteringData, tile: Tile, tol: float, style: Style = PRIMARY
@@ -69,8 +46,8 @@ class Deformation:
         # Radiation decays like 1/√t, and so does the error allowed.
         self.tol = tol / np.sqrt(max(tile.times[1], 1))
         self.small = max(self.tol / data.amplification, 1e-19)
-        self.order = int(np.clip(4 - np.log10(tol), 9, 18)) + style.extra_order
-        self.centre, self.square = (0.0, 0.0) if tile.initial else _place(data, tile, style)
+        self.order = int(np.clip(T["o"] - np.log10(tol), 9, 18)) + style.extra_order
+        self.centre, self.square = (0.0, 0.0) if tile.initial else place(data, tile, style)
         self.land = Landscape(data, tile, self.centre, self.small)
         entries = [entry for entry in data.entries if len(entry.fit.poles)]
         if tile.initial:
@@ -81,26 +58,13 @@ class Deformation:
         self._collect_poles()
         self._discretise()
 
-    def _open_lenses(self, entries: list, style: Style) -> list[Lens]:
-        corners = [1j - entry.power for entry in entries]
-        for _ in range(8):
-            jumps = [
-                self.land.jump(entry, self.centre + self.square * corner * np.array([0.1, 1]))
-                for entry, corner in zip(entries, corners, strict=True)
-            ]
-            if all(size[1] <= max(8, 2 * size[0]) for size, _ in jumps):
-                break
+    def _open_lenses(self, entries: list[Continued], style: Style) -> list[Lens]:
+        while True:
+            opened = (open_lens(self.land, entry, self.square, style.slope) for entry in entries)
+            lenses = [lens for lens in takewhile(bool, opened) if lens]
+            if len(lenses) == len(entries):
+                return lenses
             self.square /= 2
-        # Inside the square terms of size 1/τ cancel, at a cost in proportion to its size.
-        tau = np.exp(self.data.log_tau(np.array([self.centre]))[0])
-        if tau > SMALLEST_TAU:
-            self.square *= min(1, 100 * tau**1.5)
-        else:
-            self.square = style.square * max(self.tol / 10, 1e-12 * abs(self.centre))
-        lenses = [open_lens(self.land, entry, self.square, style.slope) for entry in entries]
-        if tau <= SMALLEST_TAU or all(s.max() * self.square < self.small / 10 for s, _ in jumps):
-            self.square = 0.0  # nothing that matters happens inside, and δ is harmless there
-        return lenses
 
     def _collect_poles(self) -> None:
         """Merge what the lenses leave at a soliton into its constant; keep the other residues."""
@@ -128,6 +92,7 @@ class Deformation:
         # A pole that is far from active all over the tile needs no unknown, only its flip.
         self._strengths = log_strengths(data.poles, constants) - 2 * at_poles
         flipped, strengths = self.flipping(*self.tile.corners)
+        self._corners = *self.tile.corners, flipped
         size = np.where(flipped, -strengths.real, strengths.real).max(axis=0)
         closeness = -log_factors(data.poles, data.poles).real
         toggled = flipped.any(axis=0) & ~flipped.all(axis=0)
@@ -137,114 +102,109 @@ class Deformation:
 
     def flipping(self, x: Array, t: Array) -> tuple[Array, Array]:
         z = self.data.poles
+        if not len(z):
+            return np.zeros((len(x), 0), dtype=bool), np.zeros((len(x), 0), dtype=complex)
         return flips(z, self._strengths + exponent(z, x, t, self.centre))
 
-    def entry(self, owner: int, k: Array) -> Array:
-        """The part of a jump that is the same all over the tile. Odd owners are inside the square."""
-        entry = self.lenses[owner // 2].entry
-        if owner % 2:
-            return entry(k)
-        return entry(k) * np.exp(2 * entry.power * self.land.delta.log_delta(k))
-
     def moving(self, k: Array, sides: Array, x: Array, t: Array, flipped: Array) -> Array:
-        """The rest: (e^(2iθ) w²)^side, where side is 1 for a lower triangle and −1 for an upper."""
+        """(e^(2iθ) w²)^side, where side is 1 for a lower triangle and −1 for an upper."""
         log = exponent(k, x, t, self.centre)
         if flipped.any():
             log += flipped @ log_factors(self.data.poles, k)
         log *= sides
         return np.exp(log, out=log)
 
-    def diagonal(self, owner: int, k: Array) -> Array:
-        """d in the jump diag(d, 1/d): τ on ℝ inside the square (owner 1), and δ on its sides."""
-        return np.exp(self.data.log_tau(k.real) if owner else self.land.delta.log_delta(k))
-
     def _sides(self, panels: Panels) -> Array:
         return np.array([-lens.entry.power for lens in self.lenses], dtype=int)[panels.owner // 2]
 
-    def outline(self, runs: list[list[Array]]) -> tuple[Panels, Panels]:
-        """A panel for each edge of each lens's `runs` and inner leg; then the diagonal jumps."""
-        none = Panels.along(np.zeros(0, complex), self.order)
-        parts = [none]
+    def outline(self, runs: list[list[Array]]) -> Panels:
+        """A panel for each edge of each lens's `runs`, and for its leg inside the square."""
+        parts = [Panels.along(np.zeros(0, complex), self.order)]
         for i, lens in enumerate(self.lenses):
             step = -lens.entry.power  # a left lens runs towards the centre
             parts += [Panels.along(run[::step], self.order, 2 * i) for run in runs[i]]
             if self.square:
                 leg = self.centre + self.square * np.array([0, 1j + step])
                 parts.append(Panels.along(leg[::step], self.order, 2 * i + 1))
-        if not self.square:
-            return Panels.join(parts), none
-        corners = self.centre + self.square * np.array([-1, -1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j, -1])
-        cut = np.array([self.centre - self.square, self.centre], dtype=complex)
-        fixed = Panels.join([Panels.along(corners, self.order), Panels.along(cut, self.order, 1)])
-        return Panels.join(parts), fixed
+        return Panels.join(parts)
+
+    def _central(self, panels: Panels) -> Array:
+        return (panels.owner % 2 == 1) & (np.minimum(panels.start.imag, panels.end.imag) == 0)
+
+    def _sample(self, panels: Panels) -> Array:
+        """For each panel: its entry times δ^∓2, the densities' singular factor, and the entry in
+        the form that is smooth, at each corner of the tile."""
+        nodes, sides = panels.nodes, self._sides(panels)[:, None]
+        factor = np.exp(-sides * panels.sample(self.land.delta.log_delta))
+        values = factor * factor
+        for i, lens in enumerate(self.lenses):
+            if (mine := panels.owner // 2 == i).any():
+                values[mine] *= lens.entry(nodes[mine].ravel()).reshape(-1, self.order)
+        factor[~self._central(panels)] = 1
+        moving = self.moving(nodes.ravel(), np.repeat(sides, self.order), *self._corners)
+        smooth = moving.reshape(-1, *nodes.shape) * (values * (np.abs(factor[:, :1]) / factor) ** 2)
+        return np.concatenate([[values, factor], smooth]).swapaxes(0, 1)
+
+    def _rough(self, panels: Panels, samples: Array) -> Array:
+        smooth = samples[:, 2:].swapaxes(0, 1)
+        goal = self.tol + 1e-17 * np.abs(smooth).max(axis=(0, 2))
+        return _quadrature_error(panels, smooth).max(axis=0) > goal
 
     def _discretise(self) -> None:
-        x, t = self.tile.corners
-        flipped = self.flipping(x, t)[0]
-
-        def by_owner(function, panels: Panels) -> Array:
-            values = np.empty(panels.nodes.shape, dtype=complex)
-            for owner in set(panels.owner.tolist()):
-                mine = panels.owner == owner
-                values[mine] = function(owner, panels.nodes[mine].ravel()).reshape(-1, self.order)
-            return values
-
-        def weights(panels: Panels, values: Array) -> Array:
-            sides = np.repeat(self._sides(panels), self.order)
-            factor = self.moving(panels.nodes.ravel(), sides, x, t, flipped)
-            return values * factor.reshape(len(x), *values.shape)
-
-        def unresolved(panels: Panels, values: Array) -> Array:
-            w = weights(panels, values)
-            size = np.abs(w).max(axis=(0, 2))
-            return _quadrature_error(panels, w).max(axis=0) > self.tol + 1e-17 * size
-
-        panels, fixed = self.outline([lens.runs for lens in self.lenses])
-        most = MOST_NODES // self.order
-        unresolved_before = np.inf
+        """Resolve the jumps, then the densities that they cause at the corners of the tile."""
+        x, t, _ = self._corners
+        panels = self.outline([lens.runs for lens in self.lenses])
+        most, before = MOST_NODES // self.order, np.inf
         for _ in range(MOST_PASSES):
-            panels, values, bad = refine(
-                panels, lambda p: by_owner(self.entry, p), unresolved, most
-            )
-            size = np.abs(weights(panels, values)).max(axis=(0, 2), initial=0)
-            if not np.isfinite(size).all() or bad.sum() > most / 8:
-                raise AccuracyError(
-                    f"near x = {x.mean():.4g}, t = {t.mean():.4g} the contour needs over"
-                    f" {MOST_NODES} nodes: the data is too strong, or too far from the wall for its"
-                    " bandwidth."
-                )
-            live = size * panels.length > self.small / 10
-            self.panels, self.fixed = panels[live], fixed
-            self._assemble(values[live], by_owner(self.diagonal, fixed))
-
+            samples = np.zeros((0, 3, self.order), dtype=complex)
+            if len(panels):
+                panels, samples, bad = refine(panels, self._sample, self._rough, most)
+                if not np.isfinite(samples).all() or bad.sum() > most / 8:
+                    raise AccuracyError(
+                        f"near x = {x.mean():.4g}, t = {t.mean():.4g} the contour needs over"
+                        f" {MOST_NODES} nodes: the data is too strong, or too far from the wall for"
+                        " its bandwidth."
+                    )
+            live = np.abs(samples[:, 2:]).max(axis=(1, 2)) * panels.length > self.small / 10
+            self.panels, values, factor = panels[live], samples[live, 0], samples[live, 1]
+            factor.imag *= self._sides(self.panels)[:, None]
+            self._assemble(values, factor)
             self.probes = self.solve(x, t)
-            count = self.panels.nodes.size
-            shape = len(x), len(self.panels), self.order
-            u, v = (part[:, :count].reshape(shape) for part in (self.probes.u, self.probes.v))
-            w = self.probes.w[:, :count].reshape(shape)
-            gain = np.maximum(np.abs(u), np.abs(v)).max(axis=2, initial=0)
-            errors = _quadrature_error(self.panels, w * v) + _quadrature_error(
-                self.panels, w * u.conj()
-            )
-            errors = (errors * gain).max(axis=0)
-            density = self.family.fixed_density(self.probes).reshape(len(x), -1, self.order)
-            fixed_errors = _quadrature_error(fixed, density).max(axis=0)
-            self.unresolved = float(errors.sum() + fixed_errors.sum())
-            goal = self.tol + 1e-16 * gain.max(initial=0) ** 2
-            split, split_fixed = errors > goal, fixed_errors > goal
-            # Bisection that gains little is chasing rounding errors.
-            stuck = unresolved_before / 2 < self.unresolved < 1e-6
-            if (
-                not (split.any() or split_fixed.any())
-                or stuck
-                or len(self.panels) + split.sum() > most
-            ):
-                break
-            unresolved_before = self.unresolved
-            panels, fixed = self.panels.split(split), fixed.split(split_fixed)
 
-    def _assemble(self, values: Array, diagonal: Array) -> None:
-        """Mirror what is upper triangular into the lower half-plane, where it is lower triangular."""
+            shape = len(x), *values.shape
+            w, u, v = (
+                part[:, : values.size].reshape(shape)
+                for part in (self.probes.w, self.probes.u, self.probes.v)
+            )
+            gain = np.maximum(np.abs(u), np.abs(v)).max(axis=2)
+            densities = w * (np.abs(factor[:, :1]) / factor) * np.stack([v, u.conj()])
+            errors = (_quadrature_error(self.panels, densities).sum(axis=0) * gain).max(axis=0)
+            split = errors > self.tol + 1e-16 * gain.max(initial=0) ** 2
+            stuck = before / 2 < errors.sum() < 1e-6  # bisection is only chasing rounding errors
+            if not split.any() or stuck or len(self.panels) + split.sum() > most:
+                break
+            panels, before = self.panels.split(split), errors.sum()
+
+    def _legs(self, factor: Array) -> list[Weighted]:
+        """Product integration for the panels at the centre, in the mirrored positions."""
+        central = np.flatnonzero(self._central(self.panels))
+        if not len(central):
+            return []
+        sides = self._sides(self.panels)[central]
+        tips = np.where(sides > 0, self.panels.end[central], self.panels.start[central].conj())
+        power = self.land.delta(np.array([self.centre]))[0] * 0.5j / np.pi
+        legs = [Leg(self.centre, tip, self.order, power) for tip in tips]
+        log_delta = self.land.delta.log_delta(np.concatenate([leg.points for leg in legs]))
+        parts = []
+        for p, side, leg, log in zip(
+            central, sides, legs, np.split(log_delta, len(legs)), strict=True
+        ):
+            spread = leg.spread(np.exp(-log), factor[p, ::side])
+            parts.append(Weighted(p, leg.fine, side * spread[:, ::side]))
+        return parts
+
+    def _assemble(self, values: Array, factor: Array) -> None:
+        """Mirror the upper-triangular entries into the lower half-plane, where they are lower."""
         panels, lam = self.panels, self.data.lam
         sides = self._sides(panels)
         self._points = np.concatenate([panels.nodes.ravel(), self.swept_points])
@@ -256,12 +216,12 @@ class Deformation:
         def reflect(k: Array, side: Array) -> Array:
             return np.where(side < 0, k.conj(), k)
 
-        half = Panels(
-            reflect(panels.start, sides), reflect(panels.end, sides), panels.owner, self.order
-        )
+        ends = reflect(panels.start, sides), reflect(panels.end, sides)
         z = self.data.poles[self.active]
         poles = np.concatenate([reflect(self.swept_points, self.swept_sides), z, z.conj()])
-        self.family = Family(half, poles, self.fixed, diagonal, lam)
+        self.family = Family(
+            Panels(*ends, panels.owner, self.order), poles, lam, self._legs(factor)
+        )
 
     def weights(self, x: Array, t: Array) -> Array:
         """The lower-triangular entries at `family.points`, a row for each (x, t)."""
@@ -287,9 +247,9 @@ class Deformation:
         return np.hstack([self._read(self.solve(*part), *part) for part in parts])
 
     def _read(self, members: Members, x: Array, t: Array) -> Array:
-        first, diagonal, second = self.family.moments(members, self.centre)
+        first, diagonal, second = self.family.moments(members)
         q = 2j * first
-        qx = 4 * (second + self.centre * first) + 2j * q * diagonal
+        qx = 4 * second + 2j * q * diagonal
 
         # A relative change in one weight moves q by 2|w|(|u|² + |v|²) times that change.
         points = self.family.points

@@ -11,6 +11,7 @@ from nutm_core.scattering.data import Continued, ScatteringData
 
 # A jump or a residue may reach this size; larger ones cancel each other and cost digits.
 BOUND = 30.0
+MILD = 2.0  # while |log τ| is below this, |δ| is taken for 1
 ROUNDING = 1e-15
 
 
@@ -20,16 +21,22 @@ class Landscape:
     def __init__(self, data: ScatteringData, tile: Tile, centre: float, small: float) -> None:
         self.data, self.tile, self.centre, self.small = data, tile, centre, small
         self.delta = data.log_tau.left_of(-np.inf if tile.initial else centre)
+        self._mild = np.abs(self.delta.values).max(initial=0) < MILD
+        self._residues: dict[str, tuple[Array, Array]] = {}
 
     @cached_property
     def _flipped(self) -> Array:
         z = self.data.poles
+        if not len(z):
+            return np.zeros((1, 0), dtype=bool)
         strengths = log_strengths(z, self.data.constants) - 2 * self.delta.log_modulus(z)
         return flips(z, strengths + exponent(z, *self.tile.corners, self.centre))[0]
 
     def _envelope(self, entry: Continued, k: Array) -> Array:
         x, t = self.tile.corners
-        log = -2 * k.imag * (x[:, None] + 4 * t[:, None] * k.real) - 2 * self.delta.log_modulus(k)
+        log = -2 * k.imag * (x[:, None] + 4 * t[:, None] * k.real)
+        if not self._mild:
+            log -= 2 * self.delta.log_modulus(k)
         if self._flipped.any():
             log += self._flipped @ log_factors(self.data.poles, k).real
         return np.exp(np.minimum((-entry.power * log).max(axis=0), 200))
@@ -45,9 +52,11 @@ class Landscape:
 
     def residues(self, entry: Continued) -> tuple[Array, Array]:
         """The same for the residues that crossing the entry's singular points would leave."""
-        points, strength, gross, owner = entry.singular
-        scale = self._envelope(entry, points)
-        if entry.role == "left":
-            scale = scale * np.where(owner < 0, 1, (2 * points.imag) ** 2)
-        size = np.abs(strength) * scale
-        return size, self._excess(size, gross * scale)
+        if entry.role not in self._residues:
+            points, strength, gross, owner = entry.singular
+            scale = self._envelope(entry, points)
+            if entry.role == "left":
+                scale *= np.where(owner < 0, 1, (2 * points.imag) ** 2)
+            size = np.abs(strength) * scale
+            self._residues[entry.role] = size, self._excess(size, gross * scale)
+        return self._residues[entry.role]

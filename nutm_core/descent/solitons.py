@@ -12,6 +12,7 @@ from nutm_core.arrays import Array
 from nutm_core.rhp.family import Family
 from nutm_core.rhp.panels import Panels
 
+SLACK = 0.1  # a pole is toggled only if that gains more than this, so the search ends
 NEVER = -1e300  # the logarithm of a constant that is 0
 
 
@@ -21,10 +22,12 @@ def exponent(k: Array, x: Array, t: Array, centre: float = 0.0) -> Array:
     Near `centre` it is expanded there, so that at t = 1e8 nearby k share one rounding error.
     """
     near = np.abs(k - centre) < np.abs(k)
-    offset = np.where(near, k - centre, k)
+    offset = k - centre * near
+    columns = np.empty((4, len(k)), dtype=complex)
+    columns[1], columns[2], columns[3] = 2j * offset * near, 4j * offset * offset, 1j * near
+    columns[0] = 2j * offset - columns[1]
     phase = np.remainder(2 * centre * (x + 2 * centre * t), 2 * np.pi)
-    rows = np.stack([x, x + 4 * centre * t, t, phase], axis=1)
-    return rows @ (1j * np.stack([2 * offset * ~near, 2 * offset * near, 4 * offset**2, near]))
+    return np.array([x, x + 4 * centre * t, t, phase]).T @ columns
 
 
 def log_factors(poles: Array, k: Array) -> Array:
@@ -45,13 +48,15 @@ def flips(poles: Array, strengths: Array) -> tuple[Array, Array]:
     The worst pole is toggled until none has a constant above 2 Im z by more than a little. That
     maximises a principal minor of the Cauchy matrix, which keeps a dozen solitons well conditioned.
     """
-    coupling = log_factors(poles, poles)
     flipped = np.zeros(strengths.shape, dtype=bool)
+    if strengths.real.max(initial=0) <= SLACK:
+        return flipped, strengths
+    coupling = log_factors(poles, poles)
     size, rows = strengths.real.copy(), np.arange(len(strengths))
-    while len(poles):
+    while True:
         excess = np.where(flipped[rows], -size[rows], size[rows])
         worst = excess.argmax(axis=1)
-        active = excess.max(axis=1) > 0.1
+        active = excess.max(axis=1) > SLACK
         rows, worst = rows[active], worst[active]
         if not len(rows):
             break
@@ -72,10 +77,10 @@ def pure_solitons(lam: int, poles: Array, strengths: Array, x: Array, t: Array) 
     if not len(poles):
         return q
     none = Panels.along(poles[:0], 2)
-    family = Family(none, np.concatenate([poles, poles.conj()]), none, poles[:0], lam)
+    family = Family(none, np.concatenate([poles, poles.conj()]), lam)
     for i in range(0, len(x), 2000):
         part = slice(i, i + 2000)
         state = flips(poles, strengths + exponent(poles, x[part], t[part]))
         members = family.solve(pole_weights(lam, poles, *state), 1e-14)
-        q[part] = 2j * family.moments(members, 0)[0]
+        q[part] = 2j * family.moments(members)[0]
     return q

@@ -6,6 +6,7 @@ Only the last is solved. The solution of an earlier one follows by undoing the s
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -121,7 +122,7 @@ class _Builder:
         return all(entry.role != "axis" for entry in self.solved.data.entries)
 
     def lens_pair(self, owner: int, start: complex, end: complex, stage: int) -> list[Piece]:
-        """A piece above ℝ, numbered as in `Deformation.entry`, and its mirror image."""
+        """A piece above ℝ, with its owner as in `Deformation`, and its mirror image."""
         entry, inside = self.solved.lenses[owner // 2].entry, bool(owner % 2)
         side = -entry.power
 
@@ -147,31 +148,39 @@ class _Builder:
             pieces.append(Piece(*ends, jump, ("upper " if half > 0 else "lower ") + label, latex))
         return pieces
 
-    def diagonal(self, owner: int, start: complex, end: complex) -> Piece:
+    def diagonal(self, start: complex, end: complex) -> Piece:
+        """diag(τ, 1/τ) on ℝ, and diag(δ, 1/δ) on a side of the square."""
+        on_line = start.imag == end.imag == 0
+
         def jump(k: Array) -> Array:
             k = np.asarray(k, dtype=complex)
-            # At its ends a side of the square touches the cut: take the limit along the side.
-            d = self.solved.diagonal(
-                owner, k + 1e-9 * ((start + end) / 2 - k) * (k.imag == 0) * (1 - owner)
-            )
+            if on_line:
+                d = np.exp(self.solved.data.log_tau(k.real))
+            else:  # where a side touches the cut, δ is its limit along that side
+                k = np.where(k.imag == 0, k + 1e-9 * ((start + end) / 2 - k), k)
+                d = np.exp(self.solved.land.delta.log_delta(k))
             return _matrices(d, 0, 0, 1 / d)
 
-        label, symbol = ("diagonal", r"\tau") if owner else ("square", r"\delta")
+        label, symbol = ("diagonal", r"\tau") if on_line else ("square", r"\delta")
         return Piece(start, end, jump, label, _latex(symbol, "0", "0", f"1/{symbol}"))
+
+    def square(self, stage: int) -> float:
+        """Truncation leaves no square where nothing inside it matters."""
+        kept = stage < TRUNCATED or (self.solved.panels.owner % 2).any()
+        return self.solved.square if stage >= DELTA and kept else 0.0
 
     def lenses(self, stage: int) -> list[Piece]:
         solved, pieces = self.solved, []
-        if stage == TRUNCATED:
-            panels, fixed = solved.panels, solved.fixed
-        else:
-            panels, fixed = solved.outline([[lens.path] for lens in solved.lenses])
+        whole = [[lens.path] for lens in solved.lenses]
+        panels = solved.panels if stage == TRUNCATED else solved.outline(whole)
         for owner, start, end in zip(panels.owner, panels.start, panels.end, strict=True):
             pieces += self.lens_pair(owner, start, end, stage)
-        if stage > LENSES:
-            return pieces + list(map(self.diagonal, fixed.owner, fixed.start, fixed.end))
-        if solved.tile.initial:
-            return pieces
-        return [*pieces, self.diagonal(1, solved.centre - self.reach, solved.centre)]
+        if stage == LENSES and not solved.tile.initial:
+            pieces.append(self.diagonal(solved.centre - self.reach, solved.centre))
+        if half := self.square(stage):
+            corners = solved.centre + half * np.array([-1, -1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j, -1, 0])
+            pieces += [self.diagonal(start, end) for start, end in pairwise(corners)]
+        return pieces
 
     def residues(self, stage: int) -> list[Residue]:
         solved = self.solved
@@ -211,9 +220,9 @@ class _Builder:
             scale = np.ones(len(z), dtype=complex)
             if stage < RESIDUES:
                 scale /= blaschke(z, solved.data.poles[self.flipped[0]])
-            if stage < DELTA:
-                outside = np.maximum(np.abs(z.real - solved.centre), z.imag) >= solved.square
-                scale[outside] *= np.exp(solved.land.delta.log_delta(z[outside]))
+            inside = np.maximum(np.abs(z.real - solved.centre), z.imag) < self.square(stage)
+            plain = inside | (stage < DELTA)
+            scale[plain] *= np.exp(solved.land.delta.log_delta(z[plain]))
             value *= np.stack([scale, 1 / scale], axis=1)[:, None, :]
             for lens in solved.lenses if stage < LENSES else ():
                 side, share = -lens.entry.power, lens.covers(z) * 1
@@ -233,11 +242,11 @@ class _Builder:
         solved = self.solved
         pieces = self.lenses(number) if number > FOLDED else (self.cross, self.folded)[number]()
         nodes = solved.panels.nodes.ravel()
-        nodes = np.concatenate([nodes, nodes.conj(), solved.fixed.nodes.ravel()])
+        nodes = np.concatenate([nodes, nodes.conj()])
         return Stage(
             NAMES[number],
             -np.inf if solved.tile.initial else solved.tile.saddle + 0.0,
-            solved.square if number >= DELTA else 0.0,
+            self.square(number),
             tuple(pieces),
             tuple(self.residues(number)),
             nodes if number == TRUNCATED else nodes[:0],

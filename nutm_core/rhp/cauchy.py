@@ -15,29 +15,47 @@ BLOCK = 60_000
 
 
 def _near_pairs(panels: Panels, targets: Array) -> tuple[Array, Array, Array]:
-    """Each target that is near a panel, that panel, and the weights for ∫ f(s)/(s − z) ds there.
+    """Each target that is near a panel, that panel, and what to add to the Gauss weights there.
 
-    For a polynomial f the integral is its Gauss sum plus f(z) times the error of the Gauss sum
-    for f = 1, whose integral is a logarithm.
+    For a polynomial f, ∫ f(s)/(s − z) ds is its Gauss sum plus f(z) times the error of the Gauss
+    sum for f = 1, whose integral is a logarithm.
     """
     gauss = rule(panels.order)
     to_start, to_end = panels.start - targets[:, None], panels.end - targets[:, None]
     reach = np.cosh(NEAR / panels.order) * panels.length
     i, p = np.nonzero(np.abs(to_start) + np.abs(to_end) < reach)
     to_start, to_end = to_start[i, p], to_end[i, p]
-    gaps = (to_start / panels.half[p])[:, None] + (gauss.nodes + 1)
+    gaps = (-to_start / panels.half[p])[:, None] - (gauss.nodes + 1)
     inverse = 1 / gaps
-    defect = np.log(to_end / to_start + 0j) - inverse @ gauss.weights
-    scale = defect * np.prod(-gaps, axis=1)
-    return i, p, (gauss.weights - scale[:, None] * gauss.barycentric) * inverse
+    defect = np.log(to_end / to_start + 0j) + inverse @ gauss.weights
+    scale = defect * np.prod(gaps, axis=1) / (2j * np.pi)
+    return i, p, scale[:, None] * gauss.barycentric * inverse
 
 
 def cauchy_matrix(panels: Panels, targets: Array) -> Array:
     """The matrix from values at the nodes to the transform at `targets`, off the contour."""
     matrix = (panels.weights / (2j * np.pi)) / (panels.nodes - targets[:, None, None])
-    i, p, weights = _near_pairs(panels, targets)
-    matrix[i, p] = weights / (2j * np.pi)
+    i, p, correction = _near_pairs(panels, targets)
+    matrix[i, p] += correction
     return matrix.reshape(len(targets), panels.nodes.size)
+
+
+def real_transform(panels: Panels, values: Array, targets: Array) -> Array:
+    """The transform of real `values` on real panels, in real arithmetic and bounded memory."""
+    nodes, weights = panels.nodes.ravel(), (panels.weights * values).ravel()
+    out = np.zeros(len(targets), dtype=complex)
+    rows = max(16, 2 * BLOCK // max(len(nodes), 1))
+    for first in range(0, len(targets) if len(nodes) else 0, rows):
+        z, part = targets[first : first + rows], out[first : first + rows]
+        along = nodes - z.real[:, None]
+        inverse = along * along
+        inverse += (z.imag * z.imag)[:, None]
+        np.reciprocal(inverse, out=inverse)
+        along *= inverse
+        part += (z.imag * (inverse @ weights) - 1j * (along @ weights)) / (2 * np.pi)
+        i, p, correction = _near_pairs(panels, z)
+        np.add.at(part, i, np.vecdot(values[p], correction))
+    return out
 
 
 def cauchy_transform(panels: Panels, values: Array, targets: Array) -> Array:

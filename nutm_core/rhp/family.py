@@ -4,21 +4,22 @@ Each has the symmetry Φ₂₂ = Φ₁₁*, Φ₂₁ = −sΦ₁₂*, with s = �
 of the triangular data is given: a set P of panels with the jump [[1, 0], [w, 1]], and of poles of
 the first column with constant w. The mirror image of P carries the upper-triangular half.
 
-Diagonal jumps diag(d, 1/d) are the same for the whole family, and are eliminated once. What is
-left couples u = Φ₁₁ on conj P with v = Φ₁₂ on P:
+What is left couples u = Φ₁₁ on conj P with v = Φ₁₂ on P, through the Cauchy operator K:
 
-    u = e + K(w v),        conj v = −s K(w conj u).
+    u = 1 + K(w v),        conj v = −s K(w conj u).
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from nutm_core.arrays import Array
-from nutm_core.rhp.cauchy import cauchy_matrix, cauchy_minus, cauchy_transform
+from nutm_core.rhp.cauchy import cauchy_matrix
 from nutm_core.rhp.gmres import gmres
 from nutm_core.rhp.panels import Panels
 
+FAR = 3.0  # panel lengths, past which 1/(s − z) is a polynomial on the panel
 KRYLOV_STEPS = 60
 # Below this many unknowns one dense solve beats the Python overhead of a Krylov iteration.
 SMALL = 24
@@ -34,31 +35,53 @@ class Members:
     residual: Array
 
 
+@dataclass(frozen=True)
+class Weighted:
+    """A panel whose densities are polynomials times a known function, singular at one end.
+
+    `spread` takes their values at the panel's nodes to those on the `fine` panels that cover it.
+    """
+
+    panel: int
+    fine: Panels
+    spread: Array
+
+    @property
+    def columns(self) -> slice:
+        order = self.spread.shape[1]
+        return slice(self.panel * order, (self.panel + 1) * order)
+
+
 class Family:
     """The operator K. Weights list the nodes of `panels` first, then `poles`."""
 
-    def __init__(self, panels: Panels, poles: Array, fixed: Panels, d: Array, sign: int) -> None:
-        self.panels, self.poles, self.fixed, self.sign = panels, poles, fixed, sign
+    def __init__(
+        self, panels: Panels, poles: Array, sign: int, weighted: Sequence[Weighted] = ()
+    ) -> None:
+        self.panels, self.poles, self.sign, self.weighted = panels, poles, sign, weighted
         self.points = np.concatenate([panels.nodes.ravel(), poles])
         self.measure = np.concatenate([panels.weights.ravel() / (-2j * np.pi), np.ones(len(poles))])
-
-        # The density on the fixed panels, for the constant 1 and for a unit source at each point.
-        excess, nodes = d.reshape(-1, 1) - 1, fixed.nodes.ravel()
-        sources = np.hstack([np.ones((len(nodes), 1)), self._field(nodes)])
-        system = np.eye(len(nodes)) - excess * cauchy_minus(fixed)
-        self._fixed_density = np.linalg.solve(system, excess * sources)
-
-        mirror = self.points.conj()
-        through = cauchy_matrix(fixed, mirror) @ self._fixed_density
-        self._free = 1 + through[:, 0]
-        self._kernel = np.ascontiguousarray((self._field(mirror) + through[:, 1:]).T)
+        self._lever = self.measure * self.points
+        for part in weighted:
+            weights = part.fine.weights.ravel() / (-2j * np.pi)
+            self.measure[part.columns] = weights @ part.spread
+            self._lever[part.columns] = (weights * part.fine.nodes.ravel()) @ part.spread
+        self._kernel = self._field(self.points.conj()).T
         self._conjugate = self._kernel.conj()
 
     def _field(self, targets: Array) -> Array:
         gaps = targets[:, None] - self.poles
         # A pole meets its own mirror image only where one of the two has no weight.
         discrete = np.divide(1, gaps, out=np.zeros_like(gaps), where=gaps != 0)
-        return np.hstack([cauchy_matrix(self.panels, targets), discrete])
+        field = np.hstack([cauchy_matrix(self.panels, targets), discrete])
+        for part in self.weighted:
+            # Away from the panel its transform is smooth, and only `measure` differs from Gauss's.
+            centre, length = self.panels.middle[part.panel], self.panels.length[part.panel]
+            near = np.abs(targets - centre) < FAR * length
+            field[near, part.columns] = cauchy_matrix(part.fine, targets[near]) @ part.spread
+            exact = self.measure[part.columns]
+            field[~near, part.columns] = exact / (targets[~near, None] - self.points[part.columns])
+        return field
 
     def _v(self, w: Array, u: Array) -> Array:
         return (w.conj() * u) @ self._conjugate * -self.sign
@@ -71,7 +94,7 @@ class Family:
             part = w[i : i + rows, :, None]
             system = (part.conj() * self._conjugate) @ (self.sign * part * self._kernel)
             system += np.eye(size)
-            u[i : i + rows] = np.linalg.solve(system.swapaxes(1, 2), self._free[:, None])[..., 0]
+            u[i : i + rows] = np.linalg.solve(system.swapaxes(1, 2), np.ones((size, 1)))[..., 0]
         return u
 
     def solve(self, w: Array, tol: float) -> Members:
@@ -84,37 +107,26 @@ class Family:
             goal = np.maximum(tol / np.maximum(strength, 1e-300), 1e-15)
             u, residual = gmres(
                 lambda y: ((flipped * y) @ self._conjugate * w) @ self._kernel,
-                np.broadcast_to(self._free, w.shape),
+                np.ones_like(w),
                 goal,
                 min(KRYLOV_STEPS, len(self.points)),
             )
             stalled = ~(residual <= goal)
             u[stalled] = self._direct(w[stalled])
         v = self._v(w, u)
-        return Members(w, u, v, self._free + (w * v) @ self._kernel - u)
+        return Members(w, u, v, 1 + (w * v) @ self._kernel - u)
 
-    def moments(self, members: Members, centre: complex) -> tuple[Array, Array, Array]:
-        """The coefficients of 1/(z − centre) in Φ₁₂ and Φ₂₂, and of its square in Φ₁₂."""
-        weights = self.fixed.weights.ravel() / (-2j * np.pi)
-        fixed = np.stack([weights, weights * (self.fixed.nodes.ravel() - centre)])
-        through = fixed @ self._fixed_density
-        reading = np.stack([self.measure, self.measure * (self.points - centre)]) + through[:, 1:]
-        first, second = -self.sign * (reading @ (members.w * members.u.conj()).T).conj()
-        return first, ((members.w * members.v) @ reading[0] + through[0, 0]).conj(), second
-
-    def fixed_density(self, members: Members) -> Array:
-        """The jump of Φ₁₁ on the fixed panels, a row for each member."""
-        return self._fixed_density[:, 0] + (members.w * members.v) @ self._fixed_density[:, 1:].T
+    def moments(self, members: Members) -> tuple[Array, Array, Array]:
+        """The coefficients of 1/z in Φ₁₂ and Φ₂₂, and of 1/z² in Φ₁₂."""
+        lower = members.w * members.u.conj()
+        first, second = (-self.sign * (lower @ m).conj() for m in (self.measure, self._lever))
+        return first, ((members.w * members.v) @ self.measure).conj(), second
 
     def matrix(self, members: Members, z: Array) -> Array:
         """Φ(z) of the first member, with shape (len(z), 2, 2)."""
         w, u, v = members.w[0], members.u[0], members.v[0]
         sources = np.stack([w * v, w * u.conj()], axis=1)
-        on_fixed = self._fixed_density[:, 1:] @ sources
-        on_fixed[:, 0] += self._fixed_density[:, 0]
-        both, nodes = np.concatenate([z, z.conj()]), self.panels.nodes.size
-        column = cauchy_transform(self.panels, sources[:nodes], both) + [1, 0]
-        column += cauchy_transform(self.fixed, on_fixed, both)
-        column += (1 / (both[:, None] - self.poles)) @ sources[nodes:]
+        blocks = np.array_split(np.concatenate([z, z.conj()]), 1 + len(z) // 200)
+        column = np.concatenate([self._field(block) @ sources for block in blocks]) + [1, 0]
         first, mirrored = column[: len(z)], column[len(z) :].conj()
         return np.stack([first, mirrored[:, ::-1] * [-self.sign, 1]], axis=2)

@@ -118,8 +118,12 @@ def interpolate(panels: Panels, values: Array, points: Array) -> Array:
         return np.zeros(points.shape, dtype=values.dtype)
     p = np.minimum(np.searchsorted(panels.end, points), len(panels) - 1)
     local = (points - panels.middle[p]) / panels.half[p]
-    series = np.moveaxis((values @ rule(panels.order).to_legendre)[p], -1, 0)
-    return legendre.legval(np.clip(local, -1, 1), series, tensor=False) * (np.abs(local) < 1 + 1e-9)
+    gauss = rule(panels.order)
+    gaps = local[..., None] - gauss.nodes
+    terms = gauss.barycentric / np.where(gaps == 0, 1e-200, gaps)
+    inside = np.abs(local) < 1 + 1e-9
+    total = terms.sum(axis=-1)
+    return (terms * values[p]).sum(axis=-1) * inside / np.where(inside, total, 1)
 
 
 def derivative(panels: Panels, values: Array) -> tuple[Array, complex]:

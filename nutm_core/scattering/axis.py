@@ -7,7 +7,7 @@ import numpy as np
 
 from nutm_core.arrays import Array
 from nutm_core.errors import AccuracyError
-from nutm_core.rhp.cauchy import cauchy_transform
+from nutm_core.rhp.cauchy import real_transform
 from nutm_core.rhp.panels import Panels, interpolate, refine, rule, tail
 from nutm_core.scattering.rational import Samples
 
@@ -158,7 +158,7 @@ class LogTau:
 
     def log_delta(self, k: Array) -> Array:
         """log δ(k) = 1/(2πi) ∫ log τ(s)/(s − k) ds."""
-        return cauchy_transform(self.panels, self.values.ravel(), k)
+        return real_transform(self.panels, self.values, k)
 
     def finite_part(self, ends: Array) -> Array:
         """∫ log|s − k₀| d log τ(s) over s < k₀, for each k₀ in `ends`."""

@@ -34,7 +34,7 @@ class Continued:
         return 1 if self.role == "left" else -1
 
     def _factor(self, k: Array, rough: bool = False) -> Array:
-        factor = blaschke(k, self.points) ** self.power
+        factor = blaschke(k, self.points) ** self.power if len(self.points) else np.ones(len(k))
         if self.outer is None:
             return factor
         return factor * np.exp(-2 * (self.outer.log_modulus if rough else self.outer.log_delta)(k))

@@ -20,18 +20,20 @@ MOST_POLES = 420
 SHIFT = 2 - 2j  # a point off every sampled axis: AAA works with (k − SHIFT)·f, which is bounded
 
 
+def _basis(k: Array, poles: Array, mirrors: Array) -> Array:
+    """The φ_j, a row for each k. `poles` and `mirrors` have a row for each chain."""
+    column = k[:, None, None]
+    inverse = 1 / (column - poles)
+    inverse[..., 1:] *= ((column - mirrors[:, :-1]) * inverse[..., :-1]).cumprod(axis=-1)
+    return inverse.reshape(len(k), poles.size)
+
+
 @dataclass(frozen=True)
 class Chain:
     """Poles on one side of the samples, and their mirror images on the other."""
 
     poles: Array
     mirrors: Array
-
-    def basis(self, k: Array) -> Array:
-        inverse = 1 / (k[:, None] - self.poles)
-        ratios = (k[:, None] - self.mirrors[:-1]) * inverse[:, :-1]
-        inverse[:, 1:] *= np.cumprod(ratios, axis=1)
-        return inverse
 
     def residues(self) -> Array:
         """Entry (j, m) is the residue of φ_m at p_j."""
@@ -53,16 +55,25 @@ class Rational:
     def poles(self) -> Array:
         return np.concatenate([chain.poles for chain in self.chains])
 
-    def _basis(self, k: Array) -> Array:
-        return np.hstack([chain.basis(k) for chain in self.chains])
+    @cached_property
+    def _table(self) -> tuple[Array, Array, Array]:
+        """Poles, mirrors and coefficients with a row for each chain, padded with idle terms."""
+        table = np.zeros((3, 2, max(len(chain.poles) for chain in self.chains)), dtype=complex)
+        table[:2] = SHIFT
+        parts = np.split(self.coefficients, [len(self.chains[0].poles)])
+        for row, (chain, part) in enumerate(zip(self.chains, parts, strict=True)):
+            table[:, row, : len(part)] = chain.poles, chain.mirrors, part
+        return table[0], table[1], table[2].ravel()
 
     def __call__(self, k: Array) -> Array:
-        return self._basis(k) @ self.coefficients
+        poles, mirrors, coefficients = self._table
+        return _basis(k, poles, mirrors) @ coefficients
 
     def with_gross(self, k: Array) -> tuple[Array, Array]:
         """The values, and the sums of their terms' sizes, which scale the rounding errors."""
-        basis = self._basis(k)
-        return basis @ self.coefficients, np.abs(basis) @ np.abs(self.coefficients)
+        poles, mirrors, coefficients = self._table
+        basis = _basis(k, poles, mirrors)
+        return basis @ coefficients, np.abs(basis) @ np.abs(coefficients)
 
     @cached_property
     def residues(self) -> tuple[Array, Array]:
@@ -94,7 +105,8 @@ def _least_squares(samples: Samples, weight: Array, poles: Array) -> tuple[Ratio
     poles = poles[np.argsort(np.abs(poles))]
     inside = samples.inside(poles)
     first, second = (Chain(p, samples.mirror(p)) for p in (poles[inside], poles[~inside]))
-    matrix = np.hstack([first.basis(samples.k), second.basis(samples.k)]) * weight[:, None]
+    matrix = np.hstack([_basis(samples.k, c.poles[None], c.mirrors[None]) for c in (first, second)])
+    matrix *= weight[:, None]
     scale = 1 / np.linalg.norm(matrix, axis=0)
     matrix *= scale
     target = samples.values * weight
