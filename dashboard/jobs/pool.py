@@ -26,7 +26,7 @@ CACHE_BYTES = 256 * 2**20
 # A job that kills two workers in a row is probably what kills them.
 ATTEMPTS = 2
 # Long work yields the processor to the server, the browser and the quick worker.
-BULK_NICENESS = 10
+BULK_NICENESS = 3
 ONE_THREAD = (
     "OPENBLAS_NUM_THREADS",
     "OMP_NUM_THREADS",

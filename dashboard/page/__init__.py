@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import gc
 import pkgutil
 from pathlib import Path
 from typing import Any, ClassVar
@@ -12,6 +13,7 @@ from bokeh.models import CustomJS, Spacer
 from panel.theme import DefaultTheme, Design
 
 from dashboard import jobs, style, url
+from dashboard.page.defaults import remember_defaults
 from dashboard.page.sidebar import Sidebar
 from dashboard.store import Store
 from dashboard.views import DRAWERS, TABS
@@ -39,6 +41,15 @@ class Plain(Design):
     """None of Panel's colours, which are fixed at load: ours follow the theme's CSS variables."""
 
     _themes: ClassVar[dict[str, Any]] = {"default": Bare, "dark": Bare}
+
+
+class Page(pn.Template):
+    def __repr__(self) -> str:
+        return "Page"  # Panel would spell out every component each time that one is added
+
+    def _init_doc(self, doc: Any = None, *args: Any, **kwargs: Any) -> Any:
+        with (doc or pn.state.curdoc).models.freeze():  # index the models once, not for each root
+            return super()._init_doc(doc, *args, **kwargs)
 
 
 @functools.cache
@@ -106,6 +117,7 @@ def _link(store: Store, name: str, widget: Any, off_on: Any = None) -> None:
 def create_page() -> pn.Template:
     """The page for the current session, in the state that its URL asks for."""
     pn.extension("mathjax", design=Plain, raw_css=[style.WIDGETS_CSS])
+    remember_defaults()
     jobs.pool()
     store = Store()
     refused = url.read(store, pn.state.session_args or {"preset": [OPENING_PRESET.encode()]})
@@ -114,7 +126,7 @@ def create_page() -> pn.Template:
     statement = Statement(store, standalone=False, refused=refused)
     mirror = Mirror(store, standalone=False)
 
-    page = pn.Template(_source("page.html"), design=Plain)
+    page = Page(_source("page.html"), design=Plain)
     page.add_panel("statement", statement)
     for deck in (tabs, drawers):
         for key, slot in deck.slots.items():
@@ -123,6 +135,7 @@ def create_page() -> pn.Template:
     page.add_panel("sidebar", pn.Column(Sidebar(store), mirror, sizing_mode="stretch_width"))
     variables = dict(
         page_title=TITLE,
+        page_js=_source("page.js"),
         page_css=_source("page.css"),
         themes={
             ":root": style.LIGHT.variables(),
@@ -149,3 +162,4 @@ def warm_up() -> None:
     for _, view in (*TABS.values(), *DRAWERS.values()):
         with contextlib.suppress(Exception):  # opening that view reports it; the others work
             pkgutil.resolve_name(view)
+    gc.freeze()  # or every full collection, and each closed tab causes one, walks the libraries

@@ -283,7 +283,8 @@ class View(pn.viewable.Viewer):
             self.later(self._owed.popitem()[0])
 
     def _flush(self) -> None:
-        with set_curdoc(self._document):
+        # Held, the changes reach the browser as one message, and are painted once.
+        with set_curdoc(self._document), pn.io.hold(self._document):
             while self._pending:
                 update = next(iter(self._pending))
                 del self._pending[update]

@@ -20,6 +20,19 @@ from playwright.sync_api import sync_playwright
 ROOT = Path(__file__).parents[2]
 PATIENCE = 60  # seconds; generous, since nothing here measures speed
 
+# The log tells when a tab's store is freed, by the x that the tab was opened with.
+SERVE = """
+import sys, weakref
+from dashboard import server, url
+
+def read(store, arguments, read=url.read):
+    refused = read(store, arguments)
+    weakref.finalize(store, print, "released", store.x)
+    return refused
+
+url.read = read
+server.serve(int(sys.argv[1]), "127.0.0.1", False)
+"""
 DATA_JS = """name => {
   const source = Bokeh.documents[0].get_model_by_name(name)
   if (source == null) return null
@@ -43,10 +56,12 @@ class Server:
             probe.bind(("127.0.0.1", 0))
             port = probe.getsockname()[1]
         self.url, self.log = f"http://127.0.0.1:{port}/", Path(log)
-        code = f"from dashboard.server import serve; serve({port}, '127.0.0.1', False)"
         with self.log.open("w") as output:
             self.process = subprocess.Popen(
-                [sys.executable, "-u", "-c", code], cwd=ROOT, stdout=output, stderr=output
+                [sys.executable, "-u", "-c", SERVE, str(port)],
+                cwd=ROOT,
+                stdout=output,
+                stderr=output,
             )
         deadline = time.monotonic() + PATIENCE
         while self.process.poll() is None and time.monotonic() < deadline:
@@ -67,7 +82,11 @@ def launch(playwright):
     found = (
         os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
     )
-    return playwright.chromium.launch(executable_path=found, args=["--enable-unsafe-swiftshader"])
+    # Nothing but loopback resolves. Intercepting requests instead would turn the browser's cache off.
+    offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    return playwright.chromium.launch(
+        executable_path=found, args=[offline, "--enable-unsafe-swiftshader"]
+    )
 
 
 def _array(column):
@@ -87,11 +106,12 @@ class App:
         page.set_default_timeout(PATIENCE * 1000)
         page.on("pageerror", lambda error: self.faults.append(f"script error: {error.stack}"))
         page.on("console", lambda m: m.type == "error" and self.faults.append(f"console: {m.text}"))
-        page.route(lambda address: urlsplit(address).hostname != "127.0.0.1", self._refuse)
+        page.on("request", self._check)
 
-    def _refuse(self, route):
-        self.faults.append(f"request off loopback: {route.request.url}")
-        route.abort()
+    def _check(self, request):
+        address = urlsplit(request.url)
+        if address.scheme not in ("data", "blob") and address.hostname != "127.0.0.1":
+            self.faults.append(f"request off loopback: {request.url}")
 
     def open(self, **state):
         """Load the page with this state in its URL, as in open(preset="breather", tab="solution")."""

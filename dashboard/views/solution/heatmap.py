@@ -5,13 +5,17 @@ from typing import Any
 
 import numpy as np
 from bokeh import models
+from scipy import ndimage
 
 from dashboard import style
-from dashboard.views.solution.picture import Picture
+from dashboard.views.solution.picture import FULL, Picture
+from dashboard.views.solution.sampling import ceiling
 from nutm_core.arrays import Array
 
 # Points that miss the tolerance are marked on a lattice this fine, which hides little.
 MARKS = (48, 30)
+# The preview has few rows; blending this many out of each keeps it from looking like stairs.
+PREVIEW_ZOOM = 6
 
 
 @dataclass(frozen=True)
@@ -20,7 +24,7 @@ class Quantity:
     palette: Any
 
     def limits(self, values: Array) -> tuple[float, float]:
-        peak = float(np.nanmax(abs(values), initial=0)) or 1.0
+        peak = ceiling(values)
         if self.palette is style.CYCLIC:
             return -np.pi, np.pi
         return (-peak if self.palette is style.DIVERGING else 0.0), peak
@@ -56,8 +60,11 @@ class HeatMap:
             name=f"{name}-plot",
         )
         plot.grid.visible = False
+        self.name = "abs"
         plot.select_one(models.WheelZoomTool).maintain_focus = False
-        self.source = models.ColumnDataSource(dict(image=[], x=[], y=[], dw=[], dh=[]), name=name)
+        self.source = models.ColumnDataSource(
+            {key: [] for key in ("image", "x", "y", "dw", "dh", "done")}, name=name
+        )
         self.marks = models.ColumnDataSource(dict(x=[], t=[]), name=f"{name}-marks")
         self.mapper = models.LinearColorMapper(style.SEQUENTIAL, low=0, high=1, nan_color="#0000")
         plot.block(
@@ -96,12 +103,24 @@ class HeatMap:
         quantity, values = QUANTITIES[name], picture.values(name)
         low, high = quantity.limits(values if name == "phase" else _scale(picture, values))
         hidden = name != "abs" and bool((np.isnan(values) & picture.aliased).any())
-        self.plot.title.text = quantity.title + " (hatched: under-sampled, zoom in)" * hidden
-        self.mapper.update(palette=quantity.palette, low=low, high=high)
+        preview = picture.t.size < FULL[1]
+        remark = " (hatched: under-sampled, zoom in)" * hidden
+        self.plot.title.text = quantity.title + remark
+        if name != self.name:
+            self.mapper.palette, self.name = quantity.palette, name
+        self.mapper.update(low=low, high=high)
         x, t = picture.x, picture.t
-        dx, dt = x[1] - x[0], t[1] - t[0]  # a pixel is centred on its sample
+        if preview and name != "phase":
+            values = ndimage.zoom(values, (PREVIEW_ZOOM, 2), order=1, mode="nearest")
+        nt, nx = values.shape
+        dx, dt = np.ptp(x) / (nx - 1), np.ptp(t) / (nt - 1)  # a pixel is centred on its sample
         self.source.data = dict(
-            image=[values], x=[x[0] - dx / 2], y=[t[0] - dt / 2], dw=[dx * x.size], dh=[dt * t.size]
+            image=[values],
+            x=[x[0] - dx / 2],
+            y=[t[0] - dt / 2],
+            dw=[dx * nx],
+            dh=[dt * nt],
+            done=[picture.done],
         )
         rows, columns = marks(picture)
         if rows.size or len(self.marks.data["x"]):

@@ -1,6 +1,5 @@
 """What the workers compute for the tab Solution."""
 
-import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -30,12 +29,6 @@ def sample(solution: Any, x: Array, t: Array) -> Samples:
         blank = np.full(np.broadcast(x, t).shape, np.nan)
         return Samples(blank + 0j, blank + 0j, np.full_like(blank, np.inf), str(refusal))
     return Samples(values.q, values.qx, values.error, values.cause)
-
-
-def band(solution: Any, x: Array, t: Array) -> tuple[Samples, float]:
-    """The grid with a row for each t, and the seconds it took."""
-    start = time.perf_counter()
-    return sample(solution, x[None, :], t[:, None]), time.perf_counter() - start
 
 
 def slice_in_t(solution: Any, x: float, t: Array) -> Samples:

@@ -1,9 +1,10 @@
 """q over the window: coarse at once, then filled in band by band up to the screen's resolution."""
 
 import asyncio
+import math
 import time
 from collections.abc import AsyncIterator, Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,18 +12,19 @@ import numpy as np
 from dashboard import jobs
 from dashboard.jobs.pool import digest
 from dashboard.views.base import View
-from dashboard.views.solution.jobs import band
+from dashboard.views.solution.jobs import Samples, sample
 from dashboard.views.solution.sampling import oscillating_part, under_sampled
 from nutm_core.arrays import Array
 
-# Grids, as (points in x, points in t).
-COARSE = (48, 24)
-FULL = (200, 120)
-# A band is long enough to pay for its contours, and short enough to give way to newer work.
-BAND_SECONDS = 0.35
+# Grids, as (points in x, points in t). Each halving of t costs a new set of contours, and a power
+# of two gets the most rows out of them.
+COARSE = (64, 16)
+FULL = (200, 128)
+# A band is large enough to pay for its contours, and small enough to give way to newer work.
+BAND_POINTS = 40_000
 # A picture that is filling in is sent to the browser this often, and less often if it is large.
-REDRAW_SECONDS = 0.4
-REDRAW_POINTS_PER_SECOND = 150_000
+REDRAW_SECONDS = 1.0
+REDRAW_POINTS_PER_SECOND = 100_000
 # The phase of a value is noise unless the value is this many times its error.
 PHASE_MARGIN = 10
 
@@ -39,7 +41,6 @@ class Picture:
     tol: float
     cause: str | None = None
     done: float = 1.0  # the share of rows computed; the others repeat a coarser picture
-    seconds_per_point: float = field(default=0.0, compare=False)
 
     def values(self, quantity: str) -> Array:
         """One of "abs", "re", "im", "phase" and "error"; NaN where it cannot be shown."""
@@ -74,7 +75,7 @@ class Painter:
         """Ever better pictures. `screen` is asked for its size late, once the page is laid out."""
         picture = jobs.pool().recall(digest(self.key, FULL))
         if picture is None:
-            async for picture in self._fill(COARSE, None, jobs.QUICK):
+            async for picture in self._fill(COARSE, None, jobs.NORMAL):
                 yield picture
         async for better in self._fill(FULL, picture, jobs.NORMAL):
             yield (picture := better)
@@ -95,40 +96,48 @@ class Painter:
             blank = np.full((t.size, x.size), np.nan, np.float32)
             before = Picture(x, t, blank.astype(np.complex64), blank, blank > 0, self.tol)
         picture = replace(before.resampled(x, t), cause=None)
-        bands = _bands(t, 0)
-        running: dict[asyncio.Future[Any], slice] = {}
+        # The preview hides what the full picture will, or a hatched patch would flash at each change.
+        steps = x[1] - x[0], t[1] - t[0]
+        if size == COARSE:
+            steps = steps[0], (t[-1] - t[0]) / (FULL[1] - 1)
         pause = max(REDRAW_SECONDS, x.size * t.size / REDRAW_POINTS_PER_SECOND)
-        rows, seconds, drawn = 0, 0.0, time.monotonic()
-        while bands or running:
-            while bands and len(running) < (1 if priority is jobs.QUICK else jobs.pool().workers):
-                part = bands.pop()
-                running[self.view.run(band, x, t[part], priority=priority, cache=False)] = part
-            finished, _ = await asyncio.wait(running, return_when=asyncio.FIRST_COMPLETED)
-            for job in finished:
-                part, (samples, spent) = running.pop(job), job.result()
-                picture.q[part], picture.error[part] = samples.q, samples.error
-                picture.aliased[part] = under_sampled(
-                    samples.q, samples.qx, self.lam, x[1] - x[0], t[1] - t[0]
-                )
-                picture = replace(picture, cause=picture.cause or samples.cause)
-                rows, seconds = rows + len(samples.q), seconds + spent
+        rows, drawn = 0, time.monotonic()
+        async for part, samples in self._bands(x, t, priority):
+            picture.q[part], picture.error[part] = samples.q, samples.error
+            picture.aliased[part] = under_sampled(samples.q, samples.qx, self.lam, *steps)
+            picture = replace(picture, cause=picture.cause or samples.cause)
+            rows += len(samples.q)
             if rows < t.size and time.monotonic() - drawn > pause:
                 self.view.progress = rows / t.size
                 yield replace(picture, done=rows / t.size)
                 drawn = time.monotonic()
-        picture = replace(picture, seconds_per_point=seconds / picture.q.size)
         jobs.pool().remember(key, picture)
         yield picture
 
+    async def _bands(
+        self, x: Array, t: Array, priority: jobs.Priority
+    ) -> AsyncIterator[tuple[slice, Samples]]:
+        """The grid's bands as they are finished. Few are queued, so other visitors get their turn."""
+        waiting = bands(t, max(BAND_POINTS // x.size, 1))
+        room = max(jobs.pool().workers + (-1 if priority is jobs.BACKGROUND else 1), 1)
+        running: dict[asyncio.Future[Any], slice] = {}
+        while waiting or running:
+            while waiting and len(running) < room:
+                part = waiting.pop()
+                job = self.view.run(sample, x, t[part, None], priority=priority, cache=False)
+                running[job] = part
+            finished, _ = await asyncio.wait(running, return_when=asyncio.FIRST_COMPLETED)
+            for job in finished:
+                yield running.pop(job), job.result()
 
-def _bands(t: Array, seconds_per_row: float) -> list[slice]:
+
+def bands(t: Array, longest: int) -> list[slice]:
     """Runs of rows, early ones first. They break where t halves, as the solver's contours do."""
-    bands: list[slice] = []
+    runs: list[slice] = []
     end = t.size
     while end:
         start = min(int(np.searchsorted(t, t[end - 1] / 2, side="right")), end - 1)
-        count = int(np.clip((end - start) * seconds_per_row / BAND_SECONDS, 1, end - start))
-        edges = np.linspace(start, end, count + 1).astype(int)
-        bands[:0] = map(slice, edges[:-1], edges[1:])
+        edges = np.linspace(start, end, math.ceil((end - start) / longest) + 1).astype(int)
+        runs[:0] = map(slice, edges[:-1], edges[1:])
         end = start
-    return bands
+    return runs

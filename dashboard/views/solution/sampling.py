@@ -33,6 +33,13 @@ def oscillating_part(q: Array, aliased: Array) -> Array:
     return np.where(aliased & visible, complex(np.nan, np.nan), q)
 
 
+def ceiling(values: Array) -> float:
+    """The largest size, rounded up to two digits so that a scale seldom has to change; 1 for 0."""
+    peak = float(np.nanmax(abs(values), initial=0)) or 1.0
+    unit = 10 ** (np.floor(np.log10(peak)) - 1)
+    return float(np.ceil(peak / unit - 1e-3) * unit)
+
+
 def _smooth(values: Array) -> Array:
     """The sum over each sample's 3 x 3 neighbourhood."""
     padded = np.pad(np.nan_to_num(values), 1, mode="edge")

@@ -1,0 +1,171 @@
+"""How quick the dashboard is in Chromium: `python tests/benchmarks/browser.py [TABS]`.
+
+Times are the page's own, from the input event to the frame that shows the data.
+"""
+
+import runpy
+import statistics
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import psutil
+from playwright.sync_api import sync_playwright
+
+harness = runpy.run_path(str(Path(__file__).parents[1] / "browser" / "conftest.py"))
+
+FULL_ROWS = 128
+RECORD_JS = """name => {
+  const source = Bokeh.documents[0].get_model_by_name(name)
+  window.shown = []
+  for (const type of ["pointerdown", "keydown"])
+    addEventListener(type, () => { window.moved = performance.now(); shown.length = 0 }, true)
+  source.properties.data.change.connect(() => {
+    const [rows, done] = [source.get_column("image")?.[0]?.shape[0], source.get_column("done")?.[0]]
+    const frame = () => shown.push({seconds: (performance.now() - moved) / 1000, rows, done})
+    requestAnimationFrame(() => setTimeout(frame))
+  })
+}"""
+FIRST_PLOT_JS = """() => {
+  const page = window.Bokeh?.documents?.[0]
+  return page?.is_idle && page.get_model_by_name("abs").get_length() && performance.now() / 1000
+}"""
+
+
+def first_plot(new_tab):
+    """With an empty browser cache, and for the first of them an empty result cache too."""
+    app = new_tab()
+    app.page.goto(app.url, wait_until="commit")
+    seconds = app.page.wait_for_function(FIRST_PLOT_JS, polling=20).json_value()
+    app.settle()
+    app.page.context.close()
+    return seconds
+
+
+def seconds_until(app, condition):
+    script = f"() => shown.find(({{rows, done}}) => {condition})?.seconds"
+    return app.page.wait_for_function(script, polling=50).json_value()
+
+
+def slide(app, name, share):
+    track = app.field(name).locator(".noUi-target").bounding_box()
+    app.page.mouse.click(track["x"] + share * track["width"], track["y"] + track["height"] / 2)
+
+
+def slider_moves(new_tab, name, shares, **state):
+    """Seconds to the coarse picture, to the full one, and to the full one on coming back."""
+    app = new_tab().open(**state)
+    app.settle()
+    app.page.evaluate(RECORD_JS, "abs")
+    full = f"rows >= {FULL_ROWS} && done == 1"
+    new, seen = [], []
+    for share in shares:
+        slide(app, name, share)
+        new.append((seconds_until(app, "done == 1"), seconds_until(app, full)))
+        app.settle()
+    for share in shares:
+        slide(app, name, share)
+        seen.append(seconds_until(app, full))
+        app.settle()
+    app.page.context.close()
+    return *zip(*new, strict=True), seen
+
+
+def contour_drag(new_tab):
+    app = new_tab().open(tab="descent")
+    app.settle()
+    app.page.evaluate(RECORD_JS, "contour")
+    seconds = []
+    for share in np.linspace(0.5, 0.95, 4).tolist() + np.linspace(0.2, 0.75, 4).tolist():
+        slide(app, "t", share)
+        seconds.append(seconds_until(app, "true"))
+        app.settle()
+    app.page.context.close()
+    return seconds
+
+
+def many_tabs(new_tab, server, count):
+    """Each tab sets a soliton's height A. Returns how many are right, and the server's megabytes."""
+
+    def megabytes():
+        return psutil.Process(server.process.pid).memory_info().rss / 2**20
+
+    def released():
+        return server.log.read_text().count("released 3.25")
+
+    before, gone = megabytes(), released()
+    state = dict(q0="A*sech(A*x)", parameters="A=1", lam=1, boundary="neumann", x=3.25, t=1)
+    apps = [new_tab().open(**state) for _ in range(count)]
+    heights = np.linspace(0.8, 1.5, count).round(3)
+    for app, share in zip(apps, np.linspace(0.3, 0.8, count), strict=True):
+        slide(app, "A", share)
+    for app, height in zip(apps, heights, strict=True):
+        app.type("A", height)
+
+    def right(app, A):
+        line, image = app.data("slice-x"), app.data("abs")["image"][0]
+        exact = A * np.exp(1j * A * A) / np.cosh(A * line["s"])
+        return max(abs(line["re"] + 1j * line["im"] - exact).max(), *abs(image[:, 0] - A)) < 2e-6
+
+    correct = sum(
+        bool(app.until(lambda app=app, A=A: right(app, A)))
+        for app, A in zip(apps, heights, strict=True)
+    )
+    peak = megabytes()
+    for app in apps:
+        app.page.context.close()
+    deadline = time.monotonic() + 90
+    while released() - gone < count and time.monotonic() < deadline:
+        time.sleep(1)
+    time.sleep(3)
+    return correct, released() - gone, before, peak, megabytes()
+
+
+def row(what, target, seconds):
+    middle = statistics.median(seconds)
+    print(f"| {what} | {target:g} s | {middle:.2f} s | {max(seconds):.2f} s |", flush=True)
+
+
+def main(tabs):
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        server = harness["Server"](Path(folder) / "log.txt")
+        browser = harness["launch"](playwright)
+
+        def new_tab():
+            context = browser.new_context(viewport={"width": 1280, "height": 720})
+            return harness["App"](context, server.url)
+
+        try:
+            time.sleep(2)  # for the workers to start
+            print("| At 1280 × 720 | Target | Median | Worst |\n| --- | --- | --- | --- |")
+            row("First plot after opening the page", 4, [first_plot(new_tab) for _ in range(3)])
+            shares = (0.72, 0.95, 0.52, 0.83)
+            cases = {
+                "ρ of the paper's hump": ("rho", shares, dict(boundary="robin")),
+                "amplitude of a soliton at x = 5": (
+                    "A",
+                    (0.4, 0.55),
+                    dict(preset="robin-bounce"),
+                ),
+            }
+            for title, (name, moves, state) in cases.items():
+                coarse, full, seen = slider_moves(new_tab, name, moves, **state)
+                row(f"Slider, {title}: coarse surface", 0.5, coarse)
+                row(f"Slider, {title}: full surface", 2, full)
+                row(f"Slider, {title}: a state seen before", 0.2, seen)
+            row("Contour after t moves", 0.1, contour_drag(new_tab))
+            if tabs:
+                print("\n| Tabs | Right answers | Released | Server before | Open | Closed |")
+                print("| --- " * 6 + "|")
+                for _ in range(2):
+                    correct, released, *memory = many_tabs(new_tab, server, tabs)
+                    sizes = " | ".join(f"{size:.0f} MB" for size in memory)
+                    print(f"| {tabs} | {correct} | {released} | {sizes} |", flush=True)
+        finally:
+            server.stop()
+
+
+if __name__ == "__main__":
+    main(int(sys.argv[1]) if sys.argv[1:] else 20)

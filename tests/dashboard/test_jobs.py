@@ -1,0 +1,115 @@
+"""The worker pool, with functions that any worker can import."""
+
+import operator
+import os
+import subprocess
+import sys
+import time
+import timeit
+import uuid
+from concurrent.futures import wait
+
+import numpy as np
+import psutil
+import pytest
+
+import nutm_core as nutm
+from dashboard.jobs import BACKGROUND, NORMAL, QUICK, WorkerLost
+from dashboard.jobs.pool import Pool, digest
+
+ENDLESS = 10**12  # turns of an empty loop: a job that only cancelling can end
+WAIT = 60
+
+
+@pytest.fixture(scope="module")
+def pool():
+    small = Pool(workers=1, cache_bytes=100_000)
+    yield small
+    small.close()
+
+
+def occupy(pool):
+    """Keep the one general worker busy until the returned job is cancelled."""
+    job = pool.submit(timeit.timeit, "pass", "pass", time.perf_counter, ENDLESS, cache=False)
+    while pool.lanes[1].job is None:
+        time.sleep(0.01)
+    return job
+
+
+def test_equal_requests_share_a_result_and_unequal_ones_do_not(pool):
+    first, second = (pool.submit(uuid.uuid4).result(WAIT) for _ in range(2))
+    assert first == second != pool.submit(uuid.uuid4, cache=False).result(WAIT)
+    big = np.zeros(200_000)
+    edited = [np.where(np.arange(big.size) == i, 1.0, big) for i in range(70_000, 70_020)]
+    assert len({digest(array) for array in [big, *edited]}) == 21
+
+
+def test_each_caller_gets_a_copy_of_its_own(pool):
+    pool.submit(np.zeros, 3).result(WAIT)[:] = 7
+    assert not pool.submit(np.zeros, 3).result(WAIT).any()
+
+
+def test_the_cache_is_bounded_in_bytes(pool):
+    for size in (*range(3000, 3010), 50_000):
+        assert pool.submit(np.ones, size).result(WAIT).size == size
+        assert sum(map(len, pool.cache.values())) <= 100_000
+    assert len(pool.cache) >= 3
+
+
+def test_a_quick_job_passes_long_work_and_cancelling_frees_the_worker(pool):
+    worker = pool.submit(os.getpid, cache=False).result(WAIT)
+    blocker = occupy(pool)
+    late = pool.submit(time.monotonic_ns, priority=BACKGROUND, cache=False)
+    early = pool.submit(time.monotonic_ns, priority=NORMAL, cache=False)
+    assert pool.submit(operator.add, 1, 2, priority=QUICK).result(WAIT) == 3
+    assert not early.done()
+    assert blocker.cancel() and wait([blocker], WAIT).done
+    assert early.result(WAIT) < late.result(WAIT)
+    assert pool.submit(os.getpid, cache=False).result(WAIT) == worker
+
+
+def test_one_caller_cancelling_leaves_a_shared_job_to_the_other(pool):
+    blocker = occupy(pool)
+    leaving, staying = (pool.submit(operator.mul, 6, 7) for _ in range(2))
+    leaving.cancel()
+    blocker.cancel()
+    assert staying.result(WAIT) == 42
+
+
+def test_a_killed_worker_is_replaced_and_its_job_retried(pool):
+    worker = pool.submit(os.getpid, cache=False).result(WAIT)
+    job = pool.submit(time.sleep, 0.5, cache=False)
+    while pool.lanes[1].job is None:
+        time.sleep(0.01)
+    psutil.Process(worker).kill()
+    assert job.result(WAIT) is None
+    assert pool.submit(os.getpid, cache=False).result(WAIT) != worker
+
+
+def test_a_job_that_kills_every_worker_is_reported(pool):
+    with pytest.raises(WorkerLost):
+        pool.submit(os._exit, 1).result(WAIT)
+    assert pool.submit(operator.neg, 1).result(WAIT) == -1
+
+
+def test_a_worker_keeps_its_solution_and_has_one_blas_thread(pool):
+    solving = nutm.Problem("sech(x)", 1, nutm.Neumann()), 1e-8
+    q = pool.submit(operator.call, 1.0, 2.0, solving=solving).result(WAIT)
+    assert abs(q - np.exp(2j) / np.cosh(1)) < 1e-8
+    assert len({pool.submit(id, solving=solving, cache=False).result(WAIT) for _ in range(2)}) == 1
+    assert pool.submit(os.getenv, "OPENBLAS_NUM_THREADS").result(WAIT) == "1"
+    with pytest.raises(nutm.InputError) as refusal:
+        pool.submit(operator.call, -1.0, 2.0, solving=solving).result(WAIT)
+    assert refusal.value.field == "x"
+
+
+def test_workers_end_with_a_server_that_dies():
+    code = (
+        "import os; from dashboard.jobs.pool import Pool;"
+        "print(*(lane.process.pid for lane in Pool(0).lanes), flush=True); os._exit(0)"
+    )
+    # The workers inherit standard error, so the pipe closes only when they have ended too.
+    run = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, timeout=WAIT, check=True
+    )
+    assert run.stdout.strip().isdigit() and not run.stderr

@@ -1,0 +1,56 @@
+"""Under-sampling is told from waves whose wavenumber and frequency are known."""
+
+import numpy as np
+import pytest
+
+from dashboard.views.solution.picture import bands
+from dashboard.views.solution.sampling import oscillating_part, under_sampled
+
+
+def flagged(wave, dx, dt):
+    x, t = np.meshgrid(dx * np.arange(40), dt * np.arange(9))
+    return under_sampled(*wave(x, t), 1, dx, dt)
+
+
+@pytest.mark.parametrize(
+    ("k", "dx", "dt", "aliased"),
+    [(2, 0.5, 0.25, False), (2, 1.7, 0.01, True), (2, 0.1, 0.8, True), (2, np.pi, 0.01, True)],
+)
+def test_a_faint_plane_wave_aliases_past_half_a_turn_a_sample(k, dx, dt, aliased):
+    def wave(x, t):
+        q = 1e-3 * np.exp(1j * (k * x - k * k * t))
+        return q, 1j * k * q
+
+    assert (flagged(wave, dx, dt) == aliased).all()
+
+
+@pytest.mark.parametrize(("dt", "aliased"), [(0.1, False), (1.0, True)])
+def test_a_standing_soliton_turns_in_time_alone(dt, aliased):
+    def soliton(x, t):
+        q = 2 * np.exp(4j * t) / np.cosh(2 * x)
+        return q, -2 * np.tanh(2 * x) * q
+
+    assert (flagged(soliton, 0.05, dt) == aliased).all()
+
+
+def test_the_zeros_of_a_resolved_standing_wave_are_not_flagged():
+    def standing(x, t):
+        return 1e-3 * np.sin(x) * np.exp(-1j * t), 1e-3 * np.cos(x) * np.exp(-1j * t)
+
+    assert not flagged(standing, np.pi / 8, 0.2).any()
+
+
+def test_only_visible_values_are_hidden():
+    shown = oscillating_part(np.array([1j, 1e-6, 0.5]), np.array([True, True, False]))
+    assert np.isnan(shown[0].imag) and list(shown[1:]) == [1e-6, 0.5]
+
+
+def test_bands_cover_each_row_once_and_keep_t_within_a_factor_two():
+    rng = np.random.default_rng(0)
+    for _ in range(50):
+        start = rng.choice([0, 10 ** rng.uniform(-3, 6)])
+        t = np.linspace(start, start + 10 ** rng.uniform(-2, 6), rng.integers(2, 500))
+        longest = rng.integers(1, 200)
+        runs = [t[run] for run in bands(t, longest)]
+        assert np.array_equal(np.concatenate(runs), t)
+        assert all(0 < run.size <= longest and run[-1] <= 2 * run[0] for run in runs)
