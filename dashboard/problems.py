@@ -1,10 +1,12 @@
 """From the store's inputs to a problem, and back."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 import nutm_core as nutm
-from nutm_core.problem.families import FAMILIES
+from nutm_core.problem import problem_to_dict
+from nutm_core.problem.families import FAMILIES, families
 
 INITIAL = {family.title: name for name, family in FAMILIES.items()} | {
     "Formula": "formula",
@@ -23,6 +25,12 @@ BOUNDARY_NAMES = {
     "robin": ("rho",),
     "values": ("g0", "g1", "T"),
     "spectral": ("gamma", "Gamma", "poles", "constants"),
+}
+_WALLS: dict[str, Any] = {
+    "dirichlet": nutm.Dirichlet,
+    "neumann": nutm.Neumann,
+    "robin": nutm.Robin,
+    "values": nutm.BoundaryValues,
 }
 # The store parameters that a problem is made of.
 NAMES = (
@@ -43,30 +51,65 @@ class Knob:
 
 
 def family_constants(store: Any) -> dict[str, Knob]:
-    if store.initial not in FAMILIES or store.boundary == "spectral":
+    """The sliders of the chosen family of initial data, if one is chosen."""
+    family = (FAMILIES | families(store.lam)).get(store.initial)
+    if family is None or store.boundary == "spectral":
         return {}
     return {
-        name: Knob(r.label, r.help, (r.low, r.high), r.default)
-        for name, r in FAMILIES[store.initial].ranges.items()
+        name: Knob(span.label, span.help, (span.low, span.high), span.default)
+        for name, span in family.ranges.items()
     }
 
 
 def free_constants(store: Any) -> dict[str, Knob]:
-    return {}
+    """Sliders for the real constants that typed formulas name, a little wider than their values."""
+    knobs = {}
+    for name in store.problem.used_parameters:
+        value = store.parameters.get(name)
+        if isinstance(value, float) and name not in family_constants(store):
+            reach = 2.0 ** math.ceil(math.log2(1.5 * max(abs(value), 1)))
+            knobs[name] = Knob(name, "A constant of your formula.", (-reach, reach), value)
+    return knobs
 
 
 def has_formulas(store: Any) -> bool:
     return store.initial == "formula" or store.boundary in ("values", "spectral")
 
 
-def build(store: Any) -> Any:
+def build(store: Any) -> nutm.Problem | nutm.SpectralProblem:
+    """The problem that the store's inputs describe; InputError if there is none."""
     numbers = {name: knob.default for name, knob in family_constants(store).items()}
     numbers |= store.parameters
+    given = [getattr(store, name) for name in BOUNDARY_NAMES[store.boundary]]
+    if store.boundary == "spectral":
+        gamma, Gamma, poles, constants = given
+        functions = gamma.strip() or None, Gamma.strip() or None
+        return nutm.SpectralProblem(store.lam, *functions, poles, constants, numbers)
     q0 = FAMILIES[store.initial].formula if store.initial in FAMILIES else store.q0
-    boundary = {"dirichlet": nutm.Dirichlet, "neumann": nutm.Neumann, "robin": nutm.Robin}[
-        store.boundary
-    ](*[getattr(store, n) for n in BOUNDARY_NAMES[store.boundary]])
-    return nutm.Problem(q0, store.lam, boundary, numbers)
+    if store.initial == "samples":
+        q0 = store.samples
+        if q0 is None:
+            raise nutm.InputError("Choose a file of samples; a link cannot carry one.", "q0")
+    return nutm.Problem(q0, store.lam, _WALLS[store.boundary](*given), numbers)
+
+
+def state_of(problem: nutm.Problem | nutm.SpectralProblem) -> dict[str, Any]:
+    """The inputs from which `build` makes this problem."""
+    state = {"lam": problem.lam, "parameters": problem.used_parameters}
+    if isinstance(problem, nutm.SpectralProblem):
+        saved = problem_to_dict(problem)["spectral"]
+        functions = {name: saved[name] or "" for name in ("gamma", "Gamma")}
+        residues = {"poles": problem.poles, "constants": problem.constants}
+        return state | {"boundary": "spectral"} | functions | residues
+    saved = problem_to_dict(problem)
+    wall = {name: math.inf if value is None else value for name, value in saved["boundary"].items()}
+    state |= {"boundary": wall.pop("type")} | wall
+    if isinstance(problem.q0, nutm.Samples):
+        return state | {"initial": "samples", "samples": problem.q0}
+    for name, family in FAMILIES.items():
+        if family.formula == saved["q0"]:
+            return state | {"initial": name}
+    return state | {"initial": "formula", "q0": saved["q0"]}
 
 
 def control_at_fault(store: Any) -> str | None:
@@ -87,7 +130,3 @@ def latex_parts(problem: Any) -> list[str]:
 
 def is_samples(value: Any) -> bool:
     return value is None or isinstance(value, nutm.Samples)
-
-
-def uploaded_problem(content: bytes, name: str) -> dict[str, Any]:
-    return {}

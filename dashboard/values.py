@@ -1,5 +1,6 @@
 """Values of store parameters to and from text, as links, presets and lessons give them."""
 
+import cmath
 import json
 import math
 from collections.abc import Mapping
@@ -17,7 +18,7 @@ class ComplexList(param.Parameter):
 
 
 class NamedNumbers(param.Parameter):
-    """A dict from names to real numbers; as text, `A=1, x0=3`. Replace it, never change it."""
+    """A dict from names to numbers; as text, `A=1, x0=3`. Replace it, never change it."""
 
 
 def decode(parameter: param.Parameter, value: Any) -> Any:
@@ -42,7 +43,7 @@ def encode(parameter: param.Parameter, value: Any) -> str:
     if isinstance(parameter, ComplexList):
         return ", ".join(map(complex_text, value))
     if isinstance(parameter, NamedNumbers):
-        return ", ".join(f"{name}={number_text(number)}" for name, number in value.items())
+        return ", ".join(f"{name}={complex_text(number)}" for name, number in value.items())
     if isinstance(parameter, param.NumericTuple):
         return ",".join(map(number_text, value))
     if isinstance(value, float):
@@ -144,17 +145,19 @@ def _choice(parameter: param.Selector, value: Any) -> Any:
 
 def _complex(value: Any) -> complex:
     try:
-        if isinstance(value, str):
-            return complex("".join(value.split()).replace("−", "-").replace("i", "j"))
-        return complex(value)
-    except (TypeError, ValueError):
-        raise ValueError(f"{_quoted(value)} is not a complex number such as -1+2i") from None
+        text = "".join(str(value).split()).replace("−", "-").replace("i", "j")
+        if cmath.isfinite(z := complex(text)):
+            return z
+    except ValueError:
+        pass
+    raise ValueError(f"{_quoted(value)} is not a number such as 1.5 or -1+2i")
 
 
-def _named(value: Any) -> dict[str, float]:
+def _named(value: Any) -> dict[str, complex]:
     if not isinstance(value, Mapping):
         pairs = [str(item).partition("=") for item in _items(value)]
         if not all(name.strip() and equals for name, equals, _ in pairs):
             raise ValueError("write each constant as name=number, with commas between them")
         value = {name.strip(): number for name, _, number in pairs}
-    return {str(name): real(number) for name, number in value.items()}
+    numbers = {str(name): _complex(number) for name, number in value.items()}
+    return {name: z if z.imag else z.real for name, z in numbers.items()}

@@ -10,6 +10,7 @@ import nutm_core as nutm
 from dashboard import controls, problems, style
 from dashboard.presets import presets
 from dashboard.views.base import View
+from nutm_core.problem.limits import LARGEST_FILE
 
 WIDE = {"sizing_mode": "stretch_width"}
 TOLERANCES = {f"1e-{digits}": float(f"1e-{digits}") for digits in range(3, 13)}
@@ -21,7 +22,7 @@ class Sidebar(View):
         self.column = pn.Column(margin=(2, 8, 16, 8), styles={"--caption-width": "74px"}, **WIDE)
         self.about = style.text(margin=(0, 5))
         self.accuracy = style.text(kind="note")
-        self.watch(self.arrange, "preset", "initial", "boundary", "parameters", "samples", "error")
+        self.watch(self.arrange, "preset", "initial", "boundary", "problem", "error")
         return self.column
 
     def arrange(self) -> None:
@@ -50,7 +51,7 @@ class Sidebar(View):
         if store.initial == "formula":
             return [self.field("q0")]
         if store.initial == "samples":
-            style.say(self.accuracy, problems.describe_samples(store.samples))
+            style.say(self.accuracy, store.samples.description if store.samples else "")
             return [self.once("samples", self.samples_file), self.accuracy]
         return [self.constant(*item) for item in problems.family_constants(store).items()]
 
@@ -70,7 +71,7 @@ class Sidebar(View):
         """The slider of one entry of the store's `parameters`."""
         store = self.store
         return self.once(
-            (store.initial, name, knob.span),
+            (name, knob.label, knob.span, store.initial),
             lambda: controls.slider(
                 store,
                 "parameters",
@@ -108,14 +109,23 @@ class Sidebar(View):
         return field
 
     def samples_file(self) -> Any:
-        doc = "A CSV or .npy file with the columns x, Re q₀ and, if you wish, Im q₀."
-        return self.upload(
-            "samples", "File", doc, ".csv,.txt,.tsv,.dat,.npy", problems.uploaded_samples
+        doc = (
+            "A CSV or .npy file with the columns x, Re q₀ and, if you wish, Im q₀, from x = 0 to "
+            f"where q₀ has decayed. At most {LARGEST_FILE // 10**6} MB."
         )
+
+        def read(content: bytes, name: str) -> dict[str, Any]:
+            return {"samples": nutm.read_samples(content, name)}
+
+        return self.upload("samples", "File", doc, ".csv,.txt,.tsv,.dat,.npy", read)
 
     def problem_file(self) -> Any:
         doc = "A problem saved as JSON, by Export or by nutm.save_problem."
-        return self.upload("problem", "Load", doc, ".json", problems.uploaded_problem)
+
+        def read(content: bytes, _: str) -> dict[str, Any]:
+            return problems.state_of(nutm.load_problem(content))
+
+        return self.upload("problem", "Load", doc, ".json", read)
 
     def upload(self, key: str, label: str, doc: str, accept: str, read: Callable[..., Any]) -> Any:
         """A file input; read(content, name) gives the state to apply."""
