@@ -1,7 +1,44 @@
 """The nonlinear Schrödinger equation on the half-line, by the Numerical Unified Transform Method."""
 
+from nutm_core.asymptotics import Soliton
+from nutm_core.descent.stages import Stage
 from nutm_core.errors import AccuracyError, AccuracyWarning, InadmissibleError, InputError
+from nutm_core.problem import (
+    BoundaryValues,
+    Dirichlet,
+    Formula,
+    Neumann,
+    Problem,
+    Robin,
+    Samples,
+    SpectralProblem,
+    load_problem,
+    read_samples,
+    save_problem,
+)
+from nutm_core.solution import Evaluation, Solution, solve
 
 __version__ = "0.1.0"
 
-__all__ = ["AccuracyError", "AccuracyWarning", "InadmissibleError", "InputError"]
+__all__ = [
+    "AccuracyError",
+    "AccuracyWarning",
+    "BoundaryValues",
+    "Dirichlet",
+    "Evaluation",
+    "Formula",
+    "InadmissibleError",
+    "InputError",
+    "Neumann",
+    "Problem",
+    "Robin",
+    "Samples",
+    "Soliton",
+    "Solution",
+    "SpectralProblem",
+    "Stage",
+    "load_problem",
+    "read_samples",
+    "save_problem",
+    "solve",
+]

@@ -1,0 +1,13 @@
+"""What is refused at once, so that no input takes unbounded time or memory."""
+
+LONGEST = 400.0  # the support of q₀ in x, and of g₀ and g₁ in t
+HIGHEST = 50.0  # of |q₀| and |g₀|; a slope g₁ may reach its square
+MOST_POLES = 64
+NEGLIGIBLE = 1e-15  # data has ended where it stays below this share of its peak
+
+LONGEST_FORMULA = 5000  # characters
+DEEPEST_FORMULA = 40  # brackets, powers and functions inside one another
+MOST_PARAMETERS = 100
+
+LARGEST_FILE = 10_000_000  # bytes, of samples or of a saved problem
+FEWEST_SAMPLES, MOST_SAMPLES = 16, 100_000
