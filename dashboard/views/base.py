@@ -118,6 +118,8 @@ class View(pn.viewable.Viewer):
         self._watchers: list[Any] = []
         self._layout: pn.Column | None = None
         self._closed = False
+        if (document := self._document) is not None:
+            pn.state.onload(lambda: document.add_next_tick_callback(self._flush))
 
     # What a subclass writes and calls.
 
@@ -283,6 +285,8 @@ class View(pn.viewable.Viewer):
             self.later(self._owed.popitem()[0])
 
     def _flush(self) -> None:
+        if self._document is not None and _opening(self._document):
+            return
         # Held, the changes reach the browser as one message, and are painted once.
         with set_curdoc(self._document), pn.io.hold(self._document):
             while self._pending:
@@ -294,6 +298,14 @@ class View(pn.viewable.Viewer):
                     _log.exception("%s failed", type(self).__name__)
             if self._document is None and self._layout is not None:
                 pn.io.push_notebook(self._layout)
+
+
+def _opening(document: Any) -> bool:
+    """Whether the browser has the page but is still laying it out. Panel drops changes made then."""
+    context = document.session_context
+    with set_curdoc(document):
+        connected = context is not None and context.session and context.session.connection_count
+        return bool(connected) and not pn.state.loaded
 
 
 def _in_session() -> bool:
