@@ -6,6 +6,7 @@ Workers import this package to reach the `*_jobs` modules, so it imports nothing
 # Key in the store and the URL: (title, "module:class").
 TABS = {
     "solution": ("Solution", "dashboard.views.solution.view:SolutionView"),
+    "descent": ("Steepest descent", "dashboard.views.descent.view:DescentView"),
 }
 
 # Panels that open on the right, beside whichever tab is showing.

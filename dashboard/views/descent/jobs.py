@@ -1,0 +1,155 @@
+"""What workers compute for the tab: the contour, the jump along a piece, and the solution matrix."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from dashboard.views.descent.geometry import INSIDE, Framing, Stroke, arrows, strokes
+from dashboard.views.kplane.window import Window
+from nutm_core.arrays import Array
+
+# A piece as long as the window is wide is drawn in this many colours, and none in fewer than FEWEST.
+SHADES, FEWEST = 70, 4
+TRACE_POINTS = 900
+# With fewer than about five samples a turn, an oscillation is shown as a band.
+LARGEST_TURN = 1.3
+# The piece to show until one is pointed at: the first of these that the stage has.
+FAVOURITES = ("J₂", "real line", "upper right lens", "upper left lens")
+
+
+@dataclass(frozen=True)
+class Contour:
+    """A stage, ready to draw. `folds` tells whether the cross folds onto ℝ altogether."""
+
+    stage: str
+    x: float
+    t: float
+    k0: float
+    square: float
+    folds: bool
+    window: Window
+    segments: dict[str, Any]
+    latex: dict[str, str]
+    arrows: list[tuple[complex, float]]
+    poles: list[tuple[complex, str, int, float]]
+    nodes: Array
+
+    def piece(self, wanted: str) -> str:
+        return _choose(list(self.latex), wanted)
+
+
+@dataclass(frozen=True)
+class Trace:
+    """One `entry` of the jump at the points `k`, plotted against `s`, which is `along`."""
+
+    name: str
+    entry: tuple[int, int]
+    along: str
+    k: Array
+    s: Array
+    values: Array
+    aliased: Array
+
+
+@functools.lru_cache(maxsize=2)
+def _stages(solution: Any, x: float, t: float) -> dict[str, Any]:
+    return {stage.name: stage for stage in solution.stages(x, t)}
+
+
+def _choose(names: list[str], wanted: str) -> str:
+    order = (wanted, wanted.removesuffix(INSIDE), *FAVOURITES, *names)
+    return next((name for name in order if name in names), "")
+
+
+def _jumps(stroke: Stroke, k: Array) -> Array:
+    with np.errstate(all="ignore"):  # far along a ray an exponential underflows
+        return stroke.piece.jump(k)
+
+
+def _segments(parts: list[Stroke], window: Window) -> dict[str, Any]:
+    """Short segments, each with the largest entry of |J − I| at its middle."""
+    starts, ends, sizes, names = [np.empty(0)], [np.empty(0)], [np.empty(0)], []
+    for stroke in parts:
+        count = max(FEWEST, int(SHADES * stroke.length / (2 * window.across)))
+        k = np.linspace(stroke.start, stroke.end, count + 1)
+        starts.append(k[:-1])
+        ends.append(k[1:])
+        sizes.append(np.abs(_jumps(stroke, (k[:-1] + k[1:]) / 2) - np.eye(2)).max(axis=(1, 2)))
+        names += [stroke.name] * count
+    start, end = np.concatenate(starts), np.concatenate(ends)
+    columns = dict(x0=start.real, y0=start.imag, x1=end.real, y1=end.imag)
+    return {key: column.copy() for key, column in columns.items()} | dict(
+        size=np.concatenate(sizes), name=names
+    )
+
+
+def contour(solution: Any, x: float, t: float, name: str, framing: Framing) -> Contour:
+    stages = _stages(solution, x, t)
+    stage, window = stages[name], framing.window(solution.spectrum.poles, x, t)
+    parts = strokes(stage, window)
+    poles = [(r.location, r.label, r.column, abs(r.constant)) for r in stage.residues]
+    if name == "truncated":
+        kept = {residue.location for residue in stage.residues}
+        poles += [
+            (r.location, "negligible", r.column, abs(r.constant))
+            for r in stages["residues"].residues
+            if "soliton" in r.label and r.location not in kept
+        ]
+    return Contour(
+        name,
+        x,
+        t,
+        stage.k0,
+        stage.square,
+        len(stages["folded"].pieces) == 1,
+        window,
+        _segments(parts, window),
+        {stroke.name: stroke.piece.latex for stroke in parts},
+        arrows(parts, min(window.across, window.up) / 7),
+        poles,
+        stage.nodes,
+    )
+
+
+def trace(
+    solution: Any, x: float, t: float, name: str, framing: Framing, wanted: str
+) -> Trace | None:
+    """The entry that holds the exponential, or else the first, along the part of a piece in view."""
+    parts = strokes(_stages(solution, x, t)[name], framing.window(solution.spectrum.poles, x, t))
+    chosen = _choose([stroke.name for stroke in parts], wanted)
+    parts = [stroke for stroke in parts if stroke.name == chosen]
+    if "lens" in chosen:  # nothing is left to see on its continuation
+        parts = [stroke for stroke in parts if not stroke.continued] or parts
+    if not parts:
+        return None
+    total = sum(stroke.length for stroke in parts)
+    points, distances, jumps, turns, travelled = [], [], [], [], 0.0
+    for stroke in parts:
+        count = max(FEWEST, int(TRACE_POINTS * stroke.length / total))
+        share, step = (np.arange(count) + 0.5) / count, stroke.end - stroke.start
+        points.append(k := stroke.start + share * step)
+        distances.append(travelled + share * stroke.length)
+        jumps.append(_jumps(stroke, k))
+        turns.append(np.abs(((2 * x + 8 * t * k) * step / count).real))  # of 2 Re θ
+        travelled += stroke.length
+    k, jump = np.concatenate(points), np.concatenate(jumps)
+    entry = next((at for at in ((0, 1), (1, 0)) if jump[:, at[0], at[1]].any()), (0, 0))
+    if not k.imag.any():
+        along, s = "k", k.real
+    elif not k.real.any():
+        along, s = "Im k", k.imag
+    else:
+        along, s = "distance along the piece", np.concatenate(distances)
+    aliased = (np.concatenate(turns) > LARGEST_TURN) & (entry != (0, 0))
+    return Trace(chosen, entry, along, k, s.copy(), jump[:, entry[0], entry[1]], aliased)
+
+
+def matrix(
+    solution: Any, x: float, t: float, name: str, framing: Framing, entry: str, pixels: int
+) -> tuple[Window, Array]:
+    """An entry, such as "12", of the solution of this stage's problem."""
+    window = framing.window(solution.spectrum.poles, x, t)
+    values = _stages(solution, x, t)[name].matrix(window.pixels(pixels))
+    return window, values[..., int(entry[0]) - 1, int(entry[1]) - 1]

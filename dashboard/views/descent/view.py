@@ -1,0 +1,124 @@
+"""The tab Steepest descent: the six stages of the contour at the chosen (x, t)."""
+
+from collections.abc import AsyncIterator
+from typing import Any
+
+import panel as pn
+
+from dashboard import controls, style
+from dashboard.jobs import BACKGROUND, QUICK
+from dashboard.store import Store
+from dashboard.views import point
+from dashboard.views.base import View
+from dashboard.views.descent import jobs, words
+from dashboard.views.descent.chart import Chart
+from dashboard.views.descent.geometry import Framing
+from dashboard.views.descent.jump import Jump
+from dashboard.views.descent.ray import Ray
+from dashboard.views.kplane.plane import RESOLUTIONS, Plane
+from dashboard.views.kplane.window import Disc
+
+# What every picture of the tab depends on.
+SCENE = ("problem", "tol", "x", "t", "stage", "zoom", "k_window")
+SLIDER_WIDTH = 200
+
+
+def buttons(store: Store, name: str) -> controls.Field:
+    """Every choice on show, however many: a walk through them should take one click a step."""
+    parameter = store.param[name]
+    widget = pn.widgets.RadioButtonGroup(options=dict(parameter.get_range()))
+    field = controls.Field(name, parameter.label, parameter.doc, widget)
+    controls.bind(store, name, field, widget)
+    return field
+
+
+class DescentView(View):
+    def build(self) -> Any:
+        self.contour: jobs.Contour | None = None
+        self.plane = Plane("descent", "k₀", self.reshaped, self.moved)
+        self.chart = Chart(self.plane, self.pointed)
+        self.jump = Jump()
+        self.words = pn.pane.HTML(
+            disable_math=True,
+            sizing_mode="stretch_width",
+            margin=(2, 5),
+            css_classes=["step"],
+            styles={"font-size": "clamp(13px, 0.9vw, 18px)", "line-height": "1.4"},
+        )
+        self.feeds = [
+            self.feed(self.compute_contour, self.draw_contour, *SCENE),
+            self.feed(self.compute_trace, self.jump.draw, *SCENE, "piece"),
+            self.feed(self.compute_colours, self.plane.colour, *SCENE, "backdrop"),
+        ]
+        self.free = [*point.sliders(self, SLIDER_WIDTH), point.play_button(self)]
+        self.ray = Ray(self, SLIDER_WIDTH).widgets
+        self.watch(self.arrange, "on_ray", "backdrop")
+        self.watch(self.select, "piece")
+
+        bar = controls.toolbar(
+            buttons(self.store, "stage"),
+            self.control("zoom"),
+            self.control("backdrop"),
+            *self.free,
+            *self.ray,
+            self.control("on_ray"),
+        )
+        beside = pn.Column(
+            style.card(self.words, sizing_mode="stretch_width"),
+            style.card(self.jump.caption, self.jump.matrix, self.jump.plot),
+            sizing_mode="stretch_both",
+            styles={"flex": "2 0 0", "min-width": "0"},
+        )
+        plane = style.card(self.plane.plot, styles={"flex": "3 0 0"})
+        body = pn.Row(plane, beside, sizing_mode="stretch_both")
+        return pn.Column(bar, body, sizing_mode="stretch_both")
+
+    def scene(self) -> tuple[float, float, str, Framing]:
+        store = self.store
+        return store.x, store.t, store.stage, Framing(store.zoom, store.k_window, self.plane.aspect)
+
+    async def compute_contour(self) -> Any:
+        return await self.run(jobs.contour, *self.scene(), priority=QUICK)
+
+    async def compute_trace(self) -> Any:
+        return await self.run(jobs.trace, *self.scene(), self.store.piece)
+
+    async def compute_colours(self) -> AsyncIterator[Any]:
+        scene, entry = self.scene(), self.store.backdrop
+        if entry == "sign":
+            yield None
+            return
+        for pixels in RESOLUTIONS:
+            yield await self.run(jobs.matrix, *scene, entry, pixels, priority=BACKGROUND)
+
+    def draw_contour(self, contour: jobs.Contour) -> None:
+        self.contour = contour
+        self.chart.draw(contour, self.store.tol)
+        self.plane.plot.title.text = words.heading(contour)
+        self.words.object = words.explain(contour)
+        self.select()
+
+    def select(self) -> None:
+        if self.contour is not None:
+            name = self.contour.piece(self.store.piece)
+            self.chart.highlight(name)
+            self.jump.typeset(name, self.contour.latex.get(name, ""))
+
+    def arrange(self) -> None:
+        for widgets, shown in ((self.free, not self.store.on_ray), (self.ray, self.store.on_ray)):
+            for widget in widgets:
+                widget.visible = shown
+            if not shown:
+                widgets[-1].value = False  # its Play button
+        signs = self.store.backdrop == "sign"
+        self.chart.shading.visible, self.plane.phase_bar.visible = signs, not signs
+
+    def pointed(self, name: str) -> None:
+        self.store.apply({"piece": name})
+
+    def moved(self, disc: Disc) -> None:
+        self.store.apply({"zoom": "free", "k_window": disc})
+
+    def reshaped(self) -> None:
+        for feed in self.feeds:
+            feed.start()

@@ -1,0 +1,118 @@
+"""A figure of the k-plane with true angles, and the domain colouring of a function on it."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from bokeh import events, models
+
+from dashboard import style
+from dashboard.views.kplane.window import FINEST, Disc, Window
+from nutm_core.arrays import Array
+
+# Numbers of pixels: a first impression, then the picture.
+RESOLUTIONS = (2_500, 40_000)
+# Each doubling of the modulus runs once through these shades.
+SHADES = tuple(f"#000000{alpha:02x}" for alpha in range(64, 0, -2))
+# A change of shape below this share is ignored, since new tick labels may cause one.
+ASPECT_SLACK = 0.03
+
+
+def label(plot: Any, text: str = "", **options: Any) -> models.Label:
+    """Words on a plot, in the theme's ink."""
+    defaults = dict(x=0, y=0, text_font=style.FONT, text_font_size="13px", text_color=style.INK)
+    plot.add_layout(words := models.Label(text=text, **(defaults | options)))
+    return words
+
+
+def empty(*columns: str, name: str | None = None) -> models.ColumnDataSource:
+    return models.ColumnDataSource({column: [] for column in columns}, name=name)
+
+
+def key(plot: Any) -> models.Legend:
+    """An empty legend in one row under the plot."""
+    legend = models.Legend(
+        orientation="horizontal", location="center", glyph_width=14, glyph_height=14, spacing=8
+    )
+    plot.add_layout(legend, "below")
+    return legend
+
+
+class Plane:
+    """Calls `reshaped()` when its `aspect` changes, and `moved(disc)` after a pan or a zoom."""
+
+    def __init__(
+        self, name: str, title: str, reshaped: Callable[[], None], moved: Callable[[Disc], None]
+    ) -> None:
+        self.aspect, self._reshaped, self._moved = 0.85, reshaped, moved
+        self.window: Window | None = None
+        self.plot = plot = style.figure(
+            title,
+            "Re k",
+            "Im k",
+            x_range=models.Range1d(-3, 3),
+            y_range=models.Range1d(-3, 3),
+            tools="pan,wheel_zoom,save",
+            active_scroll="wheel_zoom",
+            name=f"{name}-plot",
+        )
+        plot.select_one(models.WheelZoomTool).zoom_on_axis = False
+        plot.grid.visible = False
+        plot.axis.ticker = models.BasicTicker(desired_num_ticks=5)
+        for side in ("inner_width", "inner_height"):
+            plot.on_change(side, self._resized)
+        plot.on_event(events.RangesUpdate, self._panned)
+
+        self.image = empty("phase", "shade", "modulus", "x", "y", "dw", "dh", name=f"{name}-image")
+        phases = models.LinearColorMapper(style.CYCLIC, low=-np.pi, high=np.pi, nan_color="#0000")
+        shades = models.LinearColorMapper(SHADES, low=0, high=1, nan_color="#0000")
+        self.picture = plot.image("phase", source=self.image, color_mapper=phases, alpha=0.8)
+        plot.image("shade", source=self.image, color_mapper=shades)
+        self.phase_bar = style.colour_bar(plot, phases, "phase; a band per doubling")
+        self.phase_bar.update(
+            visible=False,
+            ticker=models.FixedTicker(ticks=[-3.14, 0, 3.14]),
+            major_label_overrides={-3.14: "−π", 3.14: "π"},
+        )
+
+    def show(self, window: Window) -> None:
+        if window != self.window:
+            self.window = window
+            left, right, bottom, top = window.edges
+            self.plot.x_range.update(start=left, end=right)
+            self.plot.y_range.update(start=bottom, end=top)
+
+    def colour(self, picture: tuple[Window, Array] | None) -> None:
+        """Hue for the phase and bands for the modulus of values at `Window.pixels`; or nothing."""
+        if picture is None:
+            if len(self.image.data["x"]):
+                self.image.data = {column: [] for column in self.image.data}
+            return
+        window, values = picture
+        with np.errstate(all="ignore"):  # zeros and poles stay blank
+            modulus = np.abs(values)
+            shade = np.log2(modulus) % 1
+        self.image.data = dict(
+            phase=[np.where(np.isnan(shade), np.nan, np.angle(values)).astype("f4")],
+            shade=[shade.astype("f4")],
+            modulus=[modulus.clip(max=1e38).astype("f4")],
+            x=[window.edges[0]],
+            y=[window.edges[2]],
+            dw=[2 * window.across],
+            dh=[2 * window.up],
+        )
+
+    def _resized(self, attr: str, old: Any, new: Any) -> None:
+        sizes = self.plot.properties_with_values(include_undefined=True)
+        width, height = sizes.get("inner_width"), sizes.get("inner_height")
+        if isinstance(width, int) and isinstance(height, int) and min(width, height) > 20:
+            if abs(height / width / self.aspect - 1) > ASPECT_SLACK:
+                self.aspect = round(height / width, 2)
+                self._reshaped()
+
+    def _panned(self, event: Any) -> None:
+        radius = max(min(event.x1 - event.x0, event.y1 - event.y0) / 2, FINEST)
+        digits = 3 - int(np.floor(np.log10(radius)))
+        disc = (event.x0 + event.x1) / 2, (event.y0 + event.y1) / 2, radius
+        self.window = None
+        self._moved((round(disc[0], digits), round(disc[1], digits), round(radius, digits)))
