@@ -96,9 +96,8 @@ class Deformation:
         size = np.where(flipped, -strengths.real, strengths.real).max(axis=0)
         closeness = -log_factors(data.poles, data.poles).real
         toggled = flipped.any(axis=0) & ~flipped.all(axis=0)
-        self.active = toggled | (
-            size + toggled @ closeness > np.log(self.small / 30 / data.poles.imag)
-        )
+        size += (1 + toggled) @ closeness  # a close neighbour magnifies a pole, or changes its flip
+        self.active = toggled | (size > np.log(self.small / 100 / data.poles.imag))
 
     def flipping(self, x: Array, t: Array) -> tuple[Array, Array]:
         z = self.data.poles
@@ -255,10 +254,15 @@ class Deformation:
         points = self.family.points
         strength = 2 * np.abs(members.w * self.family.measure)
         gain = members.u.real**2 + members.u.imag**2 + members.v.real**2 + members.v.imag**2
-        reach = np.minimum(np.abs(points - self.centre), np.abs(points))
-        reach[len(self._points) :] = np.abs(points[len(self._points) :]) + 1
-        sums = (strength * gain) @ np.stack([np.ones(len(points)), reach, reach**2], axis=1)
-        error = EPSILON * (4 * sums[:, 0] + 2 * x * sums[:, 1] + 8 * t * sums[:, 2])
-        error += EPSILON * np.abs(q) * np.abs(2 * self.centre * x) * (self.square > 0)
-        error += (strength * np.sqrt(gain) * np.abs(members.residual)).sum(axis=1)
+        near = np.abs(points - self.centre) < np.abs(points)
+        near[len(self._points) :] = False
+        reach = np.abs(points - self.centre * near)
+        reach[len(self._points) :] += 1
+        levers = [np.full(len(points), 4), 2 * abs(self.centre) * near + 2 * reach, 8 * reach**2]
+        error = EPSILON * np.vecdot(
+            np.array(levers) @ (strength * gain).T, [np.ones(len(x)), x, t], axis=0
+        )
+        error += 2 * np.abs(
+            (members.w * members.u.conj() * members.residual.conj()) @ self.family.measure
+        )
         return np.stack([q, qx, error])

@@ -25,21 +25,27 @@ class Landscape:
         self._residues: dict[str, tuple[Array, Array]] = {}
 
     @cached_property
-    def _flipped(self) -> Array:
+    def _solitons(self) -> tuple[Array, Array]:
+        """Which poles are flipped at each corner, and how near each comes to full strength (1)."""
         z = self.data.poles
-        if not len(z):
-            return np.zeros((1, 0), dtype=bool)
         strengths = log_strengths(z, self.data.constants) - 2 * self.delta.log_modulus(z)
-        return flips(z, strengths + exponent(z, *self.tile.corners, self.centre))[0]
+        flipped, strengths = flips(z, strengths + exponent(z, *self.tile.corners, self.centre))
+        toggled = flipped.any(axis=0) & ~flipped.all(axis=0)
+        return flipped, np.where(toggled, 1, np.exp(-np.abs(strengths.real).min(axis=0)))
 
     def _envelope(self, entry: Continued, k: Array) -> Array:
         x, t = self.tile.corners
         log = -2 * k.imag * (x[:, None] + 4 * t[:, None] * k.real)
         if not self._mild:
             log -= 2 * self.delta.log_modulus(k)
-        if self._flipped.any():
-            log += self._flipped @ log_factors(self.data.poles, k).real
-        return np.exp(np.minimum((-entry.power * log).max(axis=0), 200))
+        log *= -entry.power
+        if len(self.data.poles):
+            # Near a pole of the other column, the solution magnifies whatever the entry does.
+            (flipped, strength), factors = self._solitons, log_factors(self.data.poles, k).real
+            opposite = flipped if entry.power < 0 else ~flipped
+            log -= entry.power * (flipped @ factors)
+            log += 2 * np.log1p((opposite * strength) @ (np.exp(-factors / 2) - 1))
+        return np.exp(np.minimum(log.max(axis=0), 200))
 
     def _excess(self, size: Array, gross: Array) -> Array:
         return np.maximum(size / BOUND, gross * ROUNDING / max(self.small, 100 * ROUNDING))

@@ -119,7 +119,10 @@ def open_lens(land: Landscape, entry: Continued, square: float, slope: float) ->
     corner = origin + square * (frame[0] + frame[1])
     slope = _clear_slope(points[residue > land.small] - corner, entry.role == "left", slope, square)
     ray, size, excess = _ray(land, entry, corner, slope)
-    if size[0] > CORNER and size[0] > 2 * land.jump(entry, np.array([0.9 * origin + corner / 10]))[0][0]:
+    if (
+        size[0] > CORNER
+        and size[0] > 2 * land.jump(entry, np.array([0.9 * origin + corner / 10]))[0][0]
+    ):
         return None
     straight = lens(ray[:1], ray, size)
     if excess.max() <= 1 and (too_big[straight.swept != 0] <= 1).all():

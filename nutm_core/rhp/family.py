@@ -99,20 +99,22 @@ class Family:
 
     def solve(self, w: Array, tol: float) -> Members:
         """Solve for each row of `w`, until the residual moves the first moment by about `tol`."""
-        strength = np.sqrt(np.vecdot(w * self.measure, w * self.measure).real)
         if len(self.points) <= SMALL:
             u = self._direct(w)
         else:
-            flipped = self.sign * w.conj()
-            goal = np.maximum(tol / np.maximum(strength, 1e-300), 1e-15)
+            # Each equation counts by the weight of its node.
+            scale = np.sqrt(np.abs(w) * np.abs(self.measure)) + 1e-100
+            strength, inward = np.sqrt(np.vecdot(scale, scale)), self.sign * w.conj() / scale
+            goal = np.maximum(tol / strength, 1e-15 * strength)
             u, residual = gmres(
-                lambda y: ((flipped * y) @ self._conjugate * w) @ self._kernel,
-                np.ones_like(w),
+                lambda y: ((inward * y) @ self._conjugate * w) @ self._kernel * scale,
+                scale + 0j,
                 goal,
-                min(KRYLOV_STEPS, len(self.points)),
+                min(KRYLOV_STEPS + len(self.points) // 10, len(self.points)),
             )
-            stalled = ~(residual <= goal)
-            u[stalled] = self._direct(w[stalled])
+            u /= scale
+            if (stalled := ~(residual <= goal)).any():
+                u[stalled] = self._direct(w[stalled])
         v = self._v(w, u)
         return Members(w, u, v, 1 + (w * v) @ self._kernel - u)
 

@@ -21,6 +21,7 @@ from nutm_core.scattering.data import ScatteringData
 from nutm_core.scattering.extension import extend, tabulate
 from nutm_core.scattering.initial import InitialSpectrum
 from nutm_core.scattering.jost import ORDER, SpaceJost, TimeJost, mesh
+from nutm_core.scattering.rational import Rational
 from nutm_core.scattering.spectrum import of_k, star
 from nutm_core.scattering.zeros import (
     Wronskian,
@@ -149,10 +150,12 @@ class BoundaryValueSpectrum(InitialSpectrum):
             of_a, of_d, polish(of_a, self.zeros_a), polish(of_d, self._zeros_d)
         )
 
-    def _continue(self, tol: float, witness: bool) -> ScatteringData:
+    def _continue(self, tol: float, witness: bool, guesses: dict[str, Rational]) -> ScatteringData:
         axis, poles, c = self._witness if witness else (self._axis, self._poles, self._constants)
         number = np.arange(len(poles))
-        return cross_data(self.lam, axis, poles, c, number < len(self.zeros_a), number >= 0, tol)
+        return cross_data(
+            self.lam, axis, poles, c, number < len(self.zeros_a), number >= 0, tol, guesses
+        )
 
     def global_relation(self) -> tuple[Array, Array]:
         """Points of the first quadrant, and how far aB − bA is from what it must be there.

@@ -9,7 +9,7 @@ import numpy as np
 from nutm_core.arrays import Array
 from nutm_core.scattering.axis import Axis
 from nutm_core.scattering.data import Continued, ScatteringData
-from nutm_core.scattering.rational import fit
+from nutm_core.scattering.rational import Rational, fit
 from nutm_core.scattering.zeros import blaschke
 
 QUADRANT = (-1, 1j)
@@ -23,6 +23,7 @@ def cross_data(
     of_right: Array,
     of_axis: Array,
     tol: float,
+    guesses: dict[str, Rational],
 ) -> ScatteringData:
     """From samples of "right" (λγ*), "axis" (Γ), "left" (r/τ) and "log_tau".
 
@@ -32,7 +33,9 @@ def cross_data(
     def entry(role: str, marked: Array, *directions: complex) -> Continued:
         inner = blaschke(axis.points(*directions) + 0j, poles[marked])
         samples = axis.for_fit(role, 1 / inner if role == "left" else inner, *directions)
-        return Continued(role, fit(samples, tol), np.flatnonzero(marked), poles[marked])
+        return Continued(
+            role, fit(samples, tol, guesses.get(role)), np.flatnonzero(marked), poles[marked]
+        )
 
     entries = (
         entry("right", of_right, -1, 1),

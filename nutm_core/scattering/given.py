@@ -10,6 +10,7 @@ from nutm_core.problem import SpectralProblem
 from nutm_core.scattering.axis import Axis, key
 from nutm_core.scattering.cross import cross_data
 from nutm_core.scattering.data import ScatteringData
+from nutm_core.scattering.rational import Rational
 from nutm_core.scattering.spectrum import Spectrum, of_k, star
 
 # Nothing says how narrow a given function's features are: these panels sample every 0.03 or so.
@@ -67,10 +68,10 @@ class GivenSpectrum(Spectrum):
     def _witness_axis(self) -> Axis:
         return self._axis.resample(self._on_axes)
 
-    def _continue(self, tol: float, witness: bool) -> ScatteringData:
+    def _continue(self, tol: float, witness: bool, guesses: dict[str, Rational]) -> ScatteringData:
         axis = self._witness_axis if witness else self._axis
         none = np.zeros(len(self.poles), dtype=bool)
-        return cross_data(self.lam, axis, self.poles, self.constants, none, none, tol)
+        return cross_data(self.lam, axis, self.poles, self.constants, none, none, tol, guesses)
 
     @of_k
     def gamma(self, k: Array) -> Array:

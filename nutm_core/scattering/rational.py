@@ -100,6 +100,22 @@ class Samples:
     inside: Function
 
 
+def _triangle(matrix: Array) -> Array:
+    """R of the QR decomposition."""
+    return linalg.qr(matrix, mode="raw", overwrite_a=True, check_finite=False)[1]
+
+
+def _null_vector(matrix: Array) -> Array:
+    """The last right singular vector, by inverse iteration."""
+    triangle = _triangle(matrix)
+    triangle[np.diag_indices_from(triangle)] += 1e-18
+    vector = np.cos(np.arange(len(triangle))) + 0j
+    for transposed in ("N", "C", "N", "C", "N"):
+        vector = linalg.solve_triangular(triangle, vector, transposed, check_finite=False)
+        vector /= np.linalg.norm(vector)
+    return vector
+
+
 def _least_squares(samples: Samples, weight: Array, poles: Array) -> tuple[Rational, Array]:
     poles = np.unique(poles)
     poles = poles[np.argsort(np.abs(poles))]
@@ -110,9 +126,14 @@ def _least_squares(samples: Samples, weight: Array, poles: Array) -> tuple[Ratio
     scale = 1 / np.linalg.norm(matrix, axis=0)
     matrix *= scale
     target = samples.values * weight
-    solution = linalg.lstsq(matrix, target, cond=1e-15, lapack_driver="gelsy", check_finite=False)
-    error = np.abs(matrix @ solution[0] - target)
-    return Rational((first, second), solution[0] * scale), error
+    # A ridge at the level of rounding settles the coefficients that the samples leave open.
+    count = len(poles)
+    stacked = np.zeros((len(target) + count, count + 1), dtype=complex, order="F")
+    stacked[count:, :count], stacked[count:, count] = matrix, target
+    stacked[np.arange(count), np.arange(count)] = 3e-16
+    triangle = _triangle(stacked)
+    solution = linalg.solve_triangular(triangle[:count, :count], triangle[:count, count])
+    return Rational((first, second), solution * scale), np.abs(matrix @ solution - target)
 
 
 def _barycentric_poles(support: Array, weights: Array) -> Array:
@@ -140,12 +161,12 @@ def _aaa(k: Array, values: Array, weight: Array, tol: float) -> Array:
         peaks = np.flatnonzero((error >= padded[:-2]) & (error >= padded[2:]) & free)
         peaks = peaks[np.argsort(-error[peaks])]
         peaks = peaks[error[peaks] >= 0.01 * error[peaks[0]]]
-        free[peaks[: 4 + size // 4 if error.max() > 1e3 * tol else 2 + size // 10]] = False
-        cauchy = 1 / (k[free, None] - k[~free])
-        loewner = (values[free, None] - values[~free]) * cauchy * rows[free, None]
-        scale = 1 / np.maximum(np.linalg.norm(loewner, axis=0), 1e-100)
-        triangle = np.linalg.qr(loewner * scale, mode="r")
-        weights = linalg.svd(triangle, check_finite=False)[2][-1].conj() * scale
+        share = 2 if error.max() > 1e-3 else 4 if error.max() > 1e3 * tol else 10
+        free[peaks[: 3 + size // share]] = False
+        cauchy = (1 / (k[free] - k[~free, None])).T  # column-major, as LAPACK wants it
+        loewner = (values[free] - values[~free, None]).T * cauchy * rows[free, None]
+        scale = 1 / np.maximum(np.sqrt(np.vecdot(loewner.T, loewner.T).real), 1e-100)
+        weights = _null_vector(loewner * scale) * scale
         error = np.zeros(len(k))
         error[free] = np.abs(loewner @ weights / (cauchy @ weights)) / np.abs(k[free] - SHIFT)
         # Progress may pause while the degree catches up with an oscillation; near the noise it ends.
@@ -157,8 +178,11 @@ def _aaa(k: Array, values: Array, weight: Array, tol: float) -> Array:
     return _barycentric_poles(*chosen)
 
 
-def fit(samples: Samples, tol: float) -> Rational:
-    """A fit whose weighted error is below tol/|k| for large k and `tol` elsewhere, if one is found."""
+def fit(samples: Samples, tol: float, guess: Rational | None = None) -> Rational:
+    """A fit whose weighted error is below tol/|k| for large k and `tol` elsewhere, if one is found.
+
+    The poles of `guess` are kept if they will do.
+    """
     k = samples.k
     growth = (k - SHIFT) / abs(SHIFT)
     # An error that is confined to a very narrow feature hardly moves an integral.
@@ -167,6 +191,11 @@ def fit(samples: Samples, tol: float) -> Rational:
     if np.abs(samples.values * weight).max() < tol:
         none = Chain(k[:0] + 0j, k[:0] + 0j)
         return Rational((none, none), none.poles)
+
+    if guess is not None and len(guess.poles):
+        attempt, error = _least_squares(samples, weight, guess.poles)
+        if error.max() < 5 * tol:
+            return attempt
 
     best = np.inf
     used = samples.lean.copy()
@@ -185,11 +214,11 @@ def fit(samples: Samples, tol: float) -> Rational:
     # So is a pole that is felt nowhere; near an axis it would only force small panels.
     reach = np.abs(result.poles[:, None] - k)
     felt = np.abs(result.residues[0]) * (weight / reach).max(axis=1) > tol
-    if felt.any() and not felt.all():
+    if felt.any() and (reach.min(axis=1) < 1)[~felt].any():
         attempt, error = _least_squares(samples, weight, result.poles[felt])
         if error.max() < max(3 * tol, 2 * best):
             result = attempt
-    if best < 10 * tol:
+    if best < 5 * tol:
         return result
-    gap = np.abs(result(k) - samples.values) - 10 * tol / weight
+    gap = np.abs(result(k) - samples.values) - 5 * tol / weight
     return replace(result, misfit=float(np.sum(gap.clip(0) * samples.weight * samples.spacing)))

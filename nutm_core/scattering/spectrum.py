@@ -12,6 +12,7 @@ from nutm_core.arrays import Array, Function
 from nutm_core.errors import InputError
 from nutm_core.scattering.axis import LogTau
 from nutm_core.scattering.data import ScatteringData
+from nutm_core.scattering.rational import Rational
 
 
 def of_k(method: Callable[[Any, Array], Array]) -> Callable[[Any, ArrayLike], Any]:
@@ -86,12 +87,20 @@ class Spectrum(ABC):
         return self.poles, self.constants
 
     @abstractmethod
-    def _continue(self, tol: float, witness: bool) -> ScatteringData: ...
+    def _continue(
+        self, tol: float, witness: bool, guesses: dict[str, Rational]
+    ) -> ScatteringData: ...
 
     def _scattering(self, tol: float, witness: bool = False) -> ScatteringData:
-        """The data for an error `tol` in q. The witness shares no mesh, sample or fit with it."""
+        """The data for an error `tol` in q. The witness shares no mesh and no sample with it.
+
+        It may borrow the poles of the fits, whose error it then measures between the first samples.
+        Where errors are magnified, it chooses its own.
+        """
         amplification = np.exp(-self._log_tau.values.min(initial=0) / 2)
-        tol = max(tol / amplification, 2e-14)
-        if (tol, witness) not in self._continued:
-            self._continued[tol, witness] = self._continue(tol, witness)
-        return self._continued[tol, witness]
+        goal = max(tol / amplification, 2e-14)
+        if (goal, witness) not in self._continued:
+            lender = self._scattering(tol).entries if witness and amplification < 30 else ()
+            guesses = {entry.role: entry.fit for entry in lender if not entry.fit.misfit}
+            self._continued[goal, witness] = self._continue(goal, witness, guesses)
+        return self._continued[goal, witness]

@@ -15,11 +15,11 @@ import numpy as np
 from nutm_core.arrays import Array
 from nutm_core.errors import AccuracyError
 from nutm_core.problem import Dirichlet, Neumann, Problem, Robin
-from nutm_core.scattering.axis import Axis, key, log_tau, winding
+from nutm_core.scattering.axis import Axis, LogTau, key, log_tau, winding
 from nutm_core.scattering.data import Continued, ScatteringData
 from nutm_core.scattering.initial import InitialSpectrum
 from nutm_core.scattering.jost import SpaceJost
-from nutm_core.scattering.rational import fit
+from nutm_core.scattering.rational import Rational, fit
 from nutm_core.scattering.spectrum import of_k
 from nutm_core.scattering.zeros import Wronskian, blaschke, constants, find_zeros, newton, polish
 
@@ -106,18 +106,19 @@ class WallSpectrum(InitialSpectrum):
         axis = self._axis.resample(partial(self._on_axis, self._witness_jost))
         return axis, *constants(wronskian, polish(wronskian, self._zeros))
 
-    def _continue(self, tol: float, witness: bool) -> ScatteringData:
+    def _continue(self, tol: float, witness: bool, guesses: dict[str, Rational]) -> ScatteringData:
         axis, zeros, c = self._witness if witness else (self._axis, self._zeros, self._constants)
-        members, log_tau = np.arange(len(zeros)), axis.log_tau(*LINE).above(tol / 10)
-        inner = blaschke(axis.points(*LINE), zeros)
-        right = Continued("right", fit(axis.for_fit("right", inner, *LINE), tol), members, zeros)
-        barrier = log_tau.values.min(initial=0) < BARRIER
-        factor = inner / axis.along("Delta", *LINE) ** 2 if barrier else 1 / inner
-        outer = log_tau if barrier else None
-        left = Continued(
-            "left", fit(axis.for_fit("left", factor, *LINE), tol), members, zeros, outer
-        )
-        return ScatteringData(self.lam, zeros, c, (right, left), log_tau)
+        log_tau, inner = axis.log_tau(*LINE).above(tol / 10), blaschke(axis.points(*LINE), zeros)
+
+        def entry(role: str, factor: Array, outer: LogTau | None = None) -> Continued:
+            fitted = fit(axis.for_fit(role, factor, *LINE), tol, guesses.get(role))
+            return Continued(role, fitted, np.arange(len(zeros)), zeros, outer)
+
+        if self._log_tau.values.min() < BARRIER:
+            left = entry("left", inner / axis.along("Delta", *LINE) ** 2, log_tau)
+        else:
+            left = entry("left", 1 / inner)
+        return ScatteringData(self.lam, zeros, c, (entry("right", inner), left), log_tau)
 
     @cached_property
     def _zeros_of_a(self) -> tuple[Array, Array]:
