@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from nutm_core.arrays import Array
 from nutm_core.errors import InputError
 from nutm_core.problem.checking import Immutable
-from nutm_core.problem.limits import FEWEST_SAMPLES, HIGHEST, LONGEST, MOST_SAMPLES
+from nutm_core.problem.limits import FEWEST_SAMPLES, HIGHEST, MOST_SAMPLES
 from nutm_core.problem.smoothing import Smooth, smooth
 
 
@@ -70,13 +70,10 @@ class Samples(Immutable):
 
     def __init__(self, x: ArrayLike, q: ArrayLike, name: str = "") -> None:
         points, values = _checked(x, q)
-        fit, uncertainty = smooth(points, values)
-        if fit.length > LONGEST:
-            raise _refusal(f"the samples reach to x = {fit.length:.4g}; the limit is {LONGEST:g}")
+        fit, length, peak, uncertainty = smooth(points, values)
         key = hashlib.sha256(points.tobytes() + (values + 0).tobytes()).hexdigest()
-        peak = np.abs(fit(np.linspace(0, fit.length, 4001))).max()
         self._set(x=points, q=values, name=str(name)[:200], key=key, identity=key, _fit=fit)
-        self._set(length=fit.length, peak=float(peak), uncertainty=uncertainty)
+        self._set(length=length, peak=peak, uncertainty=uncertainty)
 
     def __call__(self, x: ArrayLike) -> Any:
         points = np.asarray(x, dtype=float)
