@@ -1,0 +1,1 @@
+"""Independent checks of a solution: closed forms, time stepping, conserved quantities."""
