@@ -30,7 +30,9 @@ class Field(pn.Row):
         for widget in widgets:
             widget.param.update(margin=0, align="center")
             widget._debounce = 0  # feeds bear a flood of changes; Panel's 50 ms would only lag
-        defaults = dict(margin=(3, 5), css_classes=["field", f"field-{key}"])
+        defaults = dict(
+            margin=(3, 5), align=("start", "center"), css_classes=["field", f"field-{key}"]
+        )
         super().__init__(caption, *widgets, **(defaults | options))
         self._complaint: pn.pane.HTML | None = None
 
@@ -96,10 +98,10 @@ def slider(
     stretch()
     if isinstance(span, str):
         store.param.watch(stretch, span)
-    box = pn.widgets.TextInput(width=58, css_classes=["number"])
+    box = pn.widgets.TextInput(width=62, css_classes=["number"])
     field = Field(key or name, label, doc, handle, box, **options)
     bind(store, name, field, handle, show, lambda value: read(float(f"{value:.12g}")))
-    bind(store, name, field, box, lambda value: f"{show(value):.12g}", read)
+    bind(store, name, field, box, lambda value: values.short(show(value)), read)
     return field
 
 
@@ -155,7 +157,7 @@ def _ends(store: Store, name: str, label: str, doc: str, **options: Any) -> Fiel
             name,
             field,
             box,
-            lambda pair, end=end: f"{pair[end]:.12g}",  # type: ignore[misc]
+            lambda pair, end=end: values.short(pair[end]),  # type: ignore[misc]
             lambda _: [box.value for box in boxes],
         )
     return field

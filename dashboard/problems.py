@@ -37,7 +37,6 @@ NAMES = (
     *("lam", "initial", "q0", "samples", "parameters", "boundary"),
     *(name for names in BOUNDARY_NAMES.values() for name in names),
 )
-EXACT = {"None": ""}
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from dashboard.values import ComplexList, NamedNumbers
 from dashboard.views import DRAWERS, TABS
 
 # What a preset leaves alone: these are the reader's, not the picture's.
-PERSONAL = ("dark", "drawer")
+PERSONAL = ("dark", "drawer", "lesson")
 # A window narrower than this share of its far end has too few floating-point numbers in it.
 NARROWEST = 1e-10
 
@@ -107,9 +107,6 @@ class Store(param.Parameterized):
         doc="The constant c of each pole's residue condition. |c| = 2η exp(2η x₀) puts a lone "
         "soliton at x₀.",
     )
-    exact = choice(
-        "Closed form", "The exact solution that a preset is compared with.", problems.EXACT
-    )
 
     # What to compute.
     x_range = param.Range(
@@ -137,6 +134,7 @@ class Store(param.Parameterized):
     tab = param.Selector(objects=list(TABS))
     drawer = param.Selector(objects=["", *DRAWERS])
     dark = param.Boolean(False)
+    lesson = param.String("", doc="The open lesson, by the name of its file without the number.")
 
     # The tab Solution.
     display = choice(
@@ -156,14 +154,41 @@ class Store(param.Parameterized):
     camera = param.NumericTuple((1.15, -1.5, 0.85))
     below = choice(
         "Below",
-        "Slices through the chosen point; the solution's own q₀, g₀ and g₁; or its error along "
-        "three lines.",
+        "Slices through the chosen point; the solution's own q₀, g₀ and g₁; or, for an exact "
+        "solution, the error against its formula.",
         {"Slices": "slices", "Data": "data", "Error": "exact", "None": "none"},
     )
     linear = param.Boolean(
         False,
         label="Linear",
         doc="Overlay |q| of the linear Schrödinger equation with the same data and wall.",
+    )
+
+    # The tab Spectrum.
+    curves = choice(
+        "Curves",
+        "γ, Γ, r: the jump's ingredients on ℝ. Axes: γ and Γ where the cross needs them, with their "
+        "large-k laws dashed. Tails: what those laws leave over. a, b: the transform of q₀. A, B: "
+        "that of the boundary values, and the global relation.",
+        {
+            "γ, Γ, r": "real",
+            "Axes": "axes",
+            "Tails": "tails",
+            "a, b": "initial",
+            "A, B": "boundary",
+        },
+    )
+    colouring = choice(
+        "Colour",
+        "A function on the k-plane: hue is its phase, and each band doubles its modulus. All hues "
+        "meet at a zero or a pole. The zeros of Δ, or of a and d, are the solitons.",
+        {"Δ": "Delta", "d": "d", "a": "a", "Γ": "Gamma", "None": "none"},
+    )
+    k_max = param.Number(
+        5.0, bounds=(0.1, 30), step=0.1, label="|k| to", doc="How far the curves reach."
+    )
+    pole_window = param.NumericTuple(
+        None, length=3, doc="The k-plane's Re k, Im k and radius, or None to fit the poles."
     )
 
     # The tab Steepest descent.

@@ -77,6 +77,14 @@ DARK = Theme(
     warning_ink="#f3cf85",
     warning_wash="#362c17",
 )
+# 2e6 rather than 2.000e+6, but 1000020 in full.
+TICK_JS = """
+const tidy = (v) => Math.abs(v) < 1e-9 * Math.abs(ticks[1] - ticks[0]) ? 0 : +v.toPrecision(13)
+const plain = (v) => String(tidy(v))
+const power = (v) => tidy(v) ? tidy(v).toExponential().replace("+", "") : "0"
+const width = (spell) => Math.max(...ticks.map((v) => spell(v).length))
+return (width(plain) > Math.max(width(power), 5) ? power : plain)(tick).replaceAll("-", "−")
+"""
 WIDGETS_CSS = Path(__file__).with_name("widgets.css").read_text(encoding="utf-8")
 # A glyph or a label drawn in one of these two follows the theme.
 INK, PAPER = LIGHT.ink, LIGHT.paper
@@ -110,6 +118,8 @@ def figure(title: str = "", x: str = "", y: str = "", **options: Any) -> plottin
             major_tick_out=4,
             minor_tick_line_color=None,
         )
+        if type(axis) is models.LinearAxis:
+            axis.formatter = models.CustomJSTickFormatter(code=TICK_JS)
     return plot
 
 
@@ -127,6 +137,8 @@ def colour_bar(plot: plotting.figure, mapper: models.ColorMapper, title: str = "
         title_text_font=FONT,
         title_text_font_style="normal",
     )
+    if type(mapper) is models.LinearColorMapper:
+        bar.formatter = models.CustomJSTickFormatter(code=TICK_JS)
     plot.add_layout(bar, "right")
     return bar
 

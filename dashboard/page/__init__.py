@@ -22,7 +22,7 @@ from dashboard.views.deck import Deck
 from dashboard.views.statement import Statement
 
 TITLE = "nutm: NLS on the half-line"
-OPENING_PRESET = "dirichlet-surface"
+OPENING_PRESET = "robin-bounce"
 
 # Browsers refuse a flood of history changes, so the address waits for a pause in a drag.
 MIRROR_JS = """

@@ -23,7 +23,14 @@ class Sidebar(View):
         self.about = style.text(margin=(0, 5))
         self.accuracy = style.text(kind="note")
         self.watch(self.arrange, "preset", "initial", "boundary", "problem", "error")
+        self.watch(self.seed, "boundary")
         return self.column
+
+    def seed(self) -> None:
+        """Spectral data that is all empty is q = 0, so begin with something to look at."""
+        store = self.store
+        if store.boundary == "spectral" and not (store.gamma or store.Gamma or store.poles):
+            store.apply({"gamma": "0.6*exp(-k^2)"})
 
     def arrange(self) -> None:
         store = self.store

@@ -57,8 +57,8 @@ class Statement(View):
         error, message = self.store.error, ""
         if error is not None:
             beside = problems.control_at_fault(self.store) and not self.standalone
-            message = "See the message in the sidebar." if beside else str(error)
-            message = f"Not solved. {message} Any plots below are of the last problem that was."
+            cause = "the reason is in the sidebar" if beside else str(error).rstrip(".")
+            message = f"Not solved: {cause}. The plots keep the last problem that was."
             style.say(self.notes, "")
         style.say(self.refusal, message)
         self.residual.visible = isinstance(error, nutm.InadmissibleError) and error.k.size > 1

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from dashboard.views.solution.picture import bands
+from dashboard.views.solution.plan import sectors
 from dashboard.views.solution.sampling import oscillating_part, under_sampled
 
 
@@ -45,12 +45,19 @@ def test_only_visible_values_are_hidden():
     assert np.isnan(shown[0].imag) and list(shown[1:]) == [1e-6, 0.5]
 
 
-def test_bands_cover_each_row_once_and_keep_t_within_a_factor_two():
+def test_sectors_sample_each_cell_once_and_inside_it():
     rng = np.random.default_rng(0)
-    for _ in range(50):
-        start = rng.choice([0, 10 ** rng.uniform(-3, 6)])
-        t = np.linspace(start, start + 10 ** rng.uniform(-2, 6), rng.integers(2, 500))
-        longest = rng.integers(1, 200)
-        runs = [t[run] for run in bands(t, longest)]
-        assert np.array_equal(np.concatenate(runs), t)
-        assert all(0 < run.size <= longest and run[-1] <= 2 * run[0] for run in runs)
+    for _ in range(60):
+        x, t = (
+            rng.choice([0, 10 ** rng.uniform(-3, 6)])
+            + np.linspace(0, 10 ** rng.uniform(-2, 7), rng.integers(2, 300))
+            for _ in "xt"
+        )
+        visits = np.zeros((t.size, x.size), int)
+        for sector in sectors(x, t):
+            rows, columns = sector.where
+            visits[sector.rows][sector.where] += 1
+            assert np.array_equal(sector.t, t[sector.rows][rows])
+            assert sector.t.max() <= 2 * sector.t.min() and sector.x.min() >= 0
+            assert abs(sector.x - x[columns]).max() <= 0.501 * (x[1] - x[0])
+        assert (visits == 1).all()

@@ -9,8 +9,6 @@ from dashboard import style
 from dashboard.views.solution.sampling import oscillating_part
 from nutm_core.arrays import Array
 
-# About one for each pixel of a plot's width on a small screen.
-POINTS = 401
 HEADROOM = 1.08
 
 
@@ -38,7 +36,7 @@ class Curves:
         self.plot = plot = style.figure(
             symbol,
             along,
-            x_range=models.DataRange1d(range_padding=0),
+            x_range=models.Range1d(0, 1),
             y_range=models.Range1d(-1, 1),
             tools="save",
             min_height=130,
@@ -70,6 +68,7 @@ class Curves:
             missed=np.where(missed, np.nan_to_num(size), np.nan),
         )
         self.plot.title.text = title + " (grey: under-sampled)" * bool(hidden.any())
+        self.plot.x_range.update(start=s[0], end=s[-1])
         self.include(size)
 
     def include(self, size: Array) -> None:

@@ -5,10 +5,10 @@ from typing import Any
 
 import panel as pn
 
-from dashboard import jobs, style
+from dashboard import style
 from dashboard.views.base import View
 from dashboard.views.solution.curves import Curves
-from dashboard.views.solution.slices import along_t, along_x
+from dashboard.views.solution.lines import along_t, along_x
 
 
 class Data(View):
@@ -25,7 +25,7 @@ class Data(View):
     async def compute(self) -> AsyncIterator[tuple[Any, ...]]:
         yield "g0", *await along_t(self, 0.0), "g₀ = q(0, t)"
         yield "g1", *await along_t(self, 0.0, slope=True), "g₁ = qₓ(0, t)"
-        yield "q0", *await along_x(self, 0.0, jobs.NORMAL), "q₀ = q(x, 0)"
+        yield "q0", *await along_x(self, 0.0), "q₀ = q(x, 0)"
 
     def draw(self, line: tuple[Any, ...]) -> None:
         curves = self.curves[line[0]]

@@ -47,7 +47,7 @@ def marks(picture: Picture) -> tuple[Array, Array]:
 
 
 class HeatMap:
-    """Its data source is called `name`. What is NaN in the image shows hatched."""
+    """Its data source is called `name`. Where the image is NaN, the hatching shows."""
 
     def __init__(self, name: str, x_range: models.Range1d, t_range: models.Range1d) -> None:
         self.plot = plot = style.figure(
@@ -67,7 +67,7 @@ class HeatMap:
         )
         self.marks = models.ColumnDataSource(dict(x=[], t=[]), name=f"{name}-marks")
         self.mapper = models.LinearColorMapper(style.SEQUENTIAL, low=0, high=1, nan_color="#0000")
-        plot.block(
+        self.hatching = plot.block(
             "x",
             "y",
             "dw",
@@ -78,6 +78,8 @@ class HeatMap:
             line_color=None,
             hatch_pattern="/",
             hatch_color=style.GREY,
+            hatch_alpha=0.5,
+            visible=False,
         )
         image = plot.image(source=self.source, color_mapper=self.mapper)
         plot.scatter("x", "t", source=self.marks, marker="x", size=7, color=style.RED, line_width=2)
@@ -102,7 +104,8 @@ class HeatMap:
     def draw(self, picture: Picture, name: str) -> None:
         quantity, values = QUANTITIES[name], picture.values(name)
         low, high = quantity.limits(values if name == "phase" else _scale(picture, values))
-        hidden = name != "abs" and bool((np.isnan(values) & picture.aliased).any())
+        hidden = bool((np.isnan(values) & np.isfinite(picture.q) & picture.aliased).any())
+        self.hatching.visible = hidden
         preview = picture.t.size < FULL[1]
         remark = " (hatched: under-sampled, zoom in)" * hidden
         self.plot.title.text = quantity.title + remark

@@ -1,8 +1,9 @@
-"""q over the window: coarse at once, then filled in band by band up to the screen's resolution."""
+"""q over the window: coarse at once, then filled in sector by sector up to the screen's resolution."""
 
 import asyncio
-import math
+import itertools
 import time
+from collections import Counter
 from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,6 +14,7 @@ from dashboard import jobs
 from dashboard.jobs.pool import digest
 from dashboard.views.base import View
 from dashboard.views.solution.jobs import Samples, sample
+from dashboard.views.solution.plan import Sector, sectors
 from dashboard.views.solution.sampling import oscillating_part, under_sampled
 from nutm_core.arrays import Array
 
@@ -20,8 +22,6 @@ from nutm_core.arrays import Array
 # of two gets the most rows out of them.
 COARSE = (64, 16)
 FULL = (200, 128)
-# A band is large enough to pay for its contours, and small enough to give way to newer work.
-BAND_POINTS = 40_000
 # A picture that is filling in is sent to the browser this often, and less often if it is large.
 REDRAW_SECONDS = 1.0
 REDRAW_POINTS_PER_SECOND = 100_000
@@ -40,7 +40,7 @@ class Picture:
     aliased: Array
     tol: float
     cause: str | None = None
-    done: float = 1.0  # the share of rows computed; the others repeat a coarser picture
+    done: float = 1.0  # the share of points computed; the others repeat a coarser picture
 
     def values(self, quantity: str) -> Array:
         """One of "abs", "re", "im", "phase" and "error"; NaN where it cannot be shown."""
@@ -94,50 +94,50 @@ class Painter:
         x, t = np.linspace(*self.x_range, size[0]), np.linspace(*self.t_range, size[1])
         if before is None:
             blank = np.full((t.size, x.size), np.nan, np.float32)
-            before = Picture(x, t, blank.astype(np.complex64), blank, blank > 0, self.tol)
+            before = Picture(x, t, blank.astype(np.complex64), blank, np.isnan(blank), self.tol)
         picture = replace(before.resampled(x, t), cause=None)
         # The preview hides what the full picture will, or a hatched patch would flash at each change.
         steps = x[1] - x[0], t[1] - t[0]
         if size == COARSE:
             steps = steps[0], (t[-1] - t[0]) / (FULL[1] - 1)
         pause = max(REDRAW_SECONDS, x.size * t.size / REDRAW_POINTS_PER_SECOND)
-        rows, drawn = 0, time.monotonic()
-        async for part, samples in self._bands(x, t, priority):
-            picture.q[part], picture.error[part] = samples.q, samples.error
-            picture.aliased[part] = under_sampled(samples.q, samples.qx, self.lam, *steps)
-            picture = replace(picture, cause=picture.cause or samples.cause)
-            rows += len(samples.q)
-            if rows < t.size and time.monotonic() - drawn > pause:
-                self.view.progress = rows / t.size
-                yield replace(picture, done=rows / t.size)
+        qx = np.zeros_like(picture.q)
+        finished: Counter[int] = Counter()
+        points, drawn = 0, time.monotonic()
+        async for sector, samples in self._sample(x, t, priority):
+            rows = sector.rows
+            for grid, new in (
+                (picture.q, samples.q),
+                (qx, samples.qx),
+                (picture.error, samples.error),
+            ):
+                grid[rows][sector.where] = new
+            finished[rows.start] += 1
+            if finished[rows.start] == sector.count:
+                picture.aliased[rows] = under_sampled(picture.q[rows], qx[rows], self.lam, *steps)
+            points += sector.x.size
+            picture = replace(picture, cause=picture.cause or samples.cause, done=points / qx.size)
+            if points < qx.size and time.monotonic() - drawn > pause:
+                self.view.progress = picture.done
+                yield picture
                 drawn = time.monotonic()
         jobs.pool().remember(key, picture)
+        self.view.progress = None
         yield picture
 
-    async def _bands(
+    async def _sample(
         self, x: Array, t: Array, priority: jobs.Priority
-    ) -> AsyncIterator[tuple[slice, Samples]]:
-        """The grid's bands as they are finished. Few are queued, so other visitors get their turn."""
-        waiting = bands(t, max(BAND_POINTS // x.size, 1))
+    ) -> AsyncIterator[tuple[Sector, Samples]]:
+        """The grid's sectors as they are finished. Few are queued, so that others get their turn."""
+        waiting = sectors(x, t)
         room = max(jobs.pool().workers + (-1 if priority is jobs.BACKGROUND else 1), 1)
-        running: dict[asyncio.Future[Any], slice] = {}
-        while waiting or running:
-            while waiting and len(running) < room:
-                part = waiting.pop()
-                job = self.view.run(sample, x, t[part, None], priority=priority, cache=False)
-                running[job] = part
+        running: dict[asyncio.Future[Any], Sector] = {}
+        while True:
+            for sector in itertools.islice(waiting, room - len(running)):
+                job = self.view.run(sample, sector.x, sector.t, priority=priority, cache=False)
+                running[job] = sector
+            if not running:
+                return
             finished, _ = await asyncio.wait(running, return_when=asyncio.FIRST_COMPLETED)
             for job in finished:
                 yield running.pop(job), job.result()
-
-
-def bands(t: Array, longest: int) -> list[slice]:
-    """Runs of rows, early ones first. They break where t halves, as the solver's contours do."""
-    runs: list[slice] = []
-    end = t.size
-    while end:
-        start = min(int(np.searchsorted(t, t[end - 1] / 2, side="right")), end - 1)
-        edges = np.linspace(start, end, math.ceil((end - start) / longest) + 1).astype(int)
-        runs[:0] = map(slice, edges[:-1], edges[1:])
-        end = start
-    return runs

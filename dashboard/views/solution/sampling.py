@@ -17,6 +17,10 @@ def under_sampled(q: Array, qx: Array, lam: int, dx: float, dt: float) -> Array:
     or the square of the phase's slope where x is too coarse to difference. All are averaged with
     the weight |q|^2 over neighbours, so that a zero of q does not count as a fast oscillation.
     """
+    q, qx = (
+        q.astype(complex),
+        qx.astype(complex),
+    )  # squares of a far tail underflow in single precision
     weight = _smooth(abs(q) ** 2) + np.finfo(float).tiny
     step = dx * np.sqrt(_smooth(abs(qx) ** 2) / weight)
     if dt:

@@ -8,70 +8,89 @@ import panel as pn
 from bokeh import models
 
 from dashboard import controls, jobs, style
+from dashboard.values import short
 from dashboard.views import point
 from dashboard.views.base import View
 from dashboard.views.solution import jobs as work
-from dashboard.views.solution.curves import POINTS, Curves
-from dashboard.views.solution.sampling import under_sampled
+from dashboard.views.solution.curves import Curves
+from dashboard.views.solution.lines import Line, along_t, along_x
+from nutm_core.arrays import Array
 
-
-async def along_x(view: View, t: float, priority: jobs.Priority) -> tuple[Any, ...]:
-    """The first arguments of Curves.draw, across the window at time t."""
-    store = view.store
-    x, lam, tol = np.linspace(*store.x_range, POINTS), store.problem.lam, store.tol
-    found = await view.run(work.sample, x[None, :], t, priority=priority)
-    aliased = under_sampled(found.q, found.qx, lam, x[1] - x[0], 0)
-    return x, found.q[0], aliased[0], found.error[0] > tol
-
-
-async def along_t(view: View, x: float, slope: bool = False) -> tuple[Any, ...]:
-    """The same for q, or with `slope` for q_x, at one x."""
-    store = view.store
-    t, lam, tol = np.linspace(*store.times(), POINTS), store.problem.lam, store.tol
-    found = await view.run(work.slice_in_t, x, t)
-    aliased = under_sampled(found.q, found.qx, lam, work.NEIGHBOUR, t[1] - t[0])
-    return t, (found.qx if slope else found.q)[:, 0], aliased[:, 0], found.error[:, 0] > tol
+WALLS = ("dirichlet", "neumann", "robin")
 
 
 def reading(x: float, t: float, q: complex, error: float) -> str:
     """q to the last digit that its error estimate supports."""
     digits = int(np.clip(-math.floor(math.log10(max(error, 1e-15))), 1, 15))
     value = f"{q.real:z.{digits}f} {'-' if q.imag < 0 else '+'} {abs(q.imag):.{digits}f} i"
-    return f"q({x:.12g}, {t:.12g}) = {value.replace('-', '−')}  ± {error:.0e}"
+    return f"q({short(x)}, {short(t)}) = {value} ± {error:.0e}".replace("-", "−").replace(
+        "e−0", "e−"
+    )
+
+
+class Slice(Curves):
+    """Curves with a cursor, and a dashed curve to compare |q| with, in the source `name`-overlay."""
+
+    def __init__(self, along: str) -> None:
+        super().__init__(f"slice-{along}", along)
+        self.cursor = models.Span(dimension="height", line_color=style.GREY, line_dash="dotted")
+        self.plot.add_layout(self.cursor)
+        self.overlay = models.ColumnDataSource(dict(s=[], abs=[]), name=f"slice-{along}-overlay")
+        dashed = self.plot.line(
+            "s", "abs", source=self.overlay, color=style.GREEN, width=2.2, line_dash="dashed"
+        )
+        self.entry = models.LegendItem(label="linear", renderers=[dashed], visible=False)
+        self.plot.legend[0].items.append(self.entry)
+
+    def show(self, result: tuple[Line, str, tuple[str, Array] | None]) -> None:
+        line, title, overlay = result
+        self.draw(*line, title)
+        if overlay is not None:
+            self.entry.label, size = overlay
+            self.overlay.data = dict(s=line.s, abs=size)
+            self.include(size)
+        elif self.entry.visible:
+            self.overlay.data = dict(s=[], abs=[])
+        self.entry.visible = overlay is not None
 
 
 class Slices(View):
     def build(self) -> Any:
-        self.in_x, self.in_t = Curves("slice-x", "x"), Curves("slice-t", "t")
-        self.cursors = {}
-        for name, curves in (("x", self.in_x), ("t", self.in_t)):
-            cursor = models.Span(dimension="height", line_color=style.GREY, line_dash="dotted")
-            curves.plot.add_layout(cursor)
-            self.cursors[name] = cursor
-        self.value = style.text(css_classes=["reading"], align="center", min_width=310)
+        self.in_x, self.in_t = Slice("x"), Slice("t")
+        self.value = style.text(css_classes=["reading"], align="center", min_width=300)
         self.linear = self.control("linear")
 
         scene = ("problem", "tol", "x_range", "t_range")
         self.watch(self.rescale, *scene)
         self.watch(self.follow, "x", "t")
-        self.feed(self.across, lambda line: self.in_x.draw(*line), *scene, "t")
-        self.feed(self.onwards, lambda line: self.in_t.draw(*line), *scene, "x")
+        self.feed(self.across, self.in_x.show, *scene, "linear", "t")
+        self.feed(self.onwards, self.in_t.show, *scene, "linear", "x")
         self.feed(self.read, lambda text: style.say(self.value, text), "problem", "tol", "x", "t")
         bar = controls.toolbar(
             point.play_button(self), *point.sliders(self, 200), self.linear, self.value
         )
-        plots = pn.Row(
-            style.card(self.in_x.plot), style.card(self.in_t.plot), sizing_mode="stretch_both"
+        cards = [style.card(curves.plot) for curves in (self.in_x, self.in_t)]
+        return pn.Column(
+            pn.Row(*cards, sizing_mode="stretch_both"), bar, sizing_mode="stretch_both"
         )
-        return pn.Column(plots, bar, sizing_mode="stretch_both")
 
     async def across(self) -> tuple[Any, ...]:
         t = self.store.t
-        return *await along_x(self, t, jobs.QUICK), f"At t = {t:.10g}"
+        line = await along_x(self, t)
+        return line, f"At t = {short(t)}", await self.compare(line.s, t)
 
     async def onwards(self) -> tuple[Any, ...]:
         x = self.store.x
-        return *await along_t(self, x), f"At x = {x:.10g}"
+        line = await along_t(self, x)
+        return line, f"At x = {short(x)}", await self.compare(x, line.s)
+
+    async def compare(self, x: Any, t: Any) -> tuple[str, Array] | None:
+        """A name and |q| for the linear equation, or for spectral data the solitons alone."""
+        if self.store.linear and self.store.boundary in WALLS:
+            return await self.run(work.linear_size, x, t)
+        if self.store.boundary == "spectral":
+            return await self.run(work.envelope, x, t, priority=jobs.QUICK)
+        return None
 
     async def read(self) -> str:
         x, t = self.store.x, self.store.t
@@ -79,7 +98,7 @@ class Slices(View):
 
     def rescale(self) -> None:
         self.in_x.peak = self.in_t.peak = 0.0
+        self.linear.visible = self.store.boundary in WALLS
 
     def follow(self) -> None:
-        for name, cursor in self.cursors.items():
-            cursor.location = getattr(self.store, name)
+        self.in_x.cursor.location, self.in_t.cursor.location = self.store.x, self.store.t

@@ -47,7 +47,7 @@ class Surface(JSComponent):
         low, high = quantity.limits(colour)
         palette = quantity.palette
         stops = np.linspace(0, len(palette) - 1, 33).astype(int)
-        hidden = np.isnan(colour) & picture.aliased
+        hidden = np.isnan(colour) & np.isfinite(picture.q) & picture.aliased
         rows, columns = marks(picture)
 
         def curve(label: str, ink: str, *xyz: Any, mode: str = "lines") -> dict[str, Any]:
@@ -67,7 +67,7 @@ class Surface(JSComponent):
             cmax=high,
             colorscale=[[float(stop / stops[-1]), palette[stop]] for stop in stops],
             colorbar=dict(thickness=10, len=0.8, outlinewidth=0, xpad=2),
-            lighting=dict(ambient=0.75, diffuse=0.45, specular=0.1),
+            lighting=dict(ambient=0.62, diffuse=0.32, specular=0.05, fresnel=0),
             hovertemplate="x %{x:.4g}<br>t %{y:.4g}<br>%{z:.4g}<extra></extra>",
         )
         data = [

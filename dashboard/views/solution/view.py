@@ -12,7 +12,7 @@ from dashboard.views.solution.maps import Maps
 LOWER = {
     "slices": "dashboard.views.solution.slices:Slices",
     "data": "dashboard.views.solution.data:Data",
-    "exact": "dashboard.views.solution.exact:ExactError",
+    "exact": "dashboard.views.accuracy.exact:ExactError",
 }
 
 

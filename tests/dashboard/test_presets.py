@@ -1,0 +1,48 @@
+"""Every preset of the gallery is solved, and judged by something other than the solver."""
+
+from urllib.parse import parse_qs
+
+import numpy as np
+import pytest
+
+import nutm_core as nutm
+from dashboard import url
+from dashboard.presets import presets
+from dashboard.store import Store
+from nutm_core.checks.exact import closed_form
+
+STEP = 5e-4  # of the differences below, whose error is about STEP^2 / 6 times a third derivative
+
+
+@pytest.mark.parametrize("name", presets())
+def test_a_preset_is_valid_and_its_link_reopens_it(name):
+    assert Store().apply(presets()[name].state) == []
+    store, reopened = Store(preset=name), Store()
+    assert store.error is None
+    arguments = parse_qs(url.query(store), keep_blank_values=True)
+    assert not url.read(reopened, {key: [text[0].encode()] for key, text in arguments.items()})
+    assert reopened.state() == store.state() and reopened.preset == name
+
+
+@pytest.mark.parametrize("name", [name for name in presets() if name != "inadmissible"])
+def test_a_preset_is_solved(name):
+    store = Store(preset=name)
+    solution = nutm.solve(store.problem, store.tol)
+    x, t = store.x + 0.1 * np.arange(1, 4), store.t
+    found = solution.evaluate(x, t)
+    assert found.error.max() <= store.tol and abs(found.q).max() > 10 * store.tol
+    known = closed_form(store.problem)
+    assert known or store.below != "exact"
+    if known:
+        assert abs(found.q - known[1].q(x, t)).max() <= 10 * store.tol
+    else:
+        qt = (solution(x, t + STEP) - solution(x, t - STEP)) / (2 * STEP)
+        qxx = np.diff(solution.evaluate(x[:, None] + [-STEP, STEP], t).qx)[:, 0] / (2 * STEP)
+        residual = 1j * qt + qxx + 2 * store.lam * abs(found.q) ** 2 * found.q
+        assert abs(residual).max() < 0.01 * abs(qt).max()
+
+
+def test_the_inadmissible_preset_is_refused_with_its_residual():
+    with pytest.raises(nutm.InadmissibleError) as refusal:
+        nutm.solve(Store(preset="inadmissible").problem)
+    assert refusal.value.residual.max() > 0.1

@@ -1,0 +1,89 @@
+"""Views away from any server, as in a notebook."""
+
+import asyncio
+import operator
+
+import numpy as np
+import panel as pn
+
+from dashboard.store import Store
+from dashboard.views.base import View
+from dashboard.views.solution.slices import reading
+from dashboard.views.solution.view import SolutionView
+
+SOLITON = dict(q0="sech(x)", lam=1, boundary="neumann")
+
+
+async def until(condition):
+    async with asyncio.timeout(60):
+        while not condition():
+            await asyncio.sleep(0.01)
+
+
+class Probe(View):
+    """Draws q at the chosen point; at t = 7 it never finishes, and at t = 8 it is refused."""
+
+    def build(self):
+        self.drawn, self.started, self.stopped = [], [], []
+        self.source = self.feed(self.compute, self.drawn.append, "problem", "t")
+        return pn.Spacer()
+
+    async def compute(self):
+        t = self.store.t
+        self.started.append(t)
+        try:
+            if t == 7:
+                await asyncio.Event().wait()
+            return await self.run(operator.call, 0.0, -1.0 if t == 8 else t)
+        finally:
+            self.stopped.append(t)
+
+
+def test_a_view_computes_only_while_visible_and_only_the_latest_state():
+    async def scenario():
+        view = Probe(Store(**SOLITON, t=7))
+        pn.panel(view)
+        await until(lambda: view.started)
+        for t in (2, 3, 4):
+            view.store.apply({"t": t})
+        await until(lambda: view.drawn)
+        assert view.started == view.stopped == [7, 4]
+        assert abs(view.drawn[0] - np.exp(4j)) < 1e-6
+
+        view.visible = False
+        view.store.apply({"t": 5})
+        await asyncio.sleep(0.05)
+        assert view.started == [7, 4]
+        view.visible = True
+        await until(lambda: len(view.drawn) == 2)
+        assert abs(view.drawn[1] - np.exp(5j)) < 1e-6
+
+        view.store.apply({"t": 8})
+        await until(lambda: view.source.failure)
+        assert "negative" in view.source.failure and len(view.drawn) == 2
+
+        view.store.apply({"t": 7})
+        await until(lambda: view.started[-1] == 7)
+        view.close()
+        view.store.apply({"t": 1})
+        await until(lambda: view.stopped[-1] == 7)
+        assert view.started[-1] == 7
+
+    asyncio.run(scenario())
+
+
+def test_the_solution_tab_works_alone():
+    async def scenario():
+        view = SolutionView(Store(**SOLITON, x_range=(0, 4), t_range=(1, 2)))
+        source = pn.panel(view).get_root().select_one({"name": "second"})
+        await until(lambda: source.data["image"] and source.data["image"][0].shape == (128, 200))
+        await until(lambda: source.data["done"] == [1])
+        view.close()
+        return source.data["image"][0]
+
+    x, t = np.linspace(0, 4, 200), np.linspace(1, 2, 128)[:, None]
+    assert abs(asyncio.run(scenario()) - np.cos(t) / np.cosh(x)).max() < 2e-6
+
+
+def test_a_reading_has_the_digits_that_its_error_allows():
+    assert reading(2e6, 1, -0.123456 - 1e-9j, 3e-4) == "q(2e6, 1) = −0.1235 − 0.0000 i ± 3e−4"
