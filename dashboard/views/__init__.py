@@ -6,8 +6,11 @@ Workers import this package to reach the `*_jobs` modules, so it imports nothing
 # Key in the store and the URL: (title, "module:class").
 TABS = {
     "solution": ("Solution", "dashboard.views.solution.view:SolutionView"),
+    "spectrum": ("Spectrum", "dashboard.views.spectrum.view:SpectrumView"),
     "descent": ("Steepest descent", "dashboard.views.descent.view:DescentView"),
 }
 
 # Panels that open on the right, beside whichever tab is showing.
-DRAWERS: dict[str, tuple[str, str]] = {}
+DRAWERS: dict[str, tuple[str, str]] = {
+    "lessons": ("Lessons", "dashboard.views.lessons.view:LessonsView"),
+}

@@ -78,14 +78,14 @@ class Chart:
         plot.segment(*ends, source=self.halo, color=style.PAPER, width=7, line_cap="round")
         colour = {"field": "size", "transform": self.mapper}
         plot.segment(*ends, source=self.segments, color=colour, width="width", line_cap="round")
-        self.bar = style.colour_bar(plot, self.mapper, "‖J − I‖")
+        style.colour_bar(plot, self.mapper, "jump size  ‖J − I‖")
         self.arrows = empty("x", "y", "angle", name="arrows")
         marks = dict(color=style.INK, line_color=style.PAPER)
         plot.scatter(source=self.arrows, marker="triangle", angle="angle", size=12, **marks)
 
         self.nodes, self.saddle = empty("x", "y", name="nodes"), empty("x", "y", name="saddle")
         self.poles = empty("x", "y", "kind", "column", "constant", name="residues")
-        self.marks = {"node": plot.scatter(source=self.nodes, size=2.5, color=style.INK, width=0)}
+        self.marks = {"node": plot.scatter(source=self.nodes, size=2, color=style.INK, width=0)}
         for kind, look in POLES.items():
             view = models.CDSView(filter=models.GroupFilter(column_name="kind", group=kind))
             look = dict(line_color=style.GREEN) | look

@@ -49,7 +49,7 @@ class Stroke:
     piece: Any
     start: complex
     end: complex
-    continued: bool
+    faded: bool  # the continuation of a lens, on which J = I to every digit
 
     @property
     def length(self) -> float:
@@ -81,7 +81,7 @@ def strokes(stage: Any, window: Window) -> list[Stroke]:
             low, high = window.clip(start, step, *span)
             if low < high:
                 tips = start + low * step, start + high * step
-                found.append(Stroke(name, piece, *tips, continued=span != (0, 1)))
+                found.append(Stroke(name, piece, *tips, span != (0, 1) and "lens" in name))
     return found
 
 

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from dashboard.views.descent.geometry import INSIDE, Framing, Stroke, arrows, strokes
-from dashboard.views.kplane.window import Window
+from dashboard.views.kplane.window import Window, enlarged
 from nutm_core.arrays import Array
+from nutm_core.errors import InputError
 
 # A piece as long as the window is wide is drawn in this many colours, and none in fewer than FEWEST.
 SHADES, FEWEST = 70, 4
@@ -42,12 +43,11 @@ class Contour:
 
 @dataclass(frozen=True)
 class Trace:
-    """One `entry` of the jump at the points `k`, plotted against `s`, which is `along`."""
+    """One `entry` of the jump on the piece `name`, plotted against `s`, which is `along`."""
 
     name: str
     entry: tuple[int, int]
     along: str
-    k: Array
     s: Array
     values: Array
     aliased: Array
@@ -64,8 +64,12 @@ def _choose(names: list[str], wanted: str) -> str:
 
 
 def _jumps(stroke: Stroke, k: Array) -> Array:
-    with np.errstate(all="ignore"):  # far along a ray an exponential underflows
-        return stroke.piece.jump(k)
+    """NaN where the spectrum is out of reach, as it is at a very large k for a finite T."""
+    try:
+        with np.errstate(all="ignore"):  # far along a ray an exponential underflows
+            return stroke.piece.jump(k)
+    except InputError:
+        return np.full((len(k), 2, 2), np.nan, dtype=complex)
 
 
 def _segments(parts: list[Stroke], window: Window) -> dict[str, Any]:
@@ -107,7 +111,7 @@ def contour(solution: Any, x: float, t: float, name: str, framing: Framing) -> C
         window,
         _segments(parts, window),
         {stroke.name: stroke.piece.latex for stroke in parts},
-        arrows(parts, min(window.across, window.up) / 7),
+        arrows([stroke for stroke in parts if not stroke.faded], min(window.across, window.up) / 7),
         poles,
         stage.nodes,
     )
@@ -120,8 +124,7 @@ def trace(
     parts = strokes(_stages(solution, x, t)[name], framing.window(solution.spectrum.poles, x, t))
     chosen = _choose([stroke.name for stroke in parts], wanted)
     parts = [stroke for stroke in parts if stroke.name == chosen]
-    if "lens" in chosen:  # nothing is left to see on its continuation
-        parts = [stroke for stroke in parts if not stroke.continued] or parts
+    parts = [stroke for stroke in parts if not stroke.faded] or parts
     if not parts:
         return None
     total = sum(stroke.length for stroke in parts)
@@ -143,7 +146,7 @@ def trace(
     else:
         along, s = "distance along the piece", np.concatenate(distances)
     aliased = (np.concatenate(turns) > LARGEST_TURN) & (entry != (0, 0))
-    return Trace(chosen, entry, along, k, s.copy(), jump[:, entry[0], entry[1]], aliased)
+    return Trace(chosen, entry, along, s, jump[:, entry[0], entry[1]], aliased)
 
 
 def matrix(
@@ -152,4 +155,4 @@ def matrix(
     """An entry, such as "12", of the solution of this stage's problem."""
     window = framing.window(solution.spectrum.poles, x, t)
     values = _stages(solution, x, t)[name].matrix(window.pixels(pixels))
-    return window, values[..., int(entry[0]) - 1, int(entry[1]) - 1]
+    return window, enlarged(values[..., int(entry[0]) - 1, int(entry[1]) - 1], 2)

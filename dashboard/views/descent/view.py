@@ -7,7 +7,6 @@ import panel as pn
 
 from dashboard import controls, style
 from dashboard.jobs import BACKGROUND, QUICK
-from dashboard.store import Store
 from dashboard.views import point
 from dashboard.views.base import View
 from dashboard.views.descent import jobs, words
@@ -15,21 +14,15 @@ from dashboard.views.descent.chart import Chart
 from dashboard.views.descent.geometry import Framing
 from dashboard.views.descent.jump import Jump
 from dashboard.views.descent.ray import Ray
-from dashboard.views.kplane.plane import RESOLUTIONS, Plane
+from dashboard.views.kplane.buttons import Buttons
+from dashboard.views.kplane.plane import Plane
 from dashboard.views.kplane.window import Disc
 
 # What every picture of the tab depends on.
 SCENE = ("problem", "tol", "x", "t", "stage", "zoom", "k_window")
 SLIDER_WIDTH = 200
-
-
-def buttons(store: Store, name: str) -> controls.Field:
-    """Every choice on show, however many: a walk through them should take one click a step."""
-    parameter = store.param[name]
-    widget = pn.widgets.RadioButtonGroup(options=dict(parameter.get_range()))
-    field = controls.Field(name, parameter.label, parameter.doc, widget)
-    controls.bind(store, name, field, widget)
-    return field
+# Values of the solution matrix: a first impression, then the picture.
+RESOLUTIONS = (2_500, 40_000)
 
 
 class DescentView(View):
@@ -53,15 +46,16 @@ class DescentView(View):
         self.free = [*point.sliders(self, SLIDER_WIDTH), point.play_button(self)]
         self.ray = Ray(self, SLIDER_WIDTH).widgets
         self.watch(self.arrange, "on_ray", "backdrop")
+        self.watch(lambda: self.plane.retheme(self.store.dark), "dark")
         self.watch(self.select, "piece")
 
         bar = controls.toolbar(
-            buttons(self.store, "stage"),
+            Buttons(self.store, "stage").field,
             self.control("zoom"),
             self.control("backdrop"),
             *self.free,
             *self.ray,
-            self.control("on_ray"),
+            self.control("on_ray", align="center"),
         )
         beside = pn.Column(
             style.card(self.words, sizing_mode="stretch_width"),

@@ -1,5 +1,7 @@
 """What each step does, in a few sentences of HTML that fit the contour on show."""
 
+import numpy as np
+
 from dashboard.views.descent.jobs import Contour
 
 UP, DOWN = "e<sup>2iθ</sup>", "e<sup>−2iθ</sup>"
@@ -79,6 +81,8 @@ def explain(contour: Contour) -> str:
             "Wherever J is I to within the tolerance, the contour is dropped. Here that is all of"
             " it: no radiation reaches this point along its ray, and only poles can contribute to q."
         )
+    if np.isnan(contour.segments["size"]).any():
+        text += " This far out J turns too fast to compute, so part of the contour is left grey."
     return f"<b>{title}.</b> {text}"
 
 

@@ -10,10 +10,8 @@ from dashboard import style
 from dashboard.views.kplane.window import FINEST, Disc, Window
 from nutm_core.arrays import Array
 
-# Numbers of pixels: a first impression, then the picture.
-RESOLUTIONS = (2_500, 40_000)
 # Each doubling of the modulus runs once through these shades.
-SHADES = tuple(f"#000000{alpha:02x}" for alpha in range(64, 0, -2))
+SHADES = tuple(f"#70788a{alpha:02x}" for alpha in range(96, 0, -3))
 # A change of shape below this share is ignored, since new tick labels may cause one.
 ASPECT_SLACK = 0.03
 
@@ -45,6 +43,7 @@ class Plane:
         self, name: str, title: str, reshaped: Callable[[], None], moved: Callable[[Disc], None]
     ) -> None:
         self.aspect, self._reshaped, self._moved = 0.85, reshaped, moved
+        self._size: dict[str, int] = {}
         self.window: Window | None = None
         self.plot = plot = style.figure(
             title,
@@ -63,17 +62,24 @@ class Plane:
             plot.on_change(side, self._resized)
         plot.on_event(events.RangesUpdate, self._panned)
 
-        self.image = empty("phase", "shade", "modulus", "x", "y", "dw", "dh", name=f"{name}-image")
+        self.image = empty("phase", "shade", "x", "y", "dw", "dh", name=f"{name}-image")
         phases = models.LinearColorMapper(style.CYCLIC, low=-np.pi, high=np.pi, nan_color="#0000")
         shades = models.LinearColorMapper(SHADES, low=0, high=1, nan_color="#0000")
-        self.picture = plot.image("phase", source=self.image, color_mapper=phases, alpha=0.8)
+        self._phases = phases
+        plot.image("phase", source=self.image, color_mapper=phases, alpha=0.8)
         plot.image("shade", source=self.image, color_mapper=shades)
-        self.phase_bar = style.colour_bar(plot, phases, "phase; a band per doubling")
+        self.phase_bar = style.colour_bar(plot, phases, "phase (bands: modulus × 2)")
         self.phase_bar.update(
             visible=False,
             ticker=models.FixedTicker(ticks=[-3.14, 0, 3.14]),
             major_label_overrides={-3.14: "−π", 3.14: "π"},
         )
+
+    def retheme(self, dark: bool) -> None:
+        """Turn the colour wheel so that phase 0, the value at infinity, is nearest to the page."""
+        lightness = [sum(bytes.fromhex(colour[1:7])) for colour in style.CYCLIC]
+        turn = int(np.argmin(lightness) if dark else np.argmax(lightness)) - len(lightness) // 2
+        self._phases.palette = [*style.CYCLIC[turn:], *style.CYCLIC[:turn]]
 
     def show(self, window: Window) -> None:
         if window != self.window:
@@ -90,12 +96,10 @@ class Plane:
             return
         window, values = picture
         with np.errstate(all="ignore"):  # zeros and poles stay blank
-            modulus = np.abs(values)
-            shade = np.log2(modulus) % 1
+            shade = (np.log2(np.abs(values)) + 0.5) % 1  # no edge at the common modulus 1
         self.image.data = dict(
             phase=[np.where(np.isnan(shade), np.nan, np.angle(values)).astype("f4")],
             shade=[shade.astype("f4")],
-            modulus=[modulus.clip(max=1e38).astype("f4")],
             x=[window.edges[0]],
             y=[window.edges[2]],
             dw=[2 * window.across],
@@ -103,11 +107,11 @@ class Plane:
         )
 
     def _resized(self, attr: str, old: Any, new: Any) -> None:
-        sizes = self.plot.properties_with_values(include_undefined=True)
-        width, height = sizes.get("inner_width"), sizes.get("inner_height")
-        if isinstance(width, int) and isinstance(height, int) and min(width, height) > 20:
-            if abs(height / width / self.aspect - 1) > ASPECT_SLACK:
-                self.aspect = round(height / width, 2)
+        self._size[attr] = new
+        if len(self._size) == 2 and min(self._size.values()) > 20:
+            aspect = self._size["inner_height"] / self._size["inner_width"]
+            if abs(aspect / self.aspect - 1) > ASPECT_SLACK:
+                self.aspect = round(aspect, 2)
                 self._reshaped()
 
     def _panned(self, event: Any) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import ndimage
 
 from nutm_core.arrays import Array
 
@@ -43,6 +44,9 @@ class Window:
         """The centres of about `count` square pixels, bottom row first. None is on the centre."""
         side = np.sqrt(self.across * self.up / count)
         columns, rows = (2 * max(round(half / side / 2), 1) for half in (self.across, self.up))
+        return self.grid(columns, rows)
+
+    def grid(self, columns: int, rows: int) -> Array:
         re, im = ((2 * np.arange(n) + 1) / n - 1 for n in (columns, rows))
         return self.centre + self.across * re + 1j * self.up * im[:, None]
 
@@ -59,3 +63,9 @@ class Window:
             elif abs(at) > half:
                 return 1.0, 0.0
         return low, high
+
+
+def enlarged(values: Array, factor: int) -> Array:
+    """Values at `Window.pixels`, blended onto pixels `factor` times smaller."""
+    with np.errstate(all="ignore"):  # a value may be a pole's
+        return ndimage.zoom(values, factor, order=1, mode="nearest", grid_mode=True).astype("c8")

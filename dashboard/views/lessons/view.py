@@ -1,0 +1,111 @@
+"""The drawer Lessons: the list of lessons, or one of them, a step at a time."""
+
+import html
+from typing import Any
+
+import panel as pn
+
+from dashboard import style
+from dashboard.store import PERSONAL
+from dashboard.views.base import View
+from dashboard.views.lessons import files
+
+PROSE = """
+:host { font-size: clamp(13.5px, 0.85vw, 17px); line-height: 1.45; }
+p, ul { margin: 0.5em 0; } ul { padding-left: 1.2em; } img { max-width: 100%; }
+h3 { margin: 0.3em 0 0; font-size: 1.2em; line-height: 1.25; }
+"""
+LEFT = ".bk-btn { text-align: left; white-space: normal; font-weight: 600; }"
+WELCOME = (
+    "### Lessons\n\nEach takes about three minutes. It sets the problem and the tab for you, and"
+    " says what to move and what to notice."
+)
+
+
+def _prose(text: str) -> pn.pane.Markdown:
+    return pn.pane.Markdown(
+        text,
+        renderer_options={"html": False},
+        sizing_mode="stretch_width",
+        margin=(0, 5),
+        stylesheets=[PROSE],
+        css_classes=["prose"],
+    )
+
+
+def _button(label: str, action: Any, *classes: str, **options: Any) -> pn.widgets.Button:
+    defaults = dict(sizing_mode="stretch_width", margin=(3, 5), stylesheets=[LEFT])
+    button = pn.widgets.Button(label=label, css_classes=list(classes), **(defaults | options))
+    button.on_click(lambda _: action())
+    return button
+
+
+class LessonsView(View):
+    def build(self) -> Any:
+        self.lessons, self.faults = files.read()
+        self.complaint = style.text(kind="error")
+        self.page = pn.Column(sizing_mode="stretch_width")
+        self.steps: list[tuple[pn.widgets.Button, pn.pane.Markdown]] = []
+        self.watch(self.turn, "lesson")
+        store = self.store
+        untouched = all(
+            value == store.param[name].default
+            for name, value in store.state().items()
+            if name not in PERSONAL
+        )
+        if untouched and store.lesson in self.lessons:  # a link that names only the lesson
+            self.later(lambda: self.take(store.lesson, 0))
+        return pn.Column(self.complaint, self.page, sizing_mode="stretch_width")
+
+    def take(self, name: str, number: int) -> None:
+        """Set the whole state of one step, whatever was moved since the step before."""
+        self.store.apply({"lesson": name})
+        refused = self.store.apply(self.lessons[name].steps[number].state, reset=True)
+        self.later(lambda: self.unfold(number, " ".join(refused)))
+
+    def unfold(self, number: int, complaint: str = "") -> None:
+        style.say(self.complaint, complaint)
+        for index, (button, words) in enumerate(self.steps):
+            button.color = "primary" if index == number else "default"
+            words.visible = index == number
+
+    def turn(self) -> None:
+        name = self.store.lesson
+        if name in self.lessons:
+            self.page.objects = self.lesson(name)
+            self.unfold(0)
+        else:
+            self.page.objects, self.steps = self.contents(), []
+            unknown = [f"There is no lesson “{name[:40]}”."] * bool(name)
+            style.say(self.complaint, "\n".join(unknown + self.faults))
+
+    def contents(self) -> list[Any]:
+        items = [_prose(WELCOME)]
+        for number, (name, lesson) in enumerate(self.lessons.items(), 1):
+            items.append(
+                _button(f"{number}. {lesson.title}", lambda name=name: self.take(name, 0), "lesson")
+            )
+            items.append(style.text(lesson.summary, margin=(0, 5, 5, 15)))
+        return items
+
+    def lesson(self, name: str) -> list[Any]:
+        names, lesson = list(self.lessons), self.lessons[name]
+        place = names.index(name) + 1
+        self.steps = [
+            (_button(step.label, lambda n=n: self.take(name, n), "lesson-step"), _prose(step.text))
+            for n, step in enumerate(lesson.steps)
+        ]
+        small = dict(sizing_mode=None, stylesheets=[])
+        links = [_button("← All lessons", lambda: self.store.apply({"lesson": ""}), **small)]
+        if place < len(names):
+            onward = _button("Next lesson →", lambda: self.take(names[place], 0), **small)
+            links += [pn.HSpacer(), onward]
+        title = pn.pane.HTML(
+            f"<h3>{place}. {html.escape(lesson.title)}</h3>",
+            disable_math=True,
+            sizing_mode="stretch_width",
+            margin=(2, 5, 6, 5),
+            stylesheets=[PROSE],
+        )
+        parts = [part for step in self.steps for part in step]
+        return [pn.Row(*links, sizing_mode="stretch_width"), title, *parts]

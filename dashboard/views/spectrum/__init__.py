@@ -1,0 +1,1 @@
+"""The tab Spectrum. Workers import `jobs`, which needs no Panel."""
