@@ -1,0 +1,204 @@
+"""Random problems over the sliders' ranges, judged by the time stepper.
+
+Run `python -m nutm_core.checks.campaign --help`. It prints a line for each case and then Markdown
+tables, and exits with 1 on a silent wrong value, a crash, or warnings in 2% of the cases.
+"""
+
+import argparse
+import hashlib
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from nutm_core.arrays import Array
+from nutm_core.checks.stepper import Stepped, time_step
+from nutm_core.checks.tables import markdown
+from nutm_core.errors import AccuracyError, InputError
+from nutm_core.files import replacing
+from nutm_core.problem import Dirichlet, Neumann, Problem, Robin
+from nutm_core.problem.families import RHO, Range, families
+from nutm_core.solution import solve
+
+CASES, SEED = 200, 0
+PROMISE = 1e-8  # the error that a value without a warning may have
+MOST_WARNED = 0.02
+AT_AN_END = 0.1  # the chance that a slider is pushed all the way
+EFFORT = 0.75  # of the stepper, which keeps the campaign to minutes
+SHARPNESS = (1e-10, 1e-9, 1e-8, 1e-6, 1e-4)
+ROWS = ("t = 0", "1e-6 ≤ t ≤ 0.01", "0.03 ≤ t ≤ 0.2", "0.2 ≤ t ≤ 2")
+
+
+@dataclass(frozen=True)
+class Case:
+    """x and t have one row for each of ROWS, and x = 0 in the first column."""
+
+    problem: Problem
+    text: str
+    x: Array
+    t: Array
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`gap` is |solver − stepper|. `failure` is "crash" or "refusal" if there are no values."""
+
+    gap: Array
+    error: Array
+    doubt: Array
+    message: str = ""
+    failure: str = ""
+
+    @property
+    def warned(self) -> bool:
+        return bool(self.message) and self.failure != "crash"
+
+    @property
+    def wrong(self) -> Array:
+        """Off by more than ten estimates, or than PROMISE without a warning."""
+        allowed = np.minimum(10 * self.error, np.inf if self.message else PROMISE)
+        return ~(self.gap <= allowed + 3 * self.doubt) & (not self.failure)
+
+
+def case(number: int, seed: int = SEED) -> Case:
+    rng = np.random.default_rng([seed, number])
+
+    def slide(span: Range) -> float:
+        if rng.random() < AT_AN_END:
+            return float(rng.choice([span.low, span.high]))
+        return round(rng.uniform(span.low, span.high), 3)
+
+    def spread(low: float, high: float) -> float:
+        return float(f"{low * (high / low) ** rng.random():.2g}")
+
+    lam = (1, -1)[number % 2]
+    offered = families(lam)
+    # Sums of solitons share one turn, so that they do not crowd out the humps.
+    weights = np.array([1 / 3 if name.startswith("solitons") else 1 for name in offered])
+    family = offered[rng.choice(list(offered), p=weights / weights.sum())]
+    parameters = {name: slide(span) for name, span in family.ranges.items()}
+    extreme = float(rng.choice([-1, 1])) * spread(1e-6, 1e6)
+    wall = (Dirichlet(), Neumann(), Robin(slide(RHO)), Robin(extreme))[number // 2 % 4]
+    problem = Problem(family.formula, lam, wall, parameters)
+
+    # The stepper's cost grows with the height, and the phase turns like its square.
+    late = round(spread(0.5, 2) / np.clip(problem.initial.peak / 2.4, 1, 2.5), 2)
+    t = np.array([0, spread(1e-6, 1e-2), spread(0.03, 0.2), late])[:, None]
+    x = np.sort(rng.uniform(0, 12, (4, 7)).round(2))
+    x[:, 0] = 0
+    x[1:3, 1] = (np.sqrt(t[1:3, 0]) * rng.uniform(0.5, 4, 2)).round(5)  # in the corner's layer
+    if problem.corner_mismatch:
+        x[0, 0] = 0.01  # q has no one value at such a corner
+    text = f"Problem({family.formula!r}, {lam}, {wall!r}, {parameters})"
+    return Case(problem, text, *np.broadcast_arrays(x, t))
+
+
+def reference(one: Case, cache: Path | None = None) -> Stepped:
+    """The stepper's values, kept in the folder `cache` under a name made of the case."""
+    name = hashlib.sha256(repr((one.text, one.x.tolist(), one.t.tolist())).encode()).hexdigest()
+    path = cache / f"{name[:20]}.npy" if cache else None
+    if path and path.exists():
+        q, error = np.load(path)
+        return Stepped(q, error.real)
+    stepped = time_step(one.problem, one.x, one.t, effort=EFFORT)
+    if path:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as draft, open(draft, "wb") as file:
+            np.save(file, [stepped.q, stepped.error])
+    return stepped
+
+
+def judge(one: Case, stepped: Stepped) -> Verdict:
+    try:
+        found = solve(one.problem).evaluate(one.x, one.t, warn=False)
+    except Exception as error:
+        failure = "refusal" if isinstance(error, AccuracyError | InputError) else "crash"
+        blank = np.full(one.x.shape, np.nan)
+        return Verdict(blank, blank, stepped.error, f"{type(error).__name__}: {error}", failure)
+    return Verdict(np.abs(found.q - stepped.q), found.error, stepped.error, found.cause or "")
+
+
+def _line(one: Case, verdict: Verdict) -> str:
+    if verdict.failure:
+        return f"{verdict.failure.upper()} {verdict.message}\n    {one.text}"
+    excess = verdict.gap / (10 * verdict.error + 3 * verdict.doubt + 1e-300)
+    at = np.unravel_index(np.argmax(excess * np.where(verdict.wrong, 1e30, 1)), excess.shape)
+    word = "WRONG" if verdict.wrong.any() else "WARNED" if verdict.warned else "ok"
+    line = (
+        f"{word} at x = {one.x[at]:g}, t = {one.t[at]:g}: gap {verdict.gap[at]:.1e},"
+        f" estimate {verdict.error[at]:.1e}, stepper ± {verdict.doubt[at]:.1e}"
+    )
+    return "\n    ".join(filter(None, [line, word != "ok" and one.text, verdict.message]))
+
+
+def _sharpness(doubt: Array) -> str:
+    """The share of points, by time, at which the stepper is at least so sharp."""
+    rows = [
+        [name, *(f"{(doubt[:, row] <= level).mean():.0%}" for level in SHARPNESS)]
+        for row, name in enumerate(ROWS)
+    ]
+    return markdown(["Stepper's uncertainty", *(f"≤ {level:g}" for level in SHARPNESS)], rows)
+
+
+def _summary(verdicts: Sequence[Verdict]) -> tuple[str, bool]:
+    wrong = sum(bool(v.wrong.any()) for v in verdicts)
+    crashed = sum(v.failure == "crash" for v in verdicts)
+    warned = sum(v.warned for v in verdicts)
+    sharp = np.concatenate([v.gap[(v.doubt <= 1e-9) & (not v.message)] for v in verdicts])
+    rows = [
+        ["Problems", len(verdicts)],
+        ["Points", sum(v.gap.size for v in verdicts)],
+        ["Problems with a silent wrong value", wrong],
+        ["Crashes", crashed],
+        ["Problems with a warning or a refusal", f"{warned} ({warned / len(verdicts):.1%})"],
+        ["Points without a warning where the stepper is good to 1e-9", sharp.size],
+        ["Largest difference there", f"{sharp.max(initial=0):.1e}"],
+    ]
+    passed = not wrong and not crashed and warned < MOST_WARNED * len(verdicts)
+    return markdown(["Campaign", "Result"], rows), passed
+
+
+def _numbers(text: str) -> list[int]:
+    try:
+        ends = [[int(end) for end in part.split("-")] for part in text.split(",")]
+    except ValueError:
+        ends = []
+    if not (numbers := [n for pair in ends for n in range(pair[0], pair[-1] + 1)]):
+        raise argparse.ArgumentTypeError("expected numbers and ranges, such as 3,10-19")
+    return numbers
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    parser = argparse.ArgumentParser(
+        "python -m nutm_core.checks.campaign", description=__doc__.splitlines()[0]
+    )
+    parser.add_argument("--cases", type=_numbers, default=range(CASES), help="such as 3,10-19")
+    parser.add_argument("--seed", type=int, default=SEED, help="another set of problems")
+    parser.add_argument("--cache", type=Path, help="a folder that keeps the stepper's values")
+    parser.add_argument("--stepper-only", action="store_true", help="only fill the cache")
+    options = parser.parse_args(arguments)
+    if options.seed < 0:
+        parser.error("--seed must not be negative")
+    doubts, verdicts = [], []
+    with threadpool_limits(1):
+        for number in options.cases:
+            one, start = case(number, options.seed), time.process_time()
+            stepped = reference(one, options.cache)
+            doubts.append(stepped.error)
+            line = f"stepper ± {np.median(stepped.error[-1]):.0e} at t = {one.t.max():g}"
+            if not options.stepper_only:
+                start = time.process_time()
+                verdicts.append(judge(one, stepped))
+                line = _line(one, verdicts[-1])
+            print(f"{number:3} {time.process_time() - start:5.1f} s  {line}", flush=True)
+    summary, passed = _summary(verdicts) if verdicts else ("", True)
+    print(f"\n{summary}\n\n{_sharpness(np.array(doubts))}")
+    return 0 if passed else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,119 @@
+"""The mass ∫|q|² dx and the energy ∫(|q_x|² − λ|q|⁴) dx + ρ|q(0, t)|² of a solution.
+
+Both are constant behind a Dirichlet, Neumann or Robin wall. Otherwise they flow through x = 0.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import legendre
+from numpy.typing import ArrayLike
+
+from nutm_core.arrays import Array
+from nutm_core.checks.profile import Profile, gauss, points
+from nutm_core.problem import Problem
+from nutm_core.solution import Solution
+
+ORDER = 32
+MOST_PANELS, ROUNDS = 160, 7  # the work for one time; what they leave unresolved is in `error`
+FASTEST = 12.0  # radiation is followed up to this |k|: a corner's never ends
+FAINT = 1e-12  # a spectral density of mass that is not worth following
+EXTENT = 20.0  # of initial data that is only implied by spectral data
+SOLITON = np.array([-14, -5, -1.5, 0, 1.5, 5, 14])  # panel edges round its centre, in widths
+
+_TAIL = np.linalg.inv(legendre.legvander(legendre.leggauss(ORDER)[0], ORDER - 1))[-4:]
+
+
+@dataclass(frozen=True)
+class Integral:
+    """A quantity at each time: `inside` the range of integration, with its `error`, and `outside`.
+
+    `outside` is not computed from q. It is the long-time estimate of the radiation that has left
+    the range: good to some per cent, and infinite if the data has no finite energy.
+    """
+
+    inside: Array
+    error: Array
+    outside: Array
+
+
+@dataclass(frozen=True)
+class Conserved:
+    """Integrals over 0 ≤ x ≤ `reach`."""
+
+    mass: Integral
+    energy: Integral
+    reach: Array
+
+
+def _density(solution: Solution, k: Array) -> Array:
+    """The mass per unit of k that radiates along x = 4kt."""
+    return np.abs(np.log(np.abs(solution.spectrum.tau(-k)))) / np.pi
+
+
+def _beyond(solution: Solution, k: float) -> Array:
+    """The mass and the energy of the radiation faster than x = 4kt."""
+    s, weights = (part.ravel() for part in gauss(np.array([0, 0.5, 1]), 8))
+    lam, k_all = solution.problem.lam, k / s
+    density = np.abs(np.log1p(lam * np.abs(solution.spectrum.reflection(-k_all)) ** 2)) / np.pi
+    return np.array([density, 4 * k_all**2 * density]) @ (weights * k / s**2)
+
+
+def _integrate(solution: Solution, edges: Array, t: float) -> tuple[Array, Array]:
+    """Mass and energy between the edges and their errors, bisecting the worst panels."""
+    low, high = edges[:-1], edges[1:]
+    nodes, weights = gauss(np.array([0, 1]), ORDER)
+    total, error, spare = np.zeros(2), np.zeros(2), MOST_PANELS
+    for rounds_left in reversed(range(ROUNDS)):
+        width = (high - low)[:, None]
+        found = solution.evaluate(low[:, None] + width * nodes, t, warn=False)
+        size, slope = np.abs(found.q), np.abs(found.qx)
+        density = np.array([size**2, slope**2 - solution.problem.lam * size**4]) * width
+        # q_x has no estimate of its own: take that of q, times the local wavenumber.
+        wavenumber = 1 + slope.max(axis=1, keepdims=True) / (
+            size.max(axis=1, keepdims=True) + 1e-300
+        )
+        noise = np.array([2 * size, 2 * slope * wavenumber + 4 * size**3]) * found.error * width
+        noise, tail = noise @ weights[0], np.abs(density @ _TAIL.T).max(axis=-1)
+        excess = (tail - noise).max(axis=0)
+        split = np.zeros(len(low), dtype=bool)
+        split[np.argsort(-excess)[: spare // 2 if rounds_left else 0]] = True
+        split &= excess > solution.tol
+        total += (density @ weights[0])[:, ~split].sum(axis=1)
+        error += (tail + noise)[:, ~split].sum(axis=1)
+        if not split.any():
+            break
+        middle, spare = (low + high)[split] / 2, spare - 2 * int(split.sum())
+        low, high = np.append(low[split], middle), np.append(middle, high[split])
+    return total, error
+
+
+def _at(solution: Solution, t: float, extent: float, fastest: float) -> Array:
+    """Rows inside, error, outside and reach; columns mass and energy."""
+    around = [s.position + s.velocity * t + SOLITON / s.amplitude for s in solution.solitons]
+    marks = np.concatenate([[0], *around])
+    marks = marks[marks > 0]
+    reach = max(extent + 4 * fastest * t, marks.max(initial=0))
+    edges = np.unique([*np.linspace(0, reach, 17), *marks, *np.linspace(0, extent, 7)])
+    inside, error = _integrate(solution, edges, t)
+    outside = _beyond(solution, max(reach / (4 * t), 1e-3)) if t else np.zeros(2)
+    problem = solution.problem
+    rho = getattr(getattr(problem, "boundary", None), "rho", 0.0)
+    if rho and np.isfinite(rho):
+        wall = solution.evaluate(0, t, warn=False)
+        inside[1] += rho * abs(wall.q) ** 2
+        error[1] += 2 * abs(rho * wall.q) * wall.error
+    if t and np.isinf(rho) and getattr(problem, "corner_mismatch", None):
+        outside[1] = np.inf
+    return np.array([inside, error, outside, [reach, reach]])
+
+
+def conserved(solution: Solution, t: ArrayLike) -> Conserved:
+    """Mass and energy at the times t, by adaptive quadrature of the solution's own q and q_x."""
+    times, problem = points(0, t)[1], solution.problem
+    extent = max(Profile.of(problem).support(1e-8), 1) if isinstance(problem, Problem) else EXTENT
+    k = np.linspace(0.25, FASTEST, 48)
+    fastest = float(k[_density(solution, k) > FAINT].max(initial=0)) + k[0]
+    rows = [_at(solution, float(time), extent, fastest) for time in times.ravel()]
+    mass, energy = np.reshape(rows, (-1, 4, 2)).T.reshape(2, 4, *times.shape)
+    return Conserved(Integral(*mass[:3]), Integral(*energy[:3]), mass[3])

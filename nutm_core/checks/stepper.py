@@ -1,0 +1,163 @@
+"""q by direct time stepping, as a comparison that uses nothing of inverse scattering.
+
+Spectral elements, graded towards the wall, end in an absorbing layer; Radau steps grow from t = 0.
+The run is repeated with finer elements, shorter steps and a longer domain until two runs agree.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import erfc
+
+from nutm_core.arrays import Array
+from nutm_core.checks.elements import Mesh
+from nutm_core.checks.profile import Profile, points, wall_of
+from nutm_core.checks.radau import Marcher
+from nutm_core.errors import InputError
+from nutm_core.problem import Problem
+
+REFINEMENT = 1.4  # of the wavenumbers carried, from run to run; a corner's error then halves
+SAFETY = 2.0  # on the difference of two runs, which is about the finer one's error at a corner
+BUDGET = 4e5  # iterations times elements for effort = 1: a few seconds
+OVERDRAFT = 20  # the first two runs, without which there is no estimate, may cost this many budgets
+ITERATIONS = 6  # of a typical step
+CARRIED = 6.0  # radians a step: the method damps a faster wave, and two runs may then agree wrongly
+GROWTH = 0.15  # of the steps near t = 0, as a share of t
+FOCUSING = 12.0  # wavenumbers that a focusing hump develops, per unit of its height
+BAND = 8.0  # times this much earlier get runs of their own, which can afford faster waves
+ROUNDING = 2e-12  # of a run, as a share of the peak
+NEIGHBOURS = np.array([0, 0.13, 0.31])  # two runs may cross at a point, but not at all of these
+
+
+@dataclass(frozen=True)
+class Stepped:
+    """q by time stepping, and an estimate of its absolute error at each point."""
+
+    q: Array
+    error: Array
+
+
+class _Run:
+    """One resolution: `fineness` scales the wavenumbers that it carries."""
+
+    def __init__(self, problem: Problem, data: Profile, x: Array, t: Array, fineness: float):
+        self.problem, self.fineness = problem, fineness
+        rho, peak, first, last = wall_of(problem, ""), problem.initial.peak, t.min(), t.max()
+        waves = max(1.3 * data.bandwidth, 24, 3 * data.wavenumber, 4 * min(-rho, 12))
+        self.longest = 16 / (waves * fineness) ** 2
+        self.growth = GROWTH / fineness
+        self.start = min(first, self.longest)
+        widest = 36 / max(waves, FOCUSING * peak * (problem.lam > 0)) / fineness
+
+        # Whatever is disturbed where the nonlinearity fades must have no time to come back.
+        fade = (3 + 0.5 * data.wavenumber * last) * np.sqrt(fineness)
+        inner = max(x.max(), data.support(1e-2)) + (1 + data.wavenumber * last)
+        self.fade, self.end = fade, max(inner + fade, data.support(1e-11))
+        self.cost = ITERATIONS * (self.end / widest + 30) * last / self.longest
+        self.wall = rho, widest, min(widest / 2, 8 * np.sqrt(self.growth * first)), last
+
+    def _mesh(self) -> Mesh:
+        rho, widest, narrowest, last = self.wall
+        edges = [0.0]
+        while edges[-1] < self.end:
+            width = np.clip(2 * self.growth * edges[-1], narrowest, widest)
+            bound_state = max(edges[-1], -8 / rho) if rho < 0 else np.inf
+            edges.append(edges[-1] + min(width, bound_state))
+        self.end = edges[-1]
+        # On the turned line a wave decays at least like exp(−s²/4t).
+        depths = widest / 2 * 2.0 ** np.arange(max(np.log2(50 * np.sqrt(last) / widest), 3))
+        return Mesh(np.concatenate([edges, self.end + np.exp(0.25j * np.pi) * depths]), rho)
+
+    def step_at(self, t: ArrayLike) -> Array:
+        return np.minimum(self.longest, self.growth * np.maximum(t, self.start))
+
+    def values(self, x: Array, t: Array, tol: float) -> Array:
+        """q at x of shape (points, neighbours). It also replaces `cost` by the true one."""
+        mesh, initial = self._mesh(), self.problem.initial
+        real = mesh.nodes.imag == 0
+        start = np.zeros_like(mesh.nodes)
+        start[real] = initial(mesh.nodes[real].real)
+        fading = erfc(9 * ((mesh.nodes.real - self.end) / self.fade + 0.5)) / 2
+        marcher = Marcher(mesh, start, 2 * self.problem.lam * fading * real, tol)
+        q, now, order = np.empty(x.shape, dtype=complex), 0.0, np.argsort(t)
+        times, firsts = np.unique(t[order], return_index=True)
+        for time, index in zip(times, np.split(order, firsts[1:]), strict=True):
+            while now < time:
+                turning = self.fineness * np.abs(marcher.values).max() ** 2
+                step = min(float(self.step_at(now)), 0.55 / max(turning, 1e-300), time - now)
+                marcher.advance(step)
+                now = time if step == time - now else now + step
+            q[index] = mesh.evaluate(marcher.u, x[index].ravel()).reshape(-1, x.shape[1])
+        self.cost = marcher.work
+        return q
+
+
+def _damped(problem: Problem, data: Profile, x: Array, t: Array, step: Array) -> Array:
+    """The size of what steps this long have removed: the corner's fast waves, and a bound state.
+
+    The wave at (x, t) has k = x/2t and the size 2 (|Bq| + |Bq_t|/k²) / (k |k + iρ| √(4πt)), where
+    B = ∂ₓ − ρ is applied at the corner.
+    """
+    rho, (q, qx, qxx, qxxx) = wall_of(problem, ""), data.corner
+    cosine, sine = np.cos(np.arctan(rho)), np.sin(np.arctan(rho))
+    qt = qxx + 2 * problem.lam * abs(q) ** 2 * q
+    qxt = qxxx + 2 * problem.lam * (2 * abs(q) ** 2 * qx + q**2 * qx.conjugate())
+    fastest = np.sqrt(CARRIED / step)
+    k = np.maximum(x / (2 * t), fastest)
+    mismatch = abs(cosine * qx - sine * q) + abs(cosine * qxt - sine * qt) / k**2
+    size = mismatch / (k * np.hypot(k * cosine, sine) * np.sqrt(np.pi * t)) * (k > fastest)
+    if rho < 0:
+        state = 2 * abs(q - qx / rho) + 2 * abs(qt - qxt / rho) / rho**2 if rho < -1 else 0
+        felt = state**2 * problem.initial.peak * data.bandwidth / max(-rho, 1) ** 3
+        size += (-rho > fastest) * (state * np.exp(rho * x) + felt)
+    return SAFETY * size
+
+
+def _refine(
+    problem: Problem, data: Profile, x: Array, t: Array, tol: float, budget: float
+) -> Stepped:
+    """Ever finer runs, until two agree or the next would overdraw the budget."""
+    probes = x[:, None] + NEIGHBOURS * np.minimum(np.sqrt(t), 1)[:, None]
+    run = _Run(problem, data, x, t, 1.0)
+    coarse, spent = run.values(probes, t, tol / 1000), run.cost
+    while True:
+        run = _Run(problem, data, x, t, run.fineness * REFINEMENT)
+        fine = run.values(probes, t, tol / 1000)
+        error = SAFETY * np.abs(fine - coarse).max(axis=1)
+        error += _damped(problem, data, x, t, run.step_at(t))
+        coarse, spent = fine, spent + run.cost
+        if error.max() <= tol or spent + run.cost * REFINEMENT**2.5 > budget:
+            return Stepped(fine[:, 0], error + ROUNDING * problem.initial.peak)
+
+
+def time_step(
+    problem: Problem, x: ArrayLike, t: ArrayLike, tol: float = 1e-10, effort: float = 1.0
+) -> Stepped:
+    """q at broadcast (x, t) by time stepping, for a Dirichlet, Neumann or Robin wall.
+
+    It refines until `error` is below `tol` or a few seconds times `effort` are spent, and gives no
+    warning: read `error`. The cost grows like t², and a request far past the effort is refused.
+    """
+    wall_of(problem, "time stepping")
+    xs, ts = points(x, t)
+    if not (tol > 0 and 0 < effort < np.inf):
+        raise InputError("tol and effort must be positive numbers")
+    q = np.array(problem.initial(xs.ravel())).reshape(xs.shape)
+    error, waiting = np.full(xs.shape, problem.initial.uncertainty), np.array(ts > 0)
+    if not (waiting.any() and problem.initial.peak):
+        return Stepped(q[()], error[()])
+    data, budget = Profile.of(problem), effort * BUDGET
+    cost = _Run(problem, data, xs[waiting], ts[waiting], 1.0).cost * (1 + REFINEMENT**3)
+    if cost > OVERDRAFT * budget:
+        raise InputError(
+            f"time stepping to x = {xs.max():g}, t = {ts.max():g} would take too long for this"
+            f" data. Ask for less, or for an effort above {cost / (OVERDRAFT * BUDGET):.2g}",
+            "t",
+        )
+    while waiting.any():
+        band = waiting & (ts > ts[waiting].max() / BAND)
+        found = _refine(problem, data, xs[band], ts[band], tol, budget)
+        q[band], error[band] = found.q, error[band] + found.error
+        waiting, budget = waiting & ~band, budget / 2
+    return Stepped(q[()], error[()])

@@ -1,0 +1,64 @@
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import nutm_core as nutm
+from nutm_core.checks import exact, time_step
+
+REFERENCE = json.loads((Path(__file__).parents[1] / "data" / "time_stepping.json").read_text())
+X = np.linspace(0, 6, 7)
+
+
+def problem_of(case):
+    rho = case["rho"] or 0
+    wall = nutm.Dirichlet() if case["boundary"] == "dirichlet" else nutm.Robin(rho)
+    return nutm.Problem(case["q0"], case["lam"], wall)
+
+
+@pytest.mark.parametrize(
+    "case", [c for c in REFERENCE if "long" not in c["name"]], ids=lambda case: case["name"]
+)
+def test_it_meets_the_reference_within_its_own_estimate(case):
+    x, t, real, imaginary = np.array([p for p in case["points"] if p[1] in (0.01, 0.5)]).T
+    stepped = time_step(problem_of(case), x, t, effort=0.3 if "slope" in case["name"] else 0.1)
+    gap = abs(stepped.q - real - 1j * imaginary)
+    assert (gap <= stepped.error + 3 * case["uncertainty"]).all()
+    limit = {"dirichlet_corner_mismatch": 1e-4, "robin_slope_mismatch": 1e-8}
+    assert stepped.error[t == 0.5].max() < limit.get(case["name"], 1e-10)
+
+
+@pytest.mark.parametrize(
+    "wave", [exact.breather(), exact.robin_sech(1.5, -0.3), exact.robin_csch(1, 0.6)]
+)
+def test_it_reproduces_exact_solutions(wave):
+    t = np.array([[0], [1e-5], [0.5]])
+    stepped = time_step(wave.problem(), X, t)
+    assert (abs(stepped.q - wave.q(X, t)) <= stepped.error + 1e-14).all()
+    assert stepped.error.max() < 2e-10
+
+
+def test_zero_data_and_scalars():
+    assert time_step(nutm.Problem("0", 1), 1, 2).q == 0
+    assert time_step(nutm.Problem("x*exp(-x^2)", 1), 1, 0.01).q.shape == ()
+
+
+@pytest.mark.parametrize(
+    "x, t, cause",
+    [
+        (-1, 1, "x must"),
+        (1, np.nan, "t must"),
+        (1j, 1, "real"),
+        (1, 1e6, "too long"),
+        (1e9, 1, "too long"),
+    ],
+)
+def test_bad_requests_are_refused(x, t, cause):
+    with pytest.raises(nutm.InputError, match=cause):
+        time_step(nutm.Problem("x*exp(-x^2)", 1), x, t)
+
+
+def test_it_needs_a_wall():
+    with pytest.raises(nutm.InputError, match="Robin wall"):
+        time_step(exact.soliton(1, 1, 0.4).problem(), 1, 1)
