@@ -17,20 +17,27 @@ from nutm_core.descent.square import PRIMARY, Leg, Style, place
 from nutm_core.descent.tiles import Tile
 from nutm_core.errors import AccuracyError
 from nutm_core.rhp.family import Family, Members, Weighted
-from nutm_core.rhp.panels import Panels, refine, tail
+from nutm_core.rhp.panels import Panels, refine, rule
 from nutm_core.scattering.data import Continued, ScatteringData
 
 MOST_NODES = 3000
 MOST_PASSES = 8
 BATCH = 12_000  # unknowns solved for at once, over all points: the Krylov vectors stay in cache
 EPSILON = 2.3e-16
-T = dict(sq=0.5, fl=2e-5, o=7)
+# Targets at the junction see this share of a density's interpolation error.
+JUNCTION = 2e-5
 
 
 def _quadrature_error(panels: Panels, density: Array) -> Array:
-    """Gauss quadrature doubles the degree that interpolation resolves, but for near targets."""
-    rest, size = tail(density), np.abs(density).max(axis=-1) + 1e-300
-    return panels.length * rest * np.minimum(1, T["sq"] * rest / size + T["fl"]) / np.pi
+    """Gauss quadrature errs by the Legendre coefficient of twice its order, found by extrapolating.
+
+    The decay is taken overall and at the end, where a weak pole near the panel shows.
+    """
+    series = np.abs(density @ rule(panels.order).to_legendre) + 1e-300
+    last = np.maximum(series[..., -1], series[..., -2])
+    ending = np.minimum(last / np.maximum(series[..., -5], series[..., -6]), 1)
+    share = last / series.max(axis=-1) / 2 + ending ** (panels.order / 4) + JUNCTION
+    return panels.length * last * np.minimum(share, 1) / np.pi
 
 
 class Deformation:
@@ -46,7 +53,7 @@ class Deformation:
         # Radiation decays like 1/√t, and so does the error allowed.
         self.tol = tol / np.sqrt(max(tile.times[1], 1))
         self.small = max(self.tol / data.amplification, 1e-19)
-        self.order = int(np.clip(T["o"] - np.log10(tol), 9, 18)) + style.extra_order
+        self.order = int(np.clip(7 - np.log10(tol), 9, 18)) + style.extra_order
         self.centre, self.square = (0.0, 0.0) if tile.initial else place(data, tile, style)
         self.land = Landscape(data, tile, self.centre, self.small)
         entries = [entry for entry in data.entries if len(entry.fit.poles)]
@@ -91,7 +98,9 @@ class Deformation:
 
         # A pole that is far from active all over the tile needs no unknown, only its flip.
         self._strengths = log_strengths(data.poles, constants) - 2 * at_poles
+        self._seen: Array | None = None
         flipped, strengths = self.flipping(*self.tile.corners)
+        self._seen = flipped  # the contour is resolved for these flips only
         self._corners = *self.tile.corners, flipped
         size = np.where(flipped, -strengths.real, strengths.real).max(axis=0)
         closeness = -log_factors(data.poles, data.poles).real
@@ -103,7 +112,7 @@ class Deformation:
         z = self.data.poles
         if not len(z):
             return np.zeros((len(x), 0), dtype=bool), np.zeros((len(x), 0), dtype=complex)
-        return flips(z, self._strengths + exponent(z, x, t, self.centre))
+        return flips(z, self._strengths + exponent(z, x, t, self.centre), self._seen)
 
     def moving(self, k: Array, sides: Array, x: Array, t: Array, flipped: Array) -> Array:
         """(e^(2iθ) w²)^side, where side is 1 for a lower triangle and −1 for an upper."""

@@ -33,7 +33,7 @@ def _needed(profile: Array, tol: float) -> int:
         return count
     earlier = count // 2
     rate = np.log(profile[earlier - 1 :].max() / last) / (count - earlier - 1)
-    return count + 1 + int(min(np.log(last / tol) / max(rate, 1e-3), 1.5 * count))
+    return count + 1 + int(min(np.log(last / tol) / max(rate, 1e-3), 4 * count))
 
 
 def interpolate(
@@ -71,7 +71,10 @@ def interpolate(
         best = min((0, 1), key=lambda i: (wanted[i][0] * wanted[i][1], tails[i]))
         if wanted[best] == shape:
             break
-        shape = wanted[best]
+        if wanted[best][0] * wanted[best][1] > 2 * budget:
+            return None
+        # Coefficients often fall faster than they begin to.
+        shape = [min(new, int(2.5 * old)) for new, old in zip(wanted[best], shape, strict=True)]
     else:
         return None
 

@@ -42,24 +42,23 @@ def log_strengths(poles: Array, constants: Array) -> Array:
     return np.where(constants == 0, NEVER, np.log(safe / (2 * poles.imag) + 0j))
 
 
-def flips(poles: Array, strengths: Array) -> tuple[Array, Array]:
+def flips(poles: Array, strengths: Array, seen: Array | None = None) -> tuple[Array, Array]:
     """Which poles to flip for each row of unflipped Λ, and Λ after that.
 
     The worst pole is toggled until none has a constant above 2 Im z by more than a little. That
     maximises a principal minor of the Cauchy matrix, which keeps a dozen solitons well conditioned.
+    A pole that has one state in all the rows of `seen` keeps it.
     """
-    flipped = np.zeros(strengths.shape, dtype=bool)
-    if strengths.real.max(initial=0) <= SLACK:
-        return flipped, strengths
     coupling = log_factors(poles, poles)
-    size, rows = strengths.real.copy(), np.arange(len(strengths))
-    while True:
-        excess = np.where(flipped[rows], -size[rows], size[rows])
-        worst = excess.argmax(axis=1)
+    flipped = np.zeros(strengths.shape, dtype=bool)
+    free = np.ones(len(poles), dtype=bool)
+    if seen is not None:
+        flipped[:], free = seen[0], (seen != seen[0]).any(axis=0)
+    size, rows = strengths.real + flipped @ coupling.real, np.arange(len(strengths))
+    while len(rows) and free.any():
+        excess = np.where(flipped[rows], -size[rows], size[rows]) * free
         active = excess.max(axis=1) > SLACK
-        rows, worst = rows[active], worst[active]
-        if not len(rows):
-            break
+        rows, worst = rows[active], excess[active].argmax(axis=1)
         size[rows] += np.where(flipped[rows, worst], -1, 1)[:, None] * coupling.real[worst]
         flipped[rows, worst] ^= True
     return flipped, strengths + flipped @ coupling

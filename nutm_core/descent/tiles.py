@@ -36,9 +36,10 @@ class Tile:
 
     @cached_property
     def corners(self) -> tuple[Array, Array]:
-        """Their x and t. The size of an exponential is extreme at one of them."""
+        """Their x and t, and the centre's. The size of an exponential is extreme at a corner."""
         pairs = {(v if self.initial else v * t, t) for v in self.across for t in self.times}
-        x, t = np.array(sorted(pairs)).T
+        v, t = sum(self.across) / 2, sum(self.times) / 2
+        x, t = np.array(sorted(pairs | {(v if self.initial else v * t, t)})).T
         return x, t
 
 

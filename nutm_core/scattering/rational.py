@@ -10,13 +10,17 @@ samples, and unlike partial fractions it survives multiple poles and data that o
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import linalg
 
 from nutm_core.arrays import Array, Function
 
-MOST_POLES = 420
+MOST_POLES = 700
+ORIGINS = np.add.outer([-6, -2.3, -0.7], [-0.3j, -0.1j, -0.03j, 0.1j, 0.3j]).ravel()
+NOISE = 3e-13  # a large fit is not pushed below this
+WINDOW = 400  # samples that one local approximant covers
 SHIFT = 2 - 2j  # a point off every sampled axis: AAA works with (k − SHIFT)·f, which is bounded
 
 
@@ -136,46 +140,79 @@ def _least_squares(samples: Samples, weight: Array, poles: Array) -> tuple[Ratio
     return Rational((first, second), solution * scale), np.abs(matrix @ solution - target)
 
 
-def _barycentric_poles(support: Array, weights: Array) -> Array:
-    """The zeros of Σ weights/(k − support), found in the bounded variable 1/(k − SHIFT)."""
+def _poles_by_pencil(support: Array, weights: Array) -> Array:
+    """The zeros of Σ weights/(k − support), as eigenvalues in the variable 1/(k − SHIFT)."""
     points = 1 / (support - SHIFT)
     border = np.sqrt(weights * points)
-    border /= np.linalg.norm(border)
     pencil = np.diag(np.concatenate([[0], points]))
-    pencil[0, 1:] = pencil[1:, 0] = border
+    pencil[0, 1:] = pencil[1:, 0] = border / np.linalg.norm(border)
     mass = np.diag([0.0] + [1.0] * len(points))
     alpha, beta = linalg.eigvals(pencil, mass, homogeneous_eigvals=True, check_finite=False)
     finite = (np.abs(beta) > 1e-13 * np.abs(alpha)) & (alpha != 0)
     return SHIFT + beta[finite] / alpha[finite]
 
 
-def _aaa(k: Array, values: Array, weight: Array, tol: float) -> Array:
-    """The poles of a weighted AAA approximant. It takes several peaks of the error a step."""
-    free = np.ones(len(k), dtype=bool)
-    error = np.abs(values - np.median(values.real)) * weight
+def _poles_by_matrix(support: Array, weights: Array) -> Array:
+    """The same about an origin where that sum hardly cancels: six times faster, but less accurate
+    for poles far out."""
+    terms = weights / (support - ORIGINS[:, None])
+    best = np.argmax(np.abs(terms.sum(axis=1) * ORIGINS.imag) / np.abs(terms).sum(axis=1))
+    points, root = 1 / (support - ORIGINS[best]), np.sqrt(terms[best] / terms[best].sum())
+    zeros = np.linalg.eigvals(np.diag(points) - np.outer(root, root * points))
+    zeros = zeros[np.argsort(np.abs(zeros))[1:]]  # the projection adds one at 0
+    return ORIGINS[best] + 1 / zeros[zeros != 0]
+
+
+def _aaa(k: Array, values: Array, weight: Array, tol: float, support: Array) -> tuple[Array, Array]:
+    """The support (a mask) and the weights of a weighted AAA approximant, from a first `support`.
+
+    It takes several peaks of the error a step.
+    """
+    support = support.copy()
     rows = weight * np.abs(k - SHIFT)
+    error = np.abs(values - np.median(values.real)) * weight
     best, stalled = np.inf, 0
-    most = min(MOST_POLES, len(k) // 2)
-    while (size := len(k) - free.sum()) < most:
+    while True:
+        if support.any():
+            free = ~support
+            cauchy = (1 / (k[free] - k[support, None])).T  # column-major, as LAPACK wants it
+            loewner = (values[free] - values[support, None]).T * cauchy * rows[free, None]
+            scale = 1 / np.maximum(np.sqrt(np.vecdot(loewner.T, loewner.T).real), 1e-100)
+            weights = _null_vector(loewner * scale) * scale
+            error = np.zeros(len(k))
+            error[free] = np.abs(loewner @ weights / (cauchy @ weights)) / np.abs(k[free] - SHIFT)
+            # Progress may pause while the degree catches up with an oscillation; near noise it ends.
+            stalled = stalled + 1 if best / 2 < error.max() and best < 1e-10 else 0
+            if error.max() < best:
+                best, chosen = error.max(), (support.copy(), weights)
+        size = support.sum()
+        if (
+            best < max(tol, NOISE * (size > 200))
+            or stalled > 2
+            or size >= min(MOST_POLES, 0.4 * len(k))
+        ):
+            return chosen
         padded = np.concatenate([[0], error, [0]])
-        peaks = np.flatnonzero((error >= padded[:-2]) & (error >= padded[2:]) & free)
+        peaks = np.flatnonzero((error >= padded[:-2]) & (error >= padded[2:]) & ~support)
         peaks = peaks[np.argsort(-error[peaks])]
         peaks = peaks[error[peaks] >= 0.01 * error[peaks[0]]]
         share = 2 if error.max() > 1e-3 else 4 if error.max() > 1e3 * tol else 10
-        free[peaks[: 3 + size // share]] = False
-        cauchy = (1 / (k[free] - k[~free, None])).T  # column-major, as LAPACK wants it
-        loewner = (values[free] - values[~free, None]).T * cauchy * rows[free, None]
-        scale = 1 / np.maximum(np.sqrt(np.vecdot(loewner.T, loewner.T).real), 1e-100)
-        weights = _null_vector(loewner * scale) * scale
-        error = np.zeros(len(k))
-        error[free] = np.abs(loewner @ weights / (cauchy @ weights)) / np.abs(k[free] - SHIFT)
-        # Progress may pause while the degree catches up with an oscillation; near the noise it ends.
-        stalled = stalled + 1 if best / 2 < error.max() and best < 1e-11 else 0
-        if error.max() < best:
-            best, chosen = error.max(), (k[~free], weights)
-        if best < tol or stalled > 2:
-            break
-    return _barycentric_poles(*chosen)
+        support[peaks[: 3 + size // share]] = True
+
+
+def _first_support(k: Array, values: Array, weight: Array, tol: float) -> Array:
+    """For many samples, the support that overlapping windows choose: AAA's cost is cubic."""
+    support = np.zeros(len(k), dtype=bool)
+    if len(k) < 2 * WINDOW:
+        return support
+    for start, stop in pairwise(np.linspace(0, len(k), len(k) // WINDOW + 1).astype(int)):
+        first = max(start - WINDOW // 3, 0)
+        window = slice(first, stop + WINDOW // 3)
+        if np.abs(values[window] * weight[window]).max() > tol:
+            empty = np.zeros(len(k[window]), dtype=bool)
+            local = _aaa(k[window], values[window], weight[window], tol, empty)[0]
+            support[start:stop] = local[start - first : stop - first]
+    return support
 
 
 def fit(samples: Samples, tol: float, guess: Rational | None = None) -> Rational:
@@ -198,23 +235,34 @@ def fit(samples: Samples, tol: float, guess: Rational | None = None) -> Rational
             return attempt
 
     best = np.inf
-    used = samples.lean.copy()
+    used, bounded = samples.lean.copy(), samples.values * growth
+    support = np.zeros(len(k), dtype=bool)
+    support[used] = _first_support(k[used], bounded[used], care[used], tol)
     for goal in (tol, tol / 3, tol / 10):
-        poles = _aaa(k[used], (samples.values * growth)[used], care[used], goal)
+        for _ in range(4):  # until the samples that were left out agree too
+            support[used], weights = _aaa(k[used], bounded[used], care[used], goal, support[used])
+            cauchy = 1 / (k[~used, None] - k[support])
+            guessed = cauchy @ (weights * bounded[support]) / (cauchy @ weights)
+            missed = np.abs(guessed - bounded[~used]) * care[~used] > max(3 * goal, NOISE)
+            used[~used] = missed
+            if not missed.any():
+                break
+        quick = len(weights) > 80 and goal == tol
+        poles = (_poles_by_matrix if quick else _poles_by_pencil)(k[support], weights)
         # A pole that falls between two samples is an artefact.
         nearest = np.abs(poles[:, None] - k).argmin(axis=1)
         poles = poles[np.abs(samples.mirror(poles) - poles) > 0.2 * samples.spacing[nearest]]
         attempt, error = _least_squares(samples, weight, np.append(poles, SHIFT))
         if error.max() < best:
             best, result = error.max(), attempt
-        if best < 3 * tol or len(poles) > 0.8 * MOST_POLES:
+        if best < 3 * tol or len(poles) > (200 if best < 30 * NOISE else 0.95 * MOST_POLES):
             break
         used |= error > error.max() / 30
 
     # So is a pole that is felt nowhere; near an axis it would only force small panels.
     reach = np.abs(result.poles[:, None] - k)
     felt = np.abs(result.residues[0]) * (weight / reach).max(axis=1) > tol
-    if felt.any() and (reach.min(axis=1) < 1)[~felt].any():
+    if felt.any() and not felt.all():
         attempt, error = _least_squares(samples, weight, result.poles[felt])
         if error.max() < max(3 * tol, 2 * best):
             result = attempt
