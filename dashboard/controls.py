@@ -1,6 +1,7 @@
 """Labelled widgets with help. Each edits the store and follows it; none knows of another."""
 
 import html
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -93,7 +94,7 @@ def slider(
 
     def stretch(*_: object) -> None:
         low, high = getattr(store, span) if isinstance(span, str) else span
-        handle.param.update(start=low, end=high, step=step or float(f"{(high - low) / 200:.0e}"))
+        handle.param.update(start=low, end=high, step=step or _round_step(high - low))
 
     stretch()
     if isinstance(span, str):
@@ -145,6 +146,12 @@ def control(store: Store, name: str, label: str | None = None, **options: Any) -
 def toolbar(*items: Any) -> pn.Row:
     """A row of controls above the plots, which wraps when the page is narrow."""
     return pn.Row(*items, sizing_mode="stretch_width", css_classes=["toolbar"])
+
+
+def _round_step(length: float) -> float:
+    """1, 2 or 5 times a power of ten, for 100 to 250 steps."""
+    unit = 10.0 ** math.floor(math.log10(length / 100))
+    return max(n * unit for n in (1, 2, 5) if n * unit <= 1.001 * length / 100)
 
 
 def _ends(store: Store, name: str, label: str, doc: str, **options: Any) -> Field:

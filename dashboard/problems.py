@@ -67,7 +67,9 @@ def free_constants(store: Any) -> dict[str, Knob]:
         value = store.parameters.get(name)
         if isinstance(value, float) and name not in family_constants(store):
             reach = 2.0 ** math.ceil(math.log2(1.5 * max(abs(value), 1)))
-            knobs[name] = Knob(name, "A constant of your formula.", (-reach, reach), value)
+            knobs[name] = Knob(
+                name, "A constant of your formula.", (-reach if value <= 0 else 0, reach), value
+            )
     return knobs
 
 

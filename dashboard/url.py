@@ -8,12 +8,15 @@ from dashboard.store import Store
 
 
 def query(store: Store) -> str:
-    """What differs from the defaults, or from the preset that the link names."""
+    """What differs from the defaults, or from the preset that the link names.
+
+    `lam` is always there, since a bare address opens on an example instead of the defaults.
+    """
     preset = presets()[store.preset].state if store.preset else {}
     pairs = {
         name: values.encode(store.param[name], value)
         for name, value in store.state().items()
-        if value != store.param[name].default or name in preset
+        if value != store.param[name].default or name in preset or name == "lam"
     }
     return urlencode(pairs, safe=",()*/:=")
 

@@ -26,9 +26,9 @@ def decode(parameter: param.Parameter, value: Any) -> Any:
     """`value`, given as itself, as JSON or as text, checked and in the parameter's own type."""
     if isinstance(value, str) and len(value) > LONGEST_TEXT:
         raise ValueError(f"it is longer than {LONGEST_TEXT} characters")
-    if value is None or (value == "" and not isinstance(parameter, param.String)):
-        if isinstance(parameter, param.Number | param.Tuple) and parameter.allow_None:
-            return None
+    optional = isinstance(parameter, param.Number | param.Tuple) and parameter.allow_None
+    if optional and isinstance(value, str | None) and not value:
+        return None
     decoded = _convert(parameter, value)
     try:
         parameter._validate(decoded)

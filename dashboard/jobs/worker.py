@@ -102,6 +102,7 @@ def main() -> None:
     worker = Worker()
     signal.signal(signal.SIGINT, worker.interrupt)
     threading.Thread(target=worker.listen, daemon=True).start()
+    nutm.solve(nutm.Problem("exp(-x^2)", 1, nutm.Neumann()), 1e-3)(1, 1)  # warms the solver
     while True:
         pickle.dump(worker.answer(*worker.inbox.get()), answers)
         answers.flush()

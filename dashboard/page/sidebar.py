@@ -19,6 +19,7 @@ TOLERANCES = {f"1e-{digits}": float(f"1e-{digits}") for digits in range(3, 13)}
 class Sidebar(View):
     def build(self) -> Any:
         self.made: dict[Any, Any] = {}
+        self.knobs: dict[str, problems.Knob] = {}
         self.column = pn.Column(margin=(2, 8, 16, 8), styles={"--caption-width": "74px"}, **WIDE)
         self.about = style.text(margin=(0, 5))
         self.accuracy = style.text(kind="note")
@@ -42,7 +43,7 @@ class Sidebar(View):
         rows += map(self.field, problems.BOUNDARY_NAMES[store.boundary])
         if problems.has_formulas(store):
             rows += [self.heading("Named constants"), self.field("parameters")]
-            rows += [self.constant(*item) for item in problems.free_constants(store).items()]
+            rows += [self.free_constant(*item) for item in problems.free_constants(store).items()]
         rows += [self.heading("Window and accuracy"), self.field("x_range"), self.field("t_range")]
         rows += [self.once("tol", self.tolerance), self.heading("Saved problem")]
         rows.append(self.once("problem", self.problem_file))
@@ -91,6 +92,13 @@ class Sidebar(View):
                 **WIDE,
             ),
         )
+
+    def free_constant(self, name: str, knob: problems.Knob) -> Any:
+        """It keeps its slider while the value is on it, so that none is replaced during a drag."""
+        kept = self.knobs.setdefault(name, knob)
+        if not kept.span[0] <= knob.default <= kept.span[1]:
+            self.knobs[name] = knob
+        return self.constant(name, self.knobs[name])
 
     def gallery(self) -> Any:
         groups: dict[str, dict[str, str]] = {"": {"Your own problem": ""}}

@@ -27,7 +27,9 @@ _log = logging.getLogger(__name__)
 class Feed:
     """One background computation of a view, and the function that draws its results."""
 
-    def __init__(self, view: "View", compute: Callable[[], Any], draw: Callable[[Any], None]):
+    def __init__(
+        self, view: "View", compute: Callable[[], Any], draw: Callable[[Any], None]
+    ) -> None:
         self.view, self.compute, self.draw = view, compute, draw
         self.stale = False
         self.failure = ""
@@ -301,7 +303,7 @@ class View(pn.viewable.Viewer):
 
 
 def _opening(document: Any) -> bool:
-    """Whether the browser has the page but is still laying it out. Panel drops changes made then."""
+    """Whether the browser is still laying the page out. Panel drops changes made then."""
     context = document.session_context
     with set_curdoc(document):
         connected = context is not None and context.session and context.session.connection_count

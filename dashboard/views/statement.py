@@ -16,7 +16,9 @@ from dashboard.views.base import View
 
 
 class Statement(View):
-    def __init__(self, store: Store | None = None, refused: Sequence[str] = (), **params: Any):
+    def __init__(
+        self, store: Store | None = None, refused: Sequence[str] = (), **params: Any
+    ) -> None:
         """`refused` says what was wrong with the link that opened the page."""
         super().__init__(store, **params)
         self.refused = refused

@@ -87,7 +87,7 @@ def contour_drag(new_tab):
 
 
 def many_tabs(new_tab, server, count):
-    """Each tab sets a soliton's height A. Returns how many are right, and the server's megabytes."""
+    """Each tab sets a soliton's height. Returns the counts right and released, and megabytes."""
 
     def megabytes():
         return psutil.Process(server.process.pid).memory_info().rss / 2**20

@@ -18,7 +18,8 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
-PATIENCE = 60  # seconds; generous, since nothing here measures speed
+# Seconds; generous, since nothing here measures speed.
+PATIENCE = float(os.environ.get("BROWSER_PATIENCE", 60))
 
 # The log tells when a tab's store is freed, by the x that the tab was opened with.
 SERVE = """
@@ -82,7 +83,7 @@ def launch(playwright):
     found = (
         os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
     )
-    # Nothing but loopback resolves. Intercepting requests instead would turn the browser's cache off.
+    # Only loopback resolves. Intercepting requests instead would turn the browser's cache off.
     offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
     return playwright.chromium.launch(
         executable_path=found, args=[offline, "--enable-unsafe-swiftshader"]
@@ -114,7 +115,7 @@ class App:
             self.faults.append(f"request off loopback: {request.url}")
 
     def open(self, **state):
-        """Load the page with this state in its URL, as in open(preset="breather", tab="solution")."""
+        """Load the page with this state in its URL, as in open(preset="breather", dark="true")."""
         self.page.goto(f"{self.url}?{urlencode(state)}")
         self.page.wait_for_function("window.Bokeh?.documents?.[0]?.is_idle")
         return self

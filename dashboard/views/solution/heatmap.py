@@ -39,7 +39,7 @@ QUANTITIES = {
 
 
 def marks(picture: Picture) -> tuple[Array, Array]:
-    """Rows and columns of points that miss the tolerance: one in each cell of MARKS that has any."""
+    """Rows and columns of points that miss the tolerance, at most one in each cell of MARKS."""
     rows, columns = np.nonzero(picture.error > picture.tol)
     cells = rows * MARKS[1] // picture.t.size * MARKS[0] + columns * MARKS[0] // picture.x.size
     first = np.unique(cells, return_index=True)[1]
@@ -131,5 +131,5 @@ class HeatMap:
 
 
 def _scale(picture: Picture, values: Array) -> Array:
-    """What sets the colours: |q| where values are hidden, lest the faint remainder fill the scale."""
+    """What sets the colours: |q| where values are hidden, lest the faint rest fill the scale."""
     return np.where(np.isnan(values), abs(picture.q), values)

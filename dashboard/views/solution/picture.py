@@ -1,4 +1,4 @@
-"""q over the window: coarse at once, then filled in sector by sector up to the screen's resolution."""
+"""q over the window: coarse at once, then filled in by sectors up to the screen's resolution."""
 
 import asyncio
 import itertools
@@ -96,7 +96,7 @@ class Painter:
             blank = np.full((t.size, x.size), np.nan, np.float32)
             before = Picture(x, t, blank.astype(np.complex64), blank, np.isnan(blank), self.tol)
         picture = replace(before.resampled(x, t), cause=None)
-        # The preview hides what the full picture will, or a hatched patch would flash at each change.
+        # The preview hides what the full picture will, or hatching would flash at each change.
         steps = x[1] - x[0], t[1] - t[0]
         if size == COARSE:
             steps = steps[0], (t[-1] - t[0]) / (FULL[1] - 1)
@@ -128,7 +128,7 @@ class Painter:
     async def _sample(
         self, x: Array, t: Array, priority: jobs.Priority
     ) -> AsyncIterator[tuple[Sector, Samples]]:
-        """The grid's sectors as they are finished. Few are queued, so that others get their turn."""
+        """The grid's sectors as they are finished. Few are queued, so others get their turn."""
         waiting = sectors(x, t)
         room = max(jobs.pool().workers + (-1 if priority is jobs.BACKGROUND else 1), 1)
         running: dict[asyncio.Future[Any], Sector] = {}

@@ -23,9 +23,8 @@ def reading(x: float, t: float, q: complex, error: float) -> str:
     """q to the last digit that its error estimate supports."""
     digits = int(np.clip(-math.floor(math.log10(max(error, 1e-15))), 1, 15))
     value = f"{q.real:z.{digits}f} {'-' if q.imag < 0 else '+'} {abs(q.imag):.{digits}f} i"
-    return f"q({short(x)}, {short(t)}) = {value} ± {error:.0e}".replace("-", "−").replace(
-        "e−0", "e−"
-    )
+    text = f"q({short(x)}, {short(t)}) = {value} ± {error:.0e}"
+    return text.replace("e-0", "e-").replace("-", "−")
 
 
 class Slice(Curves):

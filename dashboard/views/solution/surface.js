@@ -18,7 +18,7 @@ function rows(flat, width) {
 
 export function render({model}) {
   const element = document.createElement("div")
-  element.className = "surface"
+  element.className = "solid"
   let drawing = Promise.resolve()
   let owed = false
   let listening = false

@@ -15,13 +15,13 @@ from dashboard.views.solution.picture import Picture
 
 # Plotly puts its own rules in the document's head, which a shadow root does not see.
 STYLESHEET = """
-.surface { position: absolute; inset: 0; overflow: hidden; }
-.surface .main-svg { position: absolute; top: 0; left: 0; pointer-events: none; }
+.solid { position: absolute; inset: 0; overflow: hidden; }
+.solid .main-svg { position: absolute; top: 0; left: 0; pointer-events: none; }
 """
 
 
 def _library() -> str:
-    """Panel's own copy of Plotly: from our server, or in a notebook from where Panel's scripts are."""
+    """Panel's copy of Plotly: from our server, or in a notebook from where Panel itself comes."""
     script = next((Path(pn.__file__).parent / "dist/bundled/plotlyplot").glob("plotly*.min.js"))
     served = pn.state.curdoc is not None and pn.state.curdoc.session_context is not None
     return f"{LOCAL_DIST if served else CDN_DIST}bundled/plotlyplot/{script.name}"
