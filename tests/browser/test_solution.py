@@ -88,7 +88,7 @@ def test_maps_slices_clicks_zoom_play_and_the_surface(app):
 
     assert app.page.evaluate("window.Plotly") is None
     app.choose("display", "3D")
-    surface = app.page.locator(".solid")
+    surface = app.page.locator(".sheet")
     height = "element => Math.max(...(element.data?.[0].z.map((row) => Math.max(...row)) ?? []))"
     app.until(lambda: surface.evaluate(height) > 0.5 and surface.locator("canvas").count())
     box = surface.bounding_box()

@@ -28,7 +28,7 @@ def reading(x: float, t: float, q: complex, error: float) -> str:
 
 
 class Slice(Curves):
-    """Curves with a cursor, and a dashed curve to compare |q| with, in the source `name`-overlay."""
+    """Curves with a cursor, and a dashed curve to compare |q| with."""
 
     def __init__(self, along: str) -> None:
         super().__init__(f"slice-{along}", along)

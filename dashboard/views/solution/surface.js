@@ -18,7 +18,7 @@ function rows(flat, width) {
 
 export function render({model}) {
   const element = document.createElement("div")
-  element.className = "solid"
+  element.className = "sheet"
   let drawing = Promise.resolve()
   let owed = false
   let listening = false

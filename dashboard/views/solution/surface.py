@@ -15,8 +15,8 @@ from dashboard.views.solution.picture import Picture
 
 # Plotly puts its own rules in the document's head, which a shadow root does not see.
 STYLESHEET = """
-.solid { position: absolute; inset: 0; overflow: hidden; }
-.solid .main-svg { position: absolute; top: 0; left: 0; pointer-events: none; }
+.sheet { position: absolute; inset: 0; overflow: hidden; }
+.sheet .main-svg { position: absolute; top: 0; left: 0; pointer-events: none; }
 """
 
 
