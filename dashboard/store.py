@@ -222,6 +222,55 @@ class Store(param.Parameterized):
         False, label="Ray", doc="Hold x/t, and so k₀, while t runs from 0.01 to a million."
     )
 
+    # The tab Asymptotics.
+    far = choice(
+        "View",
+        "Follow q along rays x/t as t grows, or look across all rays at one late time.",
+        {"Rays": "rays", "Slice": "slice"},
+    )
+    rays = param.String(
+        "",
+        label="x/t",
+        doc="Up to four rays, such as 2, 6, 10. Empty chooses rays that carry radiation.",
+    )
+    ray_end = param.Number(
+        20.0,
+        bounds=(0.1, 1e8),
+        softbounds=(1, 100),
+        label="Until t",
+        doc="Where the plots of Re q end. On a fast ray they show only the last 40 oscillations.",
+    )
+    late = param.Number(
+        20.0,
+        bounds=(0.1, 1e4),
+        softbounds=(1, 100),
+        label="At t",
+        doc="The time of the slice, up to 1e4. The slice reaches as far as the solution has spread.",
+    )
+
+    # The tab Accuracy.
+    check = choice(
+        "Check",
+        "The first three are experiments on the method. The others test the solution: by its own "
+        "estimate, by conserved quantities, by time stepping, and by a closed form.",
+        {
+            "Nodes": "convergence",
+            "Deformation": "deformation",
+            "Tails at t = 0": "tails",
+            "Estimate": "estimate",
+            "Mass and energy": "conservation",
+            "Time stepper": "stepper",
+            "Exact": "exact",
+        },
+    )
+    tails_x = param.Number(
+        0.5,
+        bounds=(0.01, 10),
+        softbounds=(0.1, 2),
+        label="x",
+        doc="The point (x, 0) of the experiment. The paper takes x = 0.5.",
+    )
+
     # Not part of the state: a link cannot carry a file, and the others are derived.
     samples = param.Parameter(None, precedence=-1, doc="The uploaded initial condition.")
     problem = param.Parameter(None, precedence=-1, doc="The last valid problem.")

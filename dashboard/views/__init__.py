@@ -8,6 +8,8 @@ TABS = {
     "solution": ("Solution", "dashboard.views.solution.view:SolutionView"),
     "spectrum": ("Spectrum", "dashboard.views.spectrum.view:SpectrumView"),
     "descent": ("Steepest descent", "dashboard.views.descent.view:DescentView"),
+    "asymptotics": ("Asymptotics", "dashboard.views.asymptotics.view:AsymptoticsView"),
+    "accuracy": ("Accuracy", "dashboard.views.accuracy.view:AccuracyView"),
 }
 
 # Panels that open on the right, beside whichever tab is showing.

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from nutm_core.arrays import Array
 from nutm_core.checks.profile import Profile, gauss, points
-from nutm_core.problem import Problem
+from nutm_core.problem import Dirichlet, Problem, Robin, SpectralProblem
 from nutm_core.solution import Solution
 
 ORDER = 32
@@ -29,12 +29,14 @@ class Integral:
     """A quantity at each time: `inside` the range of integration, with its `error`, and `outside`.
 
     `outside` is not computed from q. It is the long-time estimate of the radiation that has left
-    the range: good to some per cent, and infinite if the data has no finite energy.
+    the range: good to some per cent, and infinite if the data has no finite energy. `initial` is
+    the value for q₀ itself, and nan for spectral data.
     """
 
     inside: Array
     error: Array
     outside: Array
+    initial: float
 
 
 @dataclass(frozen=True)
@@ -46,17 +48,26 @@ class Conserved:
     reach: Array
 
 
-def _density(solution: Solution, k: Array) -> Array:
-    """The mass per unit of k that radiates along x = 4kt."""
-    return np.abs(np.log(np.abs(solution.spectrum.tau(-k)))) / np.pi
+def _densities(q: Array, qx: Array, lam: int) -> Array:
+    return np.array([np.abs(q) ** 2, np.abs(qx) ** 2 - lam * np.abs(q) ** 4])
+
+
+def _spring(problem: Problem | SpectralProblem) -> float:
+    """The coefficient of |q(0, t)|² in the energy."""
+    wall = problem.boundary if isinstance(problem, Problem) else None
+    return wall.rho if isinstance(wall, Robin) else 0.0
+
+
+def _radiated(solution: Solution, k: Array) -> Array:
+    """The mass per unit of k that radiates along x = 4kt: |log τ(−k)|/π."""
+    excess = solution.problem.lam * np.abs(solution.spectrum.reflection(-k)) ** 2
+    return np.abs(np.log1p(np.maximum(excess, -1 + 1e-16))) / np.pi
 
 
 def _beyond(solution: Solution, k: float) -> Array:
     """The mass and the energy of the radiation faster than x = 4kt."""
     s, weights = (part.ravel() for part in gauss(np.array([0, 0.5, 1]), 8))
-    lam, k_all = solution.problem.lam, k / s
-    density = np.abs(np.log1p(lam * np.abs(solution.spectrum.reflection(-k_all)) ** 2)) / np.pi
-    return np.array([density, 4 * k_all**2 * density]) @ (weights * k / s**2)
+    return np.array([s**0, 4 * (k / s) ** 2]) @ (_radiated(solution, k / s) * weights * k / s**2)
 
 
 def _integrate(solution: Solution, edges: Array, t: float) -> tuple[Array, Array]:
@@ -68,7 +79,7 @@ def _integrate(solution: Solution, edges: Array, t: float) -> tuple[Array, Array
         width = (high - low)[:, None]
         found = solution.evaluate(low[:, None] + width * nodes, t, warn=False)
         size, slope = np.abs(found.q), np.abs(found.qx)
-        density = np.array([size**2, slope**2 - solution.problem.lam * size**4]) * width
+        density = _densities(size, slope, solution.problem.lam) * width
         # q_x has no estimate of its own: take that of q, times the local wavenumber.
         wavenumber = 1 + slope.max(axis=1, keepdims=True) / (
             size.max(axis=1, keepdims=True) + 1e-300
@@ -98,12 +109,12 @@ def _at(solution: Solution, t: float, extent: float, fastest: float) -> Array:
     inside, error = _integrate(solution, edges, t)
     outside = _beyond(solution, max(reach / (4 * t), 1e-3)) if t else np.zeros(2)
     problem = solution.problem
-    rho = getattr(getattr(problem, "boundary", None), "rho", 0.0)
-    if rho and np.isfinite(rho):
+    if rho := _spring(problem):
         wall = solution.evaluate(0, t, warn=False)
         inside[1] += rho * abs(wall.q) ** 2
         error[1] += 2 * abs(rho * wall.q) * wall.error
-    if t and np.isinf(rho) and getattr(problem, "corner_mismatch", None):
+    pinned = isinstance(problem, Problem) and isinstance(problem.boundary, Dirichlet)
+    if t and pinned and getattr(problem, "corner_mismatch", None):
         outside[1] = np.inf
     return np.array([inside, error, outside, [reach, reach]])
 
@@ -111,9 +122,14 @@ def _at(solution: Solution, t: float, extent: float, fastest: float) -> Array:
 def conserved(solution: Solution, t: ArrayLike) -> Conserved:
     """Mass and energy at the times t, by adaptive quadrature of the solution's own q and q_x."""
     times, problem = points(0, t)[1], solution.problem
-    extent = max(Profile.of(problem).support(1e-8), 1) if isinstance(problem, Problem) else EXTENT
+    extent, initial = EXTENT, np.full(2, np.nan)
+    if isinstance(problem, Problem):
+        data = Profile.of(problem)
+        extent, densities = max(data.support(1e-8), 1), _densities(data.q, data.qx, problem.lam)
+        initial = (densities * data.weights).sum(axis=(1, 2))
+        initial[1] += _spring(problem) * abs(data.corner[0]) ** 2
     k = np.linspace(0.25, FASTEST, 48)
-    fastest = float(k[_density(solution, k) > FAINT].max(initial=0)) + k[0]
+    fastest = float(k[_radiated(solution, k) > FAINT].max(initial=0)) + k[0]
     rows = [_at(solution, float(time), extent, fastest) for time in times.ravel()]
     mass, energy = np.reshape(rows, (-1, 4, 2)).T.reshape(2, 4, *times.shape)
-    return Conserved(Integral(*mass[:3]), Integral(*energy[:3]), mass[3])
+    return Conserved(Integral(*mass[:3], initial[0]), Integral(*energy[:3], initial[1]), mass[3])

@@ -7,7 +7,7 @@ from nutm_core.checks import campaign
 
 
 def test_the_command_passes_on_a_few_cases_and_reuses_its_cache(tmp_path, capsys, monkeypatch):
-    arguments = ["--cases", "5,7,9", "--cache", str(tmp_path)]
+    arguments = ["--cases", "2-3,5", "--cache", str(tmp_path)]
     monkeypatch.setattr(campaign, "EFFORT", 0.2)
     assert campaign.main([*arguments, "--stepper-only"]) == 0
     monkeypatch.delattr(campaign, "time_step")
@@ -15,9 +15,9 @@ def test_the_command_passes_on_a_few_cases_and_reuses_its_cache(tmp_path, capsys
     assert "| Problems with a silent wrong value | 0 |" in capsys.readouterr().out
 
     # A stepper that is off by 2e-8 stands for a solver that is.
-    one = campaign.case(9)
+    one = campaign.case(3)
     stepped = campaign.reference(one, tmp_path)
-    assert campaign.judge(one, replace(stepped, q=stepped.q + 2e-8)).wrong.mean() > 0.8
+    assert campaign.judge(one, replace(stepped, q=stepped.q + 2e-8)).wrong[-1].all()
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""The tab Accuracy: experiments on the method, and checks of the solution."""

@@ -1,0 +1,1 @@
+"""The tab Asymptotics: the solution against its long-time formula."""

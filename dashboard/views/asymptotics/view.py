@@ -1,0 +1,27 @@
+"""The tab Asymptotics: along rays, or across them at one late time."""
+
+from typing import Any
+
+import panel as pn
+
+from dashboard import controls
+from dashboard.views.asymptotics.late import Late
+from dashboard.views.asymptotics.rays import Rays
+from dashboard.views.base import View
+from dashboard.views.deck import Deck
+
+
+class AsymptoticsView(View):
+    def build(self) -> Any:
+        deck = Deck(
+            self.store, "far", {"rays": Rays, "slice": Late}, self, sizing_mode="stretch_both"
+        )
+        options = {name: self.control(name) for name in ("rays", "ray_end", "late")}
+
+        def arrange() -> None:
+            for name, field in options.items():
+                field.visible = (name == "late") == (self.store.far == "slice")
+
+        self.watch(arrange, "far")
+        bar = controls.toolbar(self.control("far"), *options.values())
+        return pn.Column(bar, *deck.slots.values(), sizing_mode="stretch_both")

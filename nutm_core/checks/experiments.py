@@ -1,0 +1,211 @@
+"""Numerical experiments on the method: each solves a contour afresh with the general solver."""
+
+from collections.abc import Iterator, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from functools import partial, reduce
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nutm_core import rhp
+from nutm_core.arrays import Array, Function
+from nutm_core.descent.stages import Stage
+from nutm_core.errors import InputError
+from nutm_core.problem import BoundaryValues, Problem
+from nutm_core.rhp.panels import Panels, refine, tail
+from nutm_core.scattering.spectrum import star
+from nutm_core.solution import Solution
+
+ORDERS = (2, 3, 4, 6, 8, 10, 12, 15, 18, 22, 26, 32)  # nodes on each piece
+MOST_NODES = 1600  # a dense solve of this size takes about a second
+PANEL = 16  # nodes on each panel of an undeformed contour
+MOST_PANELS = 1500  # that are sampled to count what an undeformed contour needs
+# The paper cuts the cross at radius 50. Its rays are split here, so that few nodes resolve them.
+RADII = np.array([0, 0.5, 1.25, 2.5, 5, 10, 20, 35, 50])
+TAIL_POLE = 1 - 2j  # the paper's k̂
+TOLERANCES = (1e-1, 1e-3, 1e-5, 1e-7, 1e-9, 1e-11)
+FAR = 200.0  # where a 1/k tail is read off
+
+
+@dataclass(frozen=True)
+class Convergence:
+    """q with more and more collocation nodes."""
+
+    nodes: Array
+    q: Array
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Of the undeformed and the deformed contour, in this order.
+
+    `errors` are those with the same number of nodes. `needed` are the nodes that resolve the jump
+    to the tolerance, or nan where they are too many to count.
+    """
+
+    errors: tuple[float, float]
+    needed: tuple[float, float]
+
+
+def with_tolerance(solution: Solution, tol: float) -> Solution:
+    """The same solution at another tolerance, without a second forward transform."""
+    other = copy(solution)
+    other.tol = tol
+    return other
+
+
+def _merged(pieces: Sequence[rhp.Piece]) -> list[rhp.Piece]:
+    """Lenses may share a path. Their jumps then commute, and the shared part gets their product."""
+    ends = np.array([end for piece in pieces for end in (piece.start, piece.end)], dtype=complex)
+    parts: dict[tuple[complex, ...], list[rhp.Piece]] = {}
+    for piece in pieces:
+        along = np.round((ends - piece.start) / (piece.end - piece.start), 9)
+        inside = (along.imag == 0) & (along.real >= 0) & (along.real <= 1)
+        for cut in pairwise(ends[inside][np.unique(along[inside], return_index=True)[1]]):
+            key = tuple(np.round(cut, 10))
+            parts.setdefault(key, []).append(replace(piece, start=cut[0], end=cut[1]))
+
+    def product(same: list[rhp.Piece], k: Array) -> Array:
+        return reduce(np.matmul, (piece.jump(k) for piece in same))
+
+    return [replace(same[0], jump=partial(product, same)) for same in parts.values()]
+
+
+def collocate(contour: Stage | rhp.Problem, nodes: int) -> complex:
+    """q = 2i (M₁)₁₂ with so many nodes on each piece; nan if that system is singular."""
+    with np.errstate(all="ignore"):
+        try:
+            solved = rhp.solve(rhp.Problem(_merged(contour.pieces), contour.residues), nodes=nodes)
+        except (np.linalg.LinAlgError, ValueError):
+            return complex(np.nan, np.nan)
+        return complex(2j * solved.moment(1)[0, 1])
+
+
+def convergence(contour: Stage | rhp.Problem, most: int = MOST_NODES) -> Convergence:
+    """q on this contour for each of ORDERS that needs no more than `most` nodes in all."""
+    count = len(_merged(contour.pieces))
+    orders = [n for n in ORDERS if n * count <= most] if count else ORDERS[:1]
+    q = np.array([collocate(contour, n) for n in orders], dtype=complex)
+    return Convergence(count * np.array(orders), q)
+
+
+def all_tails(solution: Solution, x: float) -> Convergence:
+    """The solver itself at t = 0, as its tolerance falls. A pole counts as a node.
+
+    Its rational fits carry the tails to every order, so that often only their poles are left.
+    """
+    solutions = [with_tolerance(solution, tol) for tol in TOLERANCES]
+    contours = [each.contour(x, 0) for each in solutions]
+    return Convergence(
+        np.array([len(contour.nodes) + len(contour.residues) for contour in contours]),
+        np.array([each.evaluate(x, 0, warn=False).q for each in solutions]),
+    )
+
+
+def _split(pieces: Sequence[rhp.Piece], panels: int) -> Iterator[rhp.Piece]:
+    total = sum(abs(piece.end - piece.start) for piece in pieces)
+    for piece in pieces:
+        share = max(round(panels * abs(piece.end - piece.start) / total), 1)
+        for start, end in pairwise(np.linspace(piece.start, piece.end, share + 1)):
+            yield replace(piece, start=start, end=end)
+
+
+def _trimmed(piece: rhp.Piece, tol: float) -> Iterator[rhp.Piece]:
+    """The part of a piece on which its jump differs from I by more than tol, if any."""
+    k = np.linspace(piece.start, piece.end, 129)
+    size = np.abs(piece.jump((k[1:] + k[:-1]) / 2) - np.eye(2)).max(axis=(1, 2))
+    if (kept := np.flatnonzero(size > tol)).size:
+        yield replace(piece, start=k[kept[0]], end=k[kept[-1] + 1])
+
+
+def _needed(piece: rhp.Piece, tol: float) -> float:
+    def sample(panels: Panels) -> Array:
+        return np.moveaxis(piece.jump(panels.nodes.ravel()).reshape(-1, PANEL, 4), 1, -1)
+
+    def unresolved(panels: Panels, values: Array) -> Array:
+        return tail(values).max(axis=1) * panels.length > tol
+
+    whole = Panels(np.array([piece.start + 0j]), np.array([piece.end + 0j]), np.zeros(1), PANEL)
+    panels, _, left = refine(whole, sample, unresolved, MOST_PANELS)
+    return np.nan if left.any() else panels.nodes.size
+
+
+def deformation(solution: Solution, x: float, t: float, nodes: int) -> Comparison:
+    """The jump on the axes against the deformed contour, with about `nodes` nodes on each."""
+    stages, q = solution.stages(x, t), solution.evaluate(x, t, warn=False).q
+    folded, deformed = stages[1], stages[-1]
+    axes = [part for piece in folded.pieces for part in _trimmed(piece, solution.tol / 30)]
+    plain = collocate(rhp.Problem(list(_split(axes, nodes // PANEL)), folded.residues), PANEL)
+    order = min(nodes // max(len(deformed.pieces), 1), ORDERS[-1])
+    return Comparison(
+        (abs(plain - q), abs(collocate(deformed, max(order, 2)) - q)),
+        (sum(_needed(piece, solution.tol) for piece in axes), len(deformed.nodes)),
+    )
+
+
+def remainder(function: Function, pole: complex) -> Function:
+    """f(k) − c/(k − pole), where f ≈ c/k as k → −∞ and c is found by extrapolation."""
+    far = -FAR * np.array([1, 2, 4]) + 0j
+    c = far * function(far) @ [1 / 3, -2, 8 / 3]
+    return lambda k: function(k) - c / (k - pole)
+
+
+def cross(solution: Solution, x: float, subtract: bool) -> rhp.Problem:
+    """The problem on the cross at t = 0, cut at radius 50, with or without its 1/k tails.
+
+    The terms c/(k − k̂) of γ* and Γ are analytic above ℝ, where e^(2ikx) decays for x > 0. So the
+    rays that carry them in the paper can be pushed to infinity, and only the remainders are left.
+    """
+    if not x > 0:
+        raise InputError("the tails can only be subtracted at x > 0", "x")
+    spectrum, lam = solution.spectrum, solution.problem.lam
+    gamma, Gamma, residues = spectrum.gamma, spectrum.Gamma, solution.stages(x, 0)[0].residues
+    if subtract:
+        gamma, Gamma = remainder(gamma, TAIL_POLE.conjugate()), remainder(Gamma, TAIL_POLE)
+
+    def r(k: Array) -> Array:
+        return gamma(k) + lam * star(Gamma, k)
+
+    def jump(upper: Function | None, lower: Function | None, k: Array) -> Array:
+        """[[1, upper e^(−2ikx)], [0, 1]] · [[1, 0], [lower e^(2ikx), 1]]."""
+        factors = np.tile(np.eye(2, dtype=complex), (2, len(k), 1, 1))
+        if upper:
+            factors[0, :, 0, 1] = upper(k) * np.exp(-2j * k * x)
+        if lower:
+            factors[1, :, 1, 0] = lower(k) * np.exp(2j * k * x)
+        return factors[0] @ factors[1]
+
+    def mirror(function: Function) -> Function:
+        return lambda k: lam * star(function, k)
+
+    # The upright rays lean to the right of any pole on the imaginary axis.
+    angles = np.pi / 2 - np.angle([*spectrum.poles, *(p.location for p in residues)])
+    lean = angles[angles > 1e-9].min(initial=np.pi / 2) / 2 if (abs(angles) < 1e-9).any() else 0
+    up = 1j * np.exp(-1j * lean)
+    rays = [
+        (-RADII[::-1], partial(jump, r, mirror(r))),
+        (RADII, partial(jump, gamma, mirror(gamma))),
+        (RADII * up, partial(jump, None, Gamma)),
+        (RADII * up.conjugate(), partial(jump, mirror(Gamma), None)),
+    ]
+    pieces = [rhp.Piece(a, b, matrix) for edges, matrix in rays for a, b in pairwise(edges)]
+    return rhp.Problem(pieces, residues)
+
+
+def boundary_residual(solution: Solution, t: ArrayLike) -> dict[str, Array]:
+    """By how much q misses each condition at x = 0. Spectral data prescribes none."""
+    if not isinstance(solution.problem, Problem):
+        return {}
+    boundary, times = solution.problem.boundary, np.asarray(t, dtype=float)
+    wall = solution.evaluate(0, times, warn=False)
+    if isinstance(boundary, BoundaryValues):
+        return {
+            "|q − g₀|": np.abs(wall.q - boundary.g0(times)),
+            "|qₓ − g₁|": np.abs(wall.qx - boundary.g1(times)),
+        }
+    if np.isinf(boundary.rho):
+        return {"|q|": np.abs(wall.q)}
+    name = "|qₓ − ρq| / √(1 + ρ²)" if boundary.rho else "|qₓ|"
+    return {name: np.abs(wall.qx - boundary.rho * wall.q) / np.hypot(1, boundary.rho)}
