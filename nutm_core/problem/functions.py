@@ -171,7 +171,7 @@ class Profile(Given):
             heights.append(values[rows, best])
             low = grid[rows, np.maximum(best - 1, 0)]
             high = grid[rows, np.minimum(best + 1, len(ZOOM) - 1)]
-            if np.isinf(heights[-1]).any() or (heights[-1] <= 1.01 * heights[-2]).all():
+            if np.isinf(heights[-1]).any() or (values.min(axis=1) >= 0.9 * heights[-1]).all():
                 break
         pole = np.isinf(heights[-1]) | (heights[-1] > 1e3 * np.maximum(heights[1], 1e-300))
         if pole.any():

@@ -16,9 +16,16 @@ from nutm_core.problem.samples import Samples
 
 SEPARATORS = (";", "\t", "|", ",", " ")
 NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)(?:[eEdD][-+]?[0-9]+)?")
-# What a header may call each column, without its punctuation and its q or q0.
-HEADINGS = {"x": "x", "re": "re", "real": "re", "": "re", "im": "im", "imag": "im"}
-HEADINGS |= {"imaginary": "im", "t": "t", "abs": "abs", "error": "error"}
+SPREADSHEET_ERROR = re.compile(r"#+$|#N/[AV]$|#[A-Z/0]+[!?]$")
+# What a header may call each column, once in lower case and without units, brackets or spaces.
+Q = r"(q[0₀]?x?)"
+HEADINGS = {
+    "x": "x",
+    "re": rf"{Q}|{Q}?re(al.*|el.*|{Q})?",
+    "im": rf"{Q}?im(ag.*|{Q})?",
+    "t": "t",
+    "polar": rf"{Q}?(abs|mod|phase|arg|angle).*",
+}
 Row = tuple[int, list[str]]  # the line's number, and its cells
 
 
@@ -46,7 +53,7 @@ def _rows(text: str) -> list[Row]:
 
     def score(separator: str) -> int:
         split = [[cell for cell in _cells(line, separator) if cell] for line in probe]
-        return sum(_count_numbers(cells) == len(cells) > 1 for cells in split)
+        return sum(max(0, 3 * _count_numbers(cells) - len(cells) - 2) for cells in split)
 
     separator = max(SEPARATORS, key=score)
     rows = [(n, _cells(line, separator)) for n, line in lines]
@@ -54,31 +61,41 @@ def _rows(text: str) -> list[Row]:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith(("#", "%"))
+    return cells[0].startswith(("#", "%")) and not SPREADSHEET_ERROR.match(cells[0])
 
 
-def _roles(header: list[str], used: list[int]) -> dict[str, int]:
+def _named(cells: list[str]) -> dict[str, int]:
+    """The columns that a header names."""
+    named: dict[str, int] = {}
+    for column, cell in enumerate(cells[1:] if cells[0] in ("#", "%") else cells):
+        word = re.sub(r"\[.*\]| \(.*\)|[\W_]", "", cell.lower().replace("|q", "abs"))
+        for role, pattern in HEADINGS.items():
+            if re.fullmatch(pattern, word):
+                named.setdefault(role, column)
+    return named
+
+
+def _roles(named: dict[str, int], used: list[int]) -> dict[str, int]:
     """The column of x, of Re and of Im: by the header if it names them, else by their order."""
-    words = [re.sub(r"\[.*\]|part|q[0₀]?(\(x\))?|[^a-z]", "", cell.lower()) for cell in header]
-    named = {
-        HEADINGS[words[column]]: column
-        for column in used
-        if column < len(words) and header[column] and words[column] in HEADINGS
-    }
+    named = {role: column for role, column in named.items() if column in used}
     unnamed = [column for column in used if column not in named.values()]
-    if len(used) > 3 and {"x", "re"} <= named.keys() and ("im" in named or not unnamed):
+    if {"x", "re", "im"} <= named.keys():
+        return named
+    if "polar" in named:
+        raise InputError("the columns must be x, Re q₀ and Im q₀, not a modulus and a phase")
+    if {"x", "re"} <= named.keys():
+        if unnamed and unnamed[-1] > named["x"]:  # one before x only numbers the rows
+            raise InputError(
+                f"is column {unnamed[-1] + 1} Im q₀? Head it im if so, and remove it if not"
+            )
         return named
     if len(used) not in (2, 3):
         raise InputError(
             f"the table has {len(used)} column{'s' * (len(used) != 1)}; give x, Re q₀ and, if you"
             " wish, Im q₀. Decimal commas need semicolons between the columns"
         )
-    if "abs" in named or any(word in ("phase", "arg", "angle", "modulus") for word in words):
-        raise InputError("the columns must be x, Re q₀ and Im q₀, not a modulus and a phase")
-    if "x" in named and unnamed and unnamed[0] < named["x"] and "re" in named:
-        return named  # a column of row numbers comes first
     if "t" in named and "x" not in named:
-        unnamed = sorted([*unnamed, named.pop("t")])
+        named["x"] = named.pop("t")
     free = [role for role in ("x", "re", "im") if role not in named]
     return named | dict(zip(free, unnamed, strict=False))
 
@@ -88,22 +105,26 @@ def _table(text: str) -> tuple[Array, Array]:
     numeric = [
         index
         for index, (_, cells) in enumerate(rows)
-        if not _is_comment(cells) and _count_numbers(cells) > (0 if NUMBER.match(cells[0]) else 1)
-        if _count_numbers(cells) > 1 or len(cells[0].split()) == _count_numbers(cells[:1])
+        if not _is_comment(cells) and _count_numbers(cells) > 1
     ]
     if not numeric:
         raise InputError("no rows of numbers were found; give the columns x, Re q₀ and Im q₀")
     first, last = numeric[0], numeric[-1]
-    header = [cell.lstrip("#% ") for cell in rows[first - 1][1]] if first else []
-    if first and header[0] == "" and _is_comment(rows[first - 1][1]):
-        header = header[1:]
-    body = [
-        (line, cells)
-        for line, cells in rows[first : last + 1]
-        if not _is_comment(cells) and cells != header
-    ]
+
+    def like_data(index: int) -> bool:
+        """A mistyped row at either end must not pass for a title or a footer."""
+        cells = rows[index][1] if 0 <= index < len(rows) else ["#"]
+        same_width = sum(map(bool, cells)) == sum(map(bool, rows[numeric[0]][1]))
+        return same_width and not _is_comment(cells) and _count_numbers(cells) > 0
+
+    first, last = first - like_data(first - 1), last + like_data(last + 1)
+    above = [cells for _, cells in rows[:first] if sum(map(bool, cells)) > 1]
+    body = [row for row in rows[first : last + 1] if not _is_comment(row[1])]
+    body = [row for row in body if row[1] not in above[-3:]]  # a header may be repeated
     used = sorted({column for _, cells in body for column, cell in enumerate(cells) if cell})
-    roles = _roles(header if sum(map(bool, header)) > 1 else [], used)
+    # A title is no header: that has a cell for each column, after a comment's mark if it has one.
+    headers = [cells for cells in above if len(cells) - (cells[0] in ("#", "%")) == len(body[0][1])]
+    roles = _roles(max(map(_named, headers or above[-1:]), key=len, default={}), used)
     marks: dict[str, int] = {}
 
     def column(role: str) -> Array:

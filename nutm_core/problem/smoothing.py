@@ -22,6 +22,7 @@ CELLS = np.unique(np.geomspace(8, 800, 15).astype(int))  # the last takes half a
 RIDGES = np.geomspace(1e-14, 1, 29)
 ROWS_PER_CELL, FEWEST_ROWS = 3, 400  # denser samples are thinned, and the rest only check the fit
 ROUNDING = 1e-13  # of the peak: nothing is gained below it
+FIRST_GAP = 0.1  # the error just inside the wall, against that of extrapolating to the wall
 SAFETY = 3.0  # on seeded trials the true error stays below this many times the worst miss
 LARGEST_TAIL, LARGEST_MISS = 0.03, 0.1  # of the peak; past them the samples say too little
 
@@ -69,13 +70,16 @@ def _fit(x: Array, q: Array, cells: int, end: float) -> tuple[Smooth, Array]:
         residual += (q[rows] - u @ parts)[:, None]
         freedom += np.maximum(1 - (u**2).sum(axis=1), 1e-15)[:, None]
     held_out = np.abs(residual) / freedom
-    if x[0] == 0:  # no value is ever extrapolated from the others to the wall
-        held_out[0] = np.abs(residual[0])
+    if x[0] == 0:
+        held_out[0] = np.maximum(np.abs(residual[0]), FIRST_GAP * held_out[0])
     weights = prior[:, None] * (vt.T @ ((parts * s)[:, None] / (s[:, None] ** 2 + RIDGES**2)))
     # Past the samples nothing holds the fit down, so rising above their tail counts as a miss.
     beyond = _basis(end + spacing * np.arange(0, MARGIN + REACH, 0.5), spacing, count) @ weights
     rise = np.maximum(np.abs(beyond).max(axis=0) - left[np.searchsorted(x, end)], 0)
     held_out[-1] += rise
+    # Rounding can put waves between the samples that no sample sees. They change with the ridge.
+    between = _basis((x[rows[1:]] + x[rows[:-1]]) / 2, spacing, count) @ weights
+    held_out[-1, :-1] += np.abs(np.diff(between, axis=1)).max(axis=0) / SAFETY
     best = np.argmin((held_out**2).sum(axis=0))
     fit = Smooth(spacing, weights[:, best])
     misses = np.abs(fit(x) - q)
@@ -105,7 +109,7 @@ def smooth(x: Array, q: Array) -> tuple[Smooth, float, float, float]:
         raise InputError(f"the samples decay only at x = {end:g}; the limit is {LONGEST:g}", "q0")
     enough = max(ROUNDING * peak, tail / 10)
     best, score, miss, stalled = Smooth(1.0, q), np.inf, np.inf, 0
-    for cells in CELLS[CELLS <= max(CELLS[0], 3 * np.sum(x <= end))]:
+    for cells in CELLS[max(CELLS[0], 3 * np.sum(x <= end)) >= CELLS]:
         fit, misses = _fit(x, q / peak, cells, end)
         # A finer grid must earn its place, for it lets more noise through.
         if (rms := np.sqrt(np.mean(misses**2))) < 0.8 * score:
@@ -120,6 +124,10 @@ def smooth(x: Array, q: Array) -> tuple[Smooth, float, float, float]:
             f" to {miss / peak:.0%} of their peak",
             "q0",
         )
+    if x[0] > 0:  # the wall is reached by extrapolation: see how much the first samples move it
+        without = _fit(x[2:], q[2:] / peak, round(end / best.spacing), end)[0]
+        moved = abs(without(np.zeros(1)) - best(np.zeros(1)))[0]
+        miss = max(miss, peak * moved * x[0] / x[2])
     best = Smooth(best.spacing, peak * best.weights)
     points, fitted = best.scan()
     unseen = max(tail, fitted[points > x[-1]].max(initial=0))

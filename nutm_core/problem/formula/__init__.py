@@ -47,7 +47,9 @@ class Formula(Immutable):
     parameters: dict[str, Any]
     _tree: tree.Node
 
-    def __init__(self, text: str, variable: str = "x", parameters: Parameters | None = None):
+    def __init__(
+        self, text: str, variable: str = "x", parameters: Parameters | None = None
+    ) -> None:
         if not isinstance(text, str):
             raise InputError(f"a formula is text, not {shown(text)}")
         given = checked_parameters(parameters)

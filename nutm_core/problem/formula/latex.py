@@ -12,7 +12,8 @@ def number(value: complex, digits: int = 6) -> str:
         imaginary = number(1j * abs(value.imag), digits)
         return f"{number(value.real, digits)} {'-' if value.imag < 0 else '+'} {imaginary}"
     if value.imag:
-        return {1: "", -1: "-"}.get(value.imag, number(value.imag, digits)) + " i"  # type: ignore[call-overload]
+        size = number(abs(value.imag), digits)
+        return "-" * (value.imag < 0) + ("i" if size == "1" else f"{size} i")
     mantissa, _, exponent = f"{value.real + 0:.{digits}g}".partition("e")
     if not exponent:
         return mantissa
@@ -46,9 +47,14 @@ def _factors(nodes: list[Node], small: bool) -> str:
         piece = latex(node, small)
         if node.kind == "sum" and not text and node.value == "-":
             pass
-        elif len(nodes) > 1 and (node.kind == "sum" or (text and piece[0] == "-")):
-            piece = _bracketed(piece)
-        elif len(nodes) > 1 and small and node.kind == "product" and "/" in node.value:
+        elif (
+            len(nodes) > 1
+            and (node.kind == "sum" or (text and piece[0] == "-"))
+            or len(nodes) > 1
+            and small
+            and node.kind == "product"
+            and "/" in node.value
+        ):
             piece = _bracketed(piece)
         if text:
             text += r" \cdot " if piece[0].isdigit() else " " if small else r"\,"
@@ -99,7 +105,7 @@ def _call(function: str, argument: Node, small: bool, power: str = "") -> str:
 def latex(node: Node, small: bool = False) -> str:
     """`small` is for exponents, where a fraction is set on one line."""
     if node.kind == "number":
-        return number(node.value, 10).strip()
+        return number(node.value, 10)
     if node.kind == "name":
         return name(node.value)
     if node.kind == "sum":

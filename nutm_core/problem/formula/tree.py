@@ -1,5 +1,6 @@
 """A parsed formula, and the whitelist of all that one can name."""
 
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -75,14 +76,10 @@ CONSTANTS = {"pi": np.pi, "e": np.e, "i": 1j}
 CONSTANT_SPELLINGS = {"pi": "pi", "Pi": "pi", "PI": "pi", "e": "e", "E": "e"} | dict.fromkeys(
     "iIj", "i"
 )
-GREEK = dict(
-    zip(
-        "αβγδεζηθκλμνξπρστφχψω",
-        "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi pi rho sigma tau phi"
-        " chi psi omega".split(),
-        strict=True,
-    )
-)
+GREEK = {
+    letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
+    for letter in "αβγδεζηθκλμνξπρστφχψω"
+}
 E = Node("name", "e")
 
 
