@@ -16,7 +16,9 @@ from nutm_core.problem import (
     read_samples,
     save_problem,
 )
+from nutm_core.results import load_result, save_result, tabulate
 from nutm_core.solution import Evaluation, Solution, solve
+from nutm_core.sweeps import sweep
 
 __version__ = "0.1.0"
 
@@ -38,7 +40,11 @@ __all__ = [
     "SpectralProblem",
     "Stage",
     "load_problem",
+    "load_result",
     "read_samples",
     "save_problem",
+    "save_result",
     "solve",
+    "sweep",
+    "tabulate",
 ]

@@ -1,0 +1,146 @@
+"""The command `nutm`. It loads Panel only to serve."""
+
+import errno
+import signal
+import sys
+import warnings
+from argparse import Namespace
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import ExitStack, contextmanager
+
+from tqdm import tqdm
+
+import nutm_core as nutm
+from dashboard.cli.arguments import parse
+from dashboard.cli.problem import problem_of
+from nutm_core.files import check_writable
+from nutm_core.results.formats import check_output, write_csv
+from nutm_core.results.grid import Progress
+
+FAILED, REFUSED, INTERRUPTED = 1, 2, 130  # exit codes
+CONNECT_SECONDS = 10
+
+
+def say(kind: str, message: object) -> None:
+    """One line on standard error, with nothing in it that a terminal would obey."""
+    line = "".join(c if c.isprintable() else " " for c in str(message))
+    print(f"nutm: {kind}: {line}", file=sys.stderr)
+
+
+@contextmanager
+def working(unit: str) -> Iterator[Progress]:
+    """Show progress on a terminal meanwhile, and the accuracy warnings afterwards."""
+    bar = tqdm(unit=f" {unit}", disable=None, leave=False)
+    with bar, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", nutm.AccuracyWarning)
+
+        def progress(done: int, total: int) -> None:
+            bar.total = total
+            bar.update(done - bar.n)
+
+        yield progress
+    for warning in caught:
+        say("warning", warning.message)
+
+
+def solve(options: Namespace) -> int:
+    if options.output:
+        check_output(options.output)
+    if options.save_problem:
+        check_writable(options.save_problem)
+    problem = problem_of(options, {})
+    with working("points") as progress:
+        result = nutm.tabulate(nutm.solve(problem, options.tol), options.x, options.t, progress)
+    if result.attrs["notes"]:
+        say("note", result.attrs["notes"])
+    if options.save_problem:
+        nutm.save_problem(problem, options.save_problem)
+    if options.output:
+        nutm.save_result(result, options.output)
+    else:
+        write_csv(result, sys.stdout)
+    return 0
+
+
+def dask_executor(address: str, stack: ExitStack) -> Executor:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise nutm.InputError("--scheduler needs Dask: install nutm with its extra dask") from None
+    try:
+        client = stack.enter_context(Client(address, timeout=CONNECT_SECONDS))
+    except (OSError, ValueError) as error:
+        raise nutm.InputError(f"no Dask scheduler answers at {address}: {error}") from None
+    if not client.nthreads():
+        say("note", "the cluster has no workers yet; waiting for one")
+    return client.get_executor(pure=False)
+
+
+def sweep(options: Namespace) -> int:
+    over = dict(options.vary)
+    if len(over) < len(options.vary):
+        raise nutm.InputError("--vary names one parameter twice")
+    if options.export:
+        check_output(options.export)
+    problem = problem_of(options, over)
+    with ExitStack() as stack:
+        executor = dask_executor(options.scheduler, stack) if options.scheduler else None
+        passed = {
+            n: getattr(options, n) for n in ("x", "t", "tol", "workers", "output", "overwrite")
+        }
+        progress = stack.enter_context(working("cases"))
+        result = nutm.sweep(problem, over, executor=executor, progress=progress, **passed)
+    if options.export:
+        nutm.save_result(result, options.export)
+    total = result["status"].size
+    if notes := [note for note in result["notes"].values.flat if note]:
+        say("note", f"{len(notes)} of {total} cases have a note, such as: {notes[0]}")
+    reasons = Counter(reason for reason in result["reason"].values.flat if reason)
+    if reasons:
+        summary = (
+            f"{reasons.total()} of {total} cases failed, as in: {reasons.most_common(1)[0][0]}"
+        )
+        say("error" if reasons.total() == total else "warning", summary)
+    return FAILED if reasons.total() == total else 0
+
+
+def serve(options: Namespace) -> int:
+    from dashboard import server
+
+    try:
+        server.serve(port=options.port, address=options.address, show=options.show)
+    except OSError as error:
+        hint = "; choose another with --port" if error.errno == errno.EADDRINUSE else ""
+        raise OSError(
+            f"cannot serve on {options.address}, port {options.port}: {error.strerror}{hint}"
+        ) from None
+    return 0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit code."""
+    command = None
+    # A batch system's SIGTERM saves a sweep just as Ctrl-C does.
+    handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        options = parse(sys.argv[1:] if arguments is None else arguments)
+        command = {"solve": solve, "sweep": sweep, "serve": serve}[options.command]
+        return command(options)
+    except nutm.InputError as error:
+        say("error", error)
+        return REFUSED
+    except BrokenPipeError:  # the reader, such as head, has seen enough
+        sys.stdout = None
+        return FAILED
+    except (nutm.AccuracyError, OSError, MemoryError) as error:
+        say("error", str(error) or "out of memory")
+        return FAILED
+    except KeyboardInterrupt:
+        if command is serve:
+            return 0
+        say("interrupted", "run the same command to go on" if command is sweep else "nothing saved")
+        return INTERRUPTED
+    finally:
+        signal.signal(signal.SIGTERM, handler)

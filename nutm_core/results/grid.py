@@ -1,0 +1,100 @@
+"""q on a grid of x and t."""
+
+import json
+import warnings
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+import nutm_core
+from nutm_core.arrays import Array
+from nutm_core.descent.tiles import tiles
+from nutm_core.errors import AccuracyWarning, InputError
+from nutm_core.problem import Problem, Samples, SpectralProblem, problem_to_dict
+from nutm_core.problem.checking import shown
+from nutm_core.solution import Solution
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+Progress = Callable[[int, int], Any]  # called with the work done, and the whole
+FORMAT_VERSION = 1
+MOST_VALUES = 20_000_000  # of q in one result, which then takes about 0.5 GB
+
+
+def axis(values: ArrayLike, name: str, lowest: float = -np.inf) -> Array:
+    """One real number, or a list of them."""
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        array = np.asarray(None)
+    if array.dtype.kind not in "iuf" or array.ndim > 1 or not array.size:
+        raise InputError(
+            f"{name} must be a real number or a list of them, not {shown(values)}", name
+        )
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} must be finite", name)
+    if array.min() < lowest:
+        raise InputError(f"{name} must be ≥ {lowest:g}, and {array.min():g} is not", name)
+    return array.astype(float)
+
+
+def check_size(count: int) -> None:
+    if count > MOST_VALUES:
+        raise InputError(f"this asks for {count:,} values of q; the limit is {MOST_VALUES:,}")
+
+
+def provenance(problem: Problem | SpectralProblem, tol: float, kind: str) -> dict[str, Any]:
+    """What every result carries. `problem` is a saved problem's JSON, where there can be one."""
+    try:
+        saved = problem_to_dict(problem)
+    except InputError:
+        saved = {"unsaved": repr(problem)}
+    return {
+        "format": f"nutm-{kind}",
+        "format_version": FORMAT_VERSION,
+        "nutm_version": nutm_core.__version__,
+        "problem": json.dumps(saved),
+        "tol": tol,
+    }
+
+
+def notes(solution: Solution) -> str:
+    initial = getattr(solution.problem, "initial", None)
+    sampled = [initial.description] if isinstance(initial, Samples) else []
+    return " ".join([*sampled, *solution.notes])
+
+
+def tabulate(
+    solution: Solution, x: ArrayLike, t: ArrayLike, progress: Progress | None = None
+) -> "xr.Dataset":
+    """q and its error estimate at every pair of x and t, over the dimensions (t, x).
+
+    Values that miss the tolerance give an AccuracyWarning, which the attribute `warning` keeps.
+    """
+    import xarray as xr
+
+    xs, ts = np.atleast_1d(axis(x, "x", 0)), np.atleast_1d(axis(t, "t", 0))
+    check_size(xs.size * ts.size)
+    across, up = (grid.ravel() for grid in np.meshgrid(xs, ts))
+    q, error = np.empty(len(up), complex), np.empty(len(up))
+    done, worst, cause = 0, 0.0, ""
+    for index in tiles(across, up):
+        part = solution.evaluate(across[index], up[index], warn=False)
+        q[index], error[index] = part.q, part.error
+        if part.cause and part.error.max() > worst:
+            worst, cause = part.error.max(), part.cause
+        done += len(index)
+        if progress:
+            progress(done, len(up))
+    if cause:  # the worst tile's sentence, with the count of the whole grid
+        cause = f"{(error > solution.tol).sum()} of {len(up)} {cause[cause.find('values') :]}"
+        warnings.warn(cause, AccuracyWarning, stacklevel=2)
+    shape, said = (ts.size, xs.size), {"notes": notes(solution), "warning": cause}
+    return xr.Dataset(
+        {"q": (("t", "x"), q.reshape(shape)), "error": (("t", "x"), error.reshape(shape))},
+        {"x": xs, "t": ts},
+        provenance(solution.problem, solution.tol, "solution") | said,
+    )

@@ -1,0 +1,100 @@
+"""One case of a sweep: the problem with other values, and all that is recorded of it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from nutm_core.arrays import Array
+from nutm_core.errors import AccuracyError, InputError
+from nutm_core.problem import BoundaryValues, Problem, Robin, SpectralProblem
+from nutm_core.results.grid import notes
+from nutm_core.solution import Solution, solve
+
+Case = dict[str, Any]
+# What is recorded: the value until it is known, and what it means.
+OF_CASE = {
+    "status": ("pending", "done, failed or pending"),
+    "reason": ("", "why the case failed"),
+    "warning": ("", "why some q misses the tolerance"),
+    "notes": ("", "what to know about the case, such as a mismatch at the corner"),
+    "pole_count": (np.nan, "number of poles above the real axis"),
+    "mass": (np.nan, "mass"),
+    "soliton_mass": (np.nan, "mass in solitons"),
+    "radiation_mass": (np.nan, "mass in radiation"),
+}
+OF_POINT = {
+    "q": (complex(np.nan, np.nan), "q(x, t)"),
+    "error": (np.nan, "estimate of the absolute error in q"),
+    "asymptotic_amplitude": (np.nan, "limit of √t |radiation| along the ray x/t"),
+}
+OF_POLE = {
+    "poles": (complex(np.nan, np.nan), "pole ξ + iη"),
+    "constants": (complex(np.nan, np.nan), "constant of the residue condition"),
+    "amplitude": (np.nan, "soliton's amplitude"),
+    "velocity": (np.nan, "soliton's velocity"),
+    "position": (np.nan, "outgoing soliton's centre, less velocity × t"),
+    "shift": (np.nan, "reflected soliton's lead over its free mirror image"),
+    "phase": (np.nan, "outgoing soliton's phase"),
+}
+
+
+def sweepable(problem: Problem | SpectralProblem) -> list[str]:
+    """The constants that the formulas name, and rho if there is a wall."""
+    wall = isinstance(problem, Problem) and not isinstance(problem.boundary, BoundaryValues)
+    return list(dict.fromkeys(["rho"] * wall + list(problem.used_parameters)))
+
+
+def vary(
+    problem: Problem | SpectralProblem, values: Mapping[str, float]
+) -> Problem | SpectralProblem:
+    """`problem` with these values.
+
+    rho makes the wall Robin(rho). If a formula names rho too, it changes there, and on a wall that
+    is Robin already.
+    """
+    used = problem.used_parameters
+    numbers = problem.parameters | {name: values[name] for name in values if name in used}
+    if isinstance(problem, SpectralProblem):
+        given = problem.gamma, problem.Gamma, problem.poles, problem.constants
+        return SpectralProblem(problem.lam, *given, numbers)
+    boundary = problem.boundary
+    if "rho" in values and ("rho" not in used or isinstance(boundary, Robin)):
+        boundary = Robin(values["rho"])
+    return Problem(problem.q0, problem.lam, boundary, numbers)
+
+
+def failure(error: BaseException) -> Case:
+    expected = isinstance(error, InputError | AccuracyError)
+    reason = str(error) if expected else f"{type(error).__name__}: {error}"
+    return {"status": "failed", "reason": " ".join(reason.split())}
+
+
+def _at_points(solution: Solution, x: Array, t: Array) -> Case:
+    x, t = np.broadcast_arrays(x, t[:, None] if x.ndim and t.ndim else t)
+    values = solution.evaluate(x, t, warn=False)
+    amplitude, late = np.full(x.shape, np.nan), t > 0
+    boundary = getattr(solution.problem, "boundary", None)
+    if late.any() and np.isinf(getattr(boundary, "T", np.inf)):
+        amplitude[late] = solution.asymptotic_parts(x[late], t[late]).envelope * np.sqrt(t[late])
+    found = {"q": values.q, "error": values.error, "asymptotic_amplitude": amplitude}
+    return found | {"warning": values.cause or ""}
+
+
+def solve_case(
+    problem: Problem | SpectralProblem,
+    values: Mapping[str, float],
+    points: tuple[Array, Array] | None,
+    tol: float,
+) -> Case:
+    """This runs in a worker. Whatever goes wrong is the case's result."""
+    try:
+        solution = solve(vary(problem, values), tol)
+        spectrum = solution.spectrum
+        case: Case = {"status": "done", "notes": notes(solution), "pole_count": len(spectrum.poles)}
+        case |= {name: getattr(spectrum, name) for name in OF_CASE if name.endswith("mass")}
+        for name in OF_POLE:
+            case[name] = np.array([getattr(s, name.removesuffix("s")) for s in solution.solitons])
+        return case | (_at_points(solution, *points) if points else {})
+    except Exception as error:
+        return failure(error)

@@ -1,0 +1,118 @@
+import io
+import shlex
+import signal
+import socket
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from distributed import LocalCluster
+
+import nutm_core as nutm
+from dashboard.cli import arguments, main
+
+SOLITON = '--q0 "sech(x)" --lam 1 --boundary neumann'
+HERE = "--x 1 --t 1"
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    return lambda line: (main(shlex.split(line)), *capsys.readouterr())
+
+
+def q_of(text):
+    table = np.genfromtxt(io.StringIO(text), delimiter=",", names=True)
+    return table["re_q"] + 1j * table["im_q"]
+
+
+def test_solve_a_formula_a_saved_problem_and_samples(run, tmp_path):
+    x, where = np.linspace(0, 32, 481), "--x 0:2:3 --t 1.5"
+    exact = -np.exp(1.5j) / np.cosh([1, 2, 3])
+    wall = f"--lam 1 --rho {-np.tanh(1):.17e} {where}"
+    np.save("q0.npy", np.c_[x, -1 / np.cosh(x + 1)])
+    for line in (
+        f'solve --q0 "-A*sech(x+1)" --set A=1 {wall} --save-problem p.json',
+        f"solve --problem p.json {where}",
+        f"solve --q0-file q0.npy {wall}",
+    ):
+        code, out, err = run(line)
+        assert code == 0 and q_of(out) == pytest.approx(exact, abs=1e-9)
+    assert "481 samples" in err and "481 samples" in out
+    assert run("solve --problem p.json --set A=i/2 --x 0 --t 0 -o q.csv")[0] == 0
+    assert q_of((tmp_path / "q.csv").read_text()) == pytest.approx(-0.5j / np.cosh(1), abs=1e-9)
+
+
+def test_notes_and_warnings_reach_the_user(run):
+    code, _, err = run(f'solve --q0 "exp(-x)" --lam -1 {HERE} --tol 1e-14')
+    assert code == 0 and "nutm: note: The corner" in err and "nutm: warning: 1 of 1" in err
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("", "COMMAND"),
+        (f"solve {SOLITON} --x 1", "--t"),
+        (f'solve --q0 "sech(x" --lam 1 {HERE} -o q.csv', "never closed"),
+        (f'solve --q0 "sech(x)" {HERE}', "--lam"),
+        (f'solve --q0 "sech(x)" --lam 1 --boundary robin {HERE}', "needs --rho"),
+        (f"solve {SOLITON} --rho 1 {HERE}", "does not apply"),
+        (f"solve {SOLITON} --set B=1 {HERE}", "no constant “B”"),
+        (f"solve {SOLITON} --x -1:1:3 --t 1 -o q.csv", "x must be ≥ 0"),
+        (f"solve {SOLITON} --x 0:1:0.1 --t 1", "not a step"),
+        (f"solve {SOLITON} --x 0:1:1e5 --t 0:1:1e5", "the limit is"),
+        (f"solve {SOLITON} {HERE} -o q.xls", ".csv, .npz or .nc"),
+        (f"solve {SOLITON} {HERE} -o nowhere/q.csv", "folder does not exist"),
+        (f"solve --problem 'no\nfile' {HERE}", "cannot read no file"),
+        (f"sweep {SOLITON} --vary rho=1,2 -o s.nc", "needs --boundary robin"),
+        (f"sweep {SOLITON} --vary A=1,2 -o s.nc", "no parameter 'A'"),
+        ("serve --port 70000", "up to 65535"),
+    ],
+)
+def test_a_refusal_is_one_line_and_writes_nothing(run, tmp_path, line, cause):
+    code, out, err = run(line)
+    assert (code, out, err.count("\n")) == (2, "", 1) and cause in err
+    assert not list(tmp_path.iterdir())
+
+
+def test_the_examples_in_the_help_parse():
+    for command, text in arguments.EXAMPLES.items():
+        for line in text.replace("\\\n", "").splitlines():
+            assert arguments.parse(shlex.split(line)[1:]).command == command
+
+
+def test_version_without_loading_the_dashboard():
+    command = [sys.executable, "-X", "importtime", "-m", "dashboard.cli", "--version"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert done.stdout == f"nutm {nutm.__version__}\n"
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "numpy" in loaded and not loaded & {"panel", "bokeh", "matplotlib", "xarray"}
+
+
+def test_a_port_in_use(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as mine:
+        options = f"serve --no-show --address 127.0.0.1 --port {mine.getsockname()[1]}".split()
+        command = [sys.executable, "-m", "dashboard.cli", *options]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert done.returncode == 1 and done.stderr.endswith("choose another with --port\n")
+
+
+def test_an_interrupted_sweep_resumes_on_a_cluster(run, tmp_path):
+    line = 'sweep --q0 "A x exp(-x^2)" --lam -1 --vary A=0.1:1:24 -o s.nc'
+    command = [sys.executable, "-m", "dashboard.cli", *shlex.split(line), "--workers", "1"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        while process.poll() is None and not (tmp_path / "s.nc").exists():
+            time.sleep(0.005)
+        process.send_signal(signal.SIGTERM)
+        assert "run the same command" in process.communicate()[1]
+    part = nutm.load_result("s.nc")
+    assert process.returncode == 130 and set(part["status"].values) == {"done", "pending"}
+
+    local = dict(processes=False, protocol="tcp", host="127.0.0.1", dashboard_address=None)
+    with LocalCluster(1, threads_per_worker=1, **local) as cluster:
+        assert run(f"{line} --scheduler {cluster.scheduler_address} --export s.csv")[0] == 0
+        assert cluster.workers[0].state.executed_count == (part["status"] == "pending").sum()
+    table = np.genfromtxt("s.csv", delimiter=",", names=True, encoding="utf-8")
+    assert table["mass"] == pytest.approx(table["A"] ** 2 * np.sqrt(np.pi / 128))
