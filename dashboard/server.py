@@ -11,6 +11,8 @@ from dashboard.page import TITLE, create_page, warm_up
 # request to its websocket, so it must allow for a slow first load.
 SESSION_GRACE_MS = 10_000
 SESSION_CHECK_MS = 2_000
+# Well above the largest file that is read: a larger message drops the connection unexplained.
+LARGEST_MESSAGE = 100 * 2**20
 
 
 def serve(port: int = 5006, address: str = "localhost", show: bool = True) -> None:
@@ -24,6 +26,7 @@ def serve(port: int = 5006, address: str = "localhost", show: bool = True) -> No
         show=show,
         title=TITLE,
         websocket_origin=_origins(address, port),
+        websocket_max_message_size=LARGEST_MESSAGE,
         unused_session_lifetime_milliseconds=SESSION_GRACE_MS,
         check_unused_sessions_milliseconds=SESSION_CHECK_MS,
     )

@@ -151,7 +151,7 @@ class Store(param.Parameterized):
         {"|q|": "abs", "Re q": "re", "Im q": "im", "Phase": "phase"},
         default="re",
     )
-    camera = param.NumericTuple((1.15, -1.5, 0.85))
+    camera = param.NumericTuple((1.2, -1.6, 0.9))
     below = choice(
         "Below",
         "Slices through the chosen point; the solution's own q₀, g₀ and g₁; or, for an exact "
@@ -271,6 +271,50 @@ class Store(param.Parameterized):
         doc="The point (x, 0) of the experiment. The paper takes x = 0.5.",
     )
 
+    # The tab Sweep.
+    sweep_show = choice(
+        "Show",
+        "What is plotted for each case. The point (x, t) is the one chosen in the other tabs, and a "
+        "slice runs through it. A shift is a reflected soliton's lead over its free mirror image.",
+        {
+            "Solitons' shifts": "shift",
+            "Solitons' amplitudes": "amplitude",
+            "q at the point": "q",
+            "|q| along x": "along_x",
+            "|q| along t": "along_t",
+            "Number of poles": "pole_count",
+            "Mass in solitons": "soliton_mass",
+            "Mass in radiation": "radiation_mass",
+            "Asymptotic amplitude": "asymptotic_amplitude",
+        },
+    )
+    sweep_over = param.String(
+        "",
+        label="Over",
+        doc="The parameter to vary: ρ, which makes the wall Robin's, or a constant of the formulas.",
+    )
+    sweep_values = param.String(
+        "",
+        label="Values",
+        doc="start:stop:count, as in 0:5:21; add :log for equal ratios. Or a list, as in 1, 2, 4.",
+    )
+    sweep_and = param.String("", label="And", doc="A second parameter, for a heat map.")
+    sweep_and_values = param.String("", label="Values", doc="Those of the second parameter.")
+
+    # The drawer Export.
+    export_grid = choice(
+        "Grid",
+        "The number of points in x and in t, for the data, the maps and the surface.",
+        {f"{count + 1} × {count // 2 + 1} points": count for count in (20, 100, 200, 400, 1000)},
+        default=400,
+    )
+    export_figure = choice(
+        "Show",
+        "|q| and Re q as heat maps or as surfaces; or the slices through the chosen point, or the "
+        "contour that is solved on there.",
+        {"Maps": "maps", "3D": "surface", "Slices": "slices", "Contour": "contour"},
+    )
+
     # Not part of the state: a link cannot carry a file, and the others are derived.
     samples = param.Parameter(None, precedence=-1, doc="The uploaded initial condition.")
     problem = param.Parameter(None, precedence=-1, doc="The last valid problem.")
@@ -279,6 +323,7 @@ class Store(param.Parameterized):
     def __init__(self, **state: Any) -> None:
         """The defaults, changed as by `apply`; what that would refuse raises InputError."""
         super().__init__()
+        self._refusal: Exception | None = None  # the solver's, of `problem`
         self.param.watch(self._rebuild, list(problems.NAMES), precedence=0)
         self._rebuild()
         if refused := self.apply(state):
@@ -372,7 +417,7 @@ class Store(param.Parameterized):
             self.error = error
             return
         if self.problem is None or problem.key != self.problem.key:
-            self._refusal: Exception | None = None
+            self._refusal = None
             self.param.update(problem=problem, error=None)
         else:
             self.error = self._refusal

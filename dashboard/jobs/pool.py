@@ -136,7 +136,7 @@ class Pool:
         key = digest(function, args, solution_key) if cache else None
         future: Future[Any] = Future()
         with self._changed:
-            if key in self.cache:
+            if key and key in self.cache:
                 future.set_result(pickle.loads(self.cache[key]))
                 return future
             job = self._unfinished.get(key) if key else None

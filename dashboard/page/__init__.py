@@ -33,6 +33,7 @@ Object.assign(document.documentElement.dataset, {dark, drawer})
 clearTimeout(window.addressTimer)
 window.addressTimer = setTimeout(() => history.replaceState(null, "", "?" + query), 200)
 """
+LOST_JS = 'document.getElementById("lost").hidden = false'
 
 
 class Bare(DefaultTheme):
@@ -60,12 +61,14 @@ def _source(name: str) -> str:
 
 
 class Mirror(View):
-    """Shows the store in the browser itself: the address, the theme and the open drawer."""
+    """Shows the store in the browser itself: the address, the theme and the drawer."""
 
     def build(self) -> Any:
         self.model = Spacer(visible=False)
         script = CustomJS(args={"mirror": self.model}, code=MIRROR_JS)
         self.model.js_on_change("tags", script)
+        if document := pn.state.curdoc:
+            document.js_on_event("connection_lost", CustomJS(code=LOST_JS))
         self.watch(self.update, *self.store.state())
         return self.model
 

@@ -30,4 +30,4 @@ def _default(descriptor: PropertyDescriptor[Any], model: Any) -> Any:
 def remember_defaults() -> None:
     """Does nothing to a Bokeh that is arranged otherwise."""
     if _compute is not None:
-        PropertyDescriptor._get_default = _default  # type: ignore[method-assign, assignment]
+        PropertyDescriptor._get_default = _default

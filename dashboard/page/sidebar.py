@@ -12,7 +12,7 @@ from dashboard.presets import presets
 from dashboard.views.base import View
 from nutm_core.problem.limits import LARGEST_FILE
 
-WIDE = {"sizing_mode": "stretch_width"}
+WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
 TOLERANCES = {f"1e-{digits}": float(f"1e-{digits}") for digits in range(3, 13)}
 
 
@@ -21,7 +21,7 @@ class Sidebar(View):
         self.made: dict[Any, Any] = {}
         self.knobs: dict[str, problems.Knob] = {}
         self.column = pn.Column(margin=(2, 8, 16, 8), styles={"--caption-width": "74px"}, **WIDE)
-        self.about = style.text(margin=(0, 5))
+        self.about = style.text(margin=(0, 5, 6, 5))
         self.accuracy = style.text(kind="note")
         self.watch(self.arrange, "preset", "initial", "boundary", "problem", "error")
         self.watch(self.seed, "boundary")

@@ -142,13 +142,11 @@ def main(tabs):
             print("| At 1280 × 720 | Target | Median | Worst |\n| --- | --- | --- | --- |")
             row("First plot after opening the page", 4, [first_plot(new_tab) for _ in range(3)])
             shares = (0.72, 0.95, 0.52, 0.83)
+            hump = dict(q0="(1+1.5*x)*exp(-x^2)", boundary="robin", rho=1.5)
             cases = {
-                "ρ of the paper's hump": ("rho", shares, dict(boundary="robin")),
-                "amplitude of a soliton at x = 5": (
-                    "A",
-                    (0.4, 0.55),
-                    dict(preset="robin-bounce"),
-                ),
+                "ρ under the opening soliton": ("rho", shares, dict(preset="robin-bounce")),
+                "ρ under a hump at the wall": ("rho", (0.8, 0.95, 0.52), hump),
+                "height of a packet at x = 5": ("A", (0.3, 0.65), dict(initial="gaussian", lam=1)),
             }
             for title, (name, moves, state) in cases.items():
                 coarse, full, seen = slider_moves(new_tab, name, moves, **state)

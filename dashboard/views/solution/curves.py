@@ -10,6 +10,7 @@ from dashboard.views.solution.sampling import oscillating_part
 from nutm_core.arrays import Array
 
 HEADROOM = 1.08
+NOISE_MARGIN = 10
 
 
 def legend(plot: Any, items: dict[str, Any]) -> None:
@@ -54,7 +55,7 @@ class Curves:
         self.peak = 0.0
 
     def draw(self, s: Array, q: Array, aliased: Array, missed: Array, title: str) -> None:
-        """The scale only grows, so that playing does not shake it; zero `peak` to start anew."""
+        """The scale only grows, so that playing does not shake it; see `rescale`."""
         shown, size = oscillating_part(q, aliased), abs(q)
         hidden = np.isnan(shown) & aliased
         band = np.where(hidden, size, 0)
@@ -70,6 +71,10 @@ class Curves:
         self.plot.title.text = title + " (grey: under-sampled)" * bool(hidden.any())
         self.plot.x_range.update(start=s[0], end=s[-1])
         self.include(size)
+
+    def rescale(self, tol: float) -> None:
+        """Start the scale anew, but never so fine that noise below the tolerance would fill it."""
+        self.peak = NOISE_MARGIN * tol
 
     def include(self, size: Array) -> None:
         self.peak = max(self.peak, float(np.nanmax(size, initial=0)))

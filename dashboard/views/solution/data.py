@@ -29,5 +29,5 @@ class Data(View):
 
     def draw(self, line: tuple[Any, ...]) -> None:
         curves = self.curves[line[0]]
-        curves.peak = 0.0
+        curves.rescale(self.store.tol)
         curves.draw(*line[1:])

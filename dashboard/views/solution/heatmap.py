@@ -14,8 +14,8 @@ from nutm_core.arrays import Array
 
 # Points that miss the tolerance are marked on a lattice this fine, which hides little.
 MARKS = (48, 30)
-# The preview has few rows; blending this many out of each keeps it from looking like stairs.
-PREVIEW_ZOOM = 6
+# The preview has few samples; blending this many out of each keeps it from looking like stairs.
+PREVIEW_ZOOM = 3
 
 
 @dataclass(frozen=True)
@@ -23,10 +23,13 @@ class Quantity:
     title: str
     palette: Any
 
-    def limits(self, values: Array) -> tuple[float, float]:
-        peak = ceiling(values)
+    def limits(self, picture: Picture, values: Array) -> tuple[float, float]:
+        """The colour scale. Neither noise nor what is left around hidden values may fill it."""
         if self.palette is style.CYCLIC:
             return -np.pi, np.pi
+        peak = ceiling(
+            np.fmax(abs(np.where(np.isnan(values), abs(picture.q), values)), picture.tol)
+        )
         return (-peak if self.palette is style.DIVERGING else 0.0), peak
 
 
@@ -34,7 +37,7 @@ QUANTITIES = {
     "abs": Quantity("|q|", style.SEQUENTIAL),
     "re": Quantity("Re q", style.DIVERGING),
     "im": Quantity("Im q", style.DIVERGING),
-    "phase": Quantity("Phase of q", style.CYCLIC),
+    "phase": Quantity("arg q", style.CYCLIC),
 }
 
 
@@ -103,18 +106,18 @@ class HeatMap:
 
     def draw(self, picture: Picture, name: str) -> None:
         quantity, values = QUANTITIES[name], picture.values(name)
-        low, high = quantity.limits(values if name == "phase" else _scale(picture, values))
-        hidden = bool((np.isnan(values) & np.isfinite(picture.q) & picture.aliased).any())
+        low, high = quantity.limits(picture, values)
+        hidden = picture.hides(values)
         self.hatching.visible = hidden
         preview = picture.t.size < FULL[1]
-        remark = " (hatched: under-sampled, zoom in)" * hidden
+        remark = " (hatched: under-sampled)" * hidden
         self.plot.title.text = quantity.title + remark
         if name != self.name:
             self.mapper.palette, self.name = quantity.palette, name
         self.mapper.update(low=low, high=high)
         x, t = picture.x, picture.t
         if preview and name != "phase":
-            values = ndimage.zoom(values, (PREVIEW_ZOOM, 2), order=1, mode="nearest")
+            values = ndimage.zoom(values, PREVIEW_ZOOM, order=1, mode="nearest")
         nt, nx = values.shape
         dx, dt = np.ptp(x) / (nx - 1), np.ptp(t) / (nt - 1)  # a pixel is centred on its sample
         self.source.data = dict(
@@ -128,8 +131,3 @@ class HeatMap:
         rows, columns = marks(picture)
         if rows.size or len(self.marks.data["x"]):
             self.marks.data = dict(x=x[columns], t=t[rows])
-
-
-def _scale(picture: Picture, values: Array) -> Array:
-    """What sets the colours: |q| where values are hidden, lest the faint rest fill the scale."""
-    return np.where(np.isnan(values), abs(picture.q), values)

@@ -53,4 +53,4 @@ def envelope(solution: Any, x: Array, t: Array) -> tuple[str, Array] | None:
     if not isinstance(problem, nutm.SpectralProblem) or not problem.poles.size:
         return None
     pure = Exact(tuple(problem.poles), tuple(problem.constants), problem.lam)
-    return "solitons alone", abs(pure.q(x, t))
+    return "solitons", abs(pure.q(x, t))

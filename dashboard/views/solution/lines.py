@@ -24,16 +24,21 @@ class Line(NamedTuple):
     missed: Array  # where the error estimate exceeds the tolerance
 
 
+def _line(s: Array, q: Array, aliased: Array, error: Array, tol: float) -> Line:
+    return Line(s, q, aliased & (abs(q) > error), error > tol)
+
+
 async def along_x(view: View, t: float) -> Line:
     """q across the window at one time."""
     store = view.store
-    contours = np.ptp(store.x_range) / reach(t)
-    x = np.linspace(*store.x_range, POINTS if contours < FEW_POINTS else FEW_POINTS)
+    start, end = store.x_range
+    contours = (end - start) / reach(t)
+    x = np.linspace(start, end, POINTS if contours < FEW_POINTS else FEW_POINTS)
     lam, tol = store.problem.lam, store.tol
     priority = jobs.QUICK if t and contours < JOB_CONTOURS else jobs.NORMAL
     found = await view.run(work.sample, x[None, :], t, priority=priority)
     aliased = under_sampled(found.q, found.qx, lam, x[1] - x[0], 0)
-    return Line(x, found.q[0], aliased[0], found.error[0] > tol)
+    return _line(x, found.q[0], aliased[0], found.error[0], tol)
 
 
 async def along_t(view: View, x: float, slope: bool = False) -> Line:
@@ -45,4 +50,4 @@ async def along_t(view: View, x: float, slope: bool = False) -> Line:
     lam, tol = store.problem.lam, store.tol
     found = await view.run(work.slice_in_t, x, t)
     aliased = under_sampled(found.q, found.qx, lam, work.NEIGHBOUR, t[1] - t[0])
-    return Line(t, (found.qx if slope else found.q)[:, 0], aliased[:, 0], found.error[:, 0] > tol)
+    return _line(t, (found.qx if slope else found.q)[:, 0], aliased[:, 0], found.error[:, 0], tol)

@@ -11,7 +11,7 @@ from bokeh.core.property.descriptors import UnsetValueError
 from dashboard import style
 from dashboard.store import rounded
 from dashboard.views.base import View
-from dashboard.views.solution.heatmap import HeatMap
+from dashboard.views.solution.heatmap import QUANTITIES, HeatMap
 from dashboard.views.solution.picture import FULL, Painter, Picture
 from dashboard.views.solution.surface import Surface
 
@@ -106,6 +106,8 @@ class Maps(View):
             )
             self.surface.param.watch(lambda event: self.store.apply({"camera": event.new}), "eye")
             self.solid.append(self.surface)
+        if self.picture is None:
+            self.right.plot.title.text = QUANTITIES[self.store.quantity].title
         self.flat.visible, self.solid.visible = not solid, solid
         self.draw_second()
 

@@ -20,7 +20,7 @@ from nutm_core.arrays import Array
 
 # Grids, as (points in x, points in t). Each halving of t costs a new set of contours, and a power
 # of two gets the most rows out of them.
-COARSE = (64, 16)
+COARSE = (48, 32)
 FULL = (200, 128)
 # A picture that is filling in is sent to the browser this often, and less often if it is large.
 REDRAW_SECONDS = 1.0
@@ -43,16 +43,18 @@ class Picture:
     done: float = 1.0  # the share of points computed; the others repeat a coarser picture
 
     def values(self, quantity: str) -> Array:
-        """One of "abs", "re", "im", "phase" and "error"; NaN where it cannot be shown."""
+        """One of "abs", "re", "im" and "phase"; NaN where it cannot be shown."""
         if quantity == "abs":
             return abs(self.q)
-        if quantity == "error":
-            return np.maximum(self.error, np.float32(1e-17))
         if quantity == "phase":
             blank = self.aliased | (abs(self.q) <= PHASE_MARGIN * self.error)
             return np.where(blank, np.float32(np.nan), np.angle(self.q))
-        q = oscillating_part(self.q, self.aliased)
+        q = oscillating_part(self.q, self.aliased & (abs(self.q) > self.error))
         return (q.real if quantity == "re" else q.imag).astype(np.float32)
+
+    def hides(self, values: Array) -> bool:
+        """Whether some of these values were left out for fear of aliasing."""
+        return bool((np.isnan(values) & self.aliased & (abs(self.q) > self.error)).any())
 
     def resampled(self, x: Array, t: Array) -> "Picture":
         """The nearest samples on another grid over the same window."""
@@ -68,7 +70,8 @@ class Painter:
     def __init__(self, view: View) -> None:
         self.view, store = view, view.store
         self.lam, self.tol = store.problem.lam, store.tol
-        self.x_range, self.t_range = store.x_range, store.times()
+        self.x_range: tuple[float, float] = store.x_range
+        self.t_range = store.times()
         self.key = digest("picture", store.problem.key, self.tol, self.x_range, self.t_range)
 
     async def pictures(self, screen: Callable[[], tuple[int, int]]) -> AsyncIterator[Picture]:
@@ -96,10 +99,7 @@ class Painter:
             blank = np.full((t.size, x.size), np.nan, np.float32)
             before = Picture(x, t, blank.astype(np.complex64), blank, np.isnan(blank), self.tol)
         picture = replace(before.resampled(x, t), cause=None)
-        # The preview hides what the full picture will, or hatching would flash at each change.
         steps = x[1] - x[0], t[1] - t[0]
-        if size == COARSE:
-            steps = steps[0], (t[-1] - t[0]) / (FULL[1] - 1)
         pause = max(REDRAW_SECONDS, x.size * t.size / REDRAW_POINTS_PER_SECOND)
         qx = np.zeros_like(picture.q)
         finished: Counter[int] = Counter()

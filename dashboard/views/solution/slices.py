@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 from bokeh import models
+from bokeh.core.properties import value
 
 from dashboard import controls, jobs, style
 from dashboard.values import short
@@ -22,8 +23,8 @@ WALLS = ("dirichlet", "neumann", "robin")
 def reading(x: float, t: float, q: complex, error: float) -> str:
     """q to the last digit that its error estimate supports."""
     digits = int(np.clip(-math.floor(math.log10(max(error, 1e-15))), 1, 15))
-    value = f"{q.real:z.{digits}f} {'-' if q.imag < 0 else '+'} {abs(q.imag):.{digits}f} i"
-    text = f"q({short(x)}, {short(t)}) = {value} ± {error:.0e}"
+    number = f"{q.real:z.{digits}f} {'-' if q.imag < 0 else '+'} {abs(q.imag):.{digits}f} i"
+    text = f"q({short(x)}, {short(t)}) = {number} ± {error:.0e}"
     return text.replace("e-0", "e-").replace("-", "−")
 
 
@@ -45,7 +46,8 @@ class Slice(Curves):
         line, title, overlay = result
         self.draw(*line, title)
         if overlay is not None:
-            self.entry.label, size = overlay
+            label, size = overlay
+            self.entry.label = value(label)
             self.overlay.data = dict(s=line.s, abs=size)
             self.include(size)
         elif self.entry.visible:
@@ -61,6 +63,7 @@ class Slices(View):
 
         scene = ("problem", "tol", "x_range", "t_range")
         self.watch(self.rescale, *scene)
+        self.watch(lambda: style.say(self.value, "q = …"), "problem")  # never another's number
         self.watch(self.follow, "x", "t")
         self.feed(self.across, self.in_x.show, *scene, "linear", "t")
         self.feed(self.onwards, self.in_t.show, *scene, "linear", "x")
@@ -96,7 +99,8 @@ class Slices(View):
         return reading(x, t, *await self.run(work.point, x, t, priority=jobs.QUICK))
 
     def rescale(self) -> None:
-        self.in_x.peak = self.in_t.peak = 0.0
+        self.in_x.rescale(self.store.tol)
+        self.in_t.rescale(self.store.tol)
         self.linear.visible = self.store.boundary in WALLS
 
     def follow(self) -> None:

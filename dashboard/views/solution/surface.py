@@ -44,10 +44,9 @@ class Surface(JSComponent):
         height = picture.values("abs") if name == "phase" else colour
         theme = style.DARK if dark else style.LIGHT
         x, t = picture.x, picture.t
-        low, high = quantity.limits(colour)
+        low, high = quantity.limits(picture, colour)
         palette = quantity.palette
         stops = np.linspace(0, len(palette) - 1, 33).astype(int)
-        hidden = np.isnan(colour) & np.isfinite(picture.q) & picture.aliased
         rows, columns = marks(picture)
 
         def curve(label: str, ink: str, *xyz: Any, mode: str = "lines") -> dict[str, Any]:
@@ -88,7 +87,7 @@ class Surface(JSComponent):
             lines = dict(gridcolor=theme.rule, zerolinecolor=theme.rule, showspikes=False)
             return dict(title=dict(text=title), tickfont=dict(size=11), nticks=6, **lines)
 
-        title = quantity.title + " (gaps: under-sampled, zoom in)" * bool(hidden.any())
+        title = quantity.title + " (gaps: under-sampled)" * picture.hides(colour)
         layout = dict(
             title=dict(text=f"<b>{title}</b>", x=0.02, y=0.98, font=dict(size=14)),
             font=dict(family=style.FONT, color=theme.ink),
@@ -98,7 +97,7 @@ class Surface(JSComponent):
             scene=dict(
                 xaxis=axis("x"),
                 yaxis=axis("t"),
-                zaxis=axis("|q|" if name == "phase" else quantity.title),
+                zaxis=axis("|q|" * (name == "phase")),
                 aspectmode="manual",
                 aspectratio=dict(x=1.5, y=1.3, z=0.6),
             ),
