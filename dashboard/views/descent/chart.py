@@ -24,12 +24,13 @@ POLES = {
 }
 NEAREST_JS = """
 const {x0, y0, x1, y1, name} = source.data
-let best = 16 * (plot.x_range.end - plot.x_range.start) / plot.inner_width, found = null
+const pixel = (plot.x_range.end - plot.x_range.start) / plot.inner_width
+let best = 16 * pixel, found = null
 for (let i = 0; i < name.length; i++) {
   const [dx, dy, px, py] = [x1[i] - x0[i], y1[i] - y0[i], cb_obj.x - x0[i], cb_obj.y - y0[i]]
   const s = Math.min(1, Math.max(0, (px * dx + py * dy) / (dx * dx + dy * dy)))
   const distance = Math.hypot(px - s * dx, py - s * dy)
-  if (distance < best) [best, found] = [distance, name[i]]
+  if (distance < best + 1e-3 * pixel) [best, found] = [distance, name[i]]  // a tie: the top one
 }
 if (found != null && found != halo.tags[0]) halo.tags = [found]
 """
@@ -78,7 +79,7 @@ class Chart:
         plot.segment(*ends, source=self.halo, color=style.PAPER, width=7, line_cap="round")
         colour = {"field": "size", "transform": self.mapper}
         plot.segment(*ends, source=self.segments, color=colour, width="width", line_cap="round")
-        style.colour_bar(plot, self.mapper, "jump size  ‖J − I‖")
+        plane.colour_bar(self.mapper, "jump size  ‖J − I‖")
         self.arrows = empty("x", "y", "angle", name="arrows")
         marks = dict(color=style.INK, line_color=style.PAPER)
         plot.scatter(source=self.arrows, marker="triangle", angle="angle", size=12, **marks)
@@ -126,6 +127,7 @@ class Chart:
         }
 
         self.shown = ""
+        self._drawn: Contour | None = None
         arguments = dict(source=self.segments, halo=self.halo, plot=plot)
         for event in (events.MouseMove, events.Tap):
             plot.js_on_event(event, models.CustomJS(args=arguments, code=NEAREST_JS))
@@ -160,19 +162,27 @@ class Chart:
         kinds = [*self.poles.data["kind"], *["node"] * bool(len(contour.nodes))]
         for kind, item in self.items.items():
             item.visible = kind in kinds
+        self._drawn = contour
         self._annotate(contour)
 
     def highlight(self, name: str) -> None:
         data = self.segments.data
         mine = np.array([other == name for other in data["name"]], dtype=bool)
+        live = mine & (np.asarray(data["size"]) > self.mapper.low)
+        mine = live if live.any() else mine
         self.shown = name
         self.halo.update(
             data={end: np.asarray(data[end])[mine] for end in self.halo.data}, tags=[name]
         )
 
+    def show_signs(self, shown: bool) -> None:
+        self.shading.visible = shown
+        if self._drawn is not None:
+            self._annotate(self._drawn)
+
     def _annotate(self, contour: Contour) -> None:
         left, right, bottom, top = contour.window.edges
-        k0, inside = contour.k0, left < contour.k0 < right
+        k0, inside = contour.k0, bool(left < contour.k0 < right)
         self.saddle.data = dict(x=[k0] * inside, y=[0.0] * inside)
         text, align = ("← k₀", "left") if k0 <= left else ("k₀ →", "right")
         self.k0.update(
@@ -184,4 +194,4 @@ class Chart:
         for (side, half), words in self.corners.items():
             x, y = right if side > 0 else left, top if half > 0 else bottom
             there = side * (x - k0) > room and half * y > 0 and bool(contour.x or contour.t)
-            words.update(x=x, y=y, visible=bool(there))
+            words.update(x=x, y=y, visible=bool(there and self.shading.visible))

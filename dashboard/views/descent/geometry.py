@@ -15,6 +15,7 @@ RADIUS, GROWTH = 2.5, 1.6
 SADDLE_REACH = 1.7
 # A saddle beyond this, and well clear of the origin, is left outside the whole view.
 DISTANT = 25.0
+ARROW_PLACE = 0.7  # off the middle, where the real line crosses a side of the square
 INSIDE = ", in the square"
 
 
@@ -96,7 +97,7 @@ def arrows(parts: list[Stroke], shortest: float) -> list[tuple[complex, float]]:
         run = list(group)
         lengths = np.cumsum([stroke.length for stroke in run])
         if lengths[-1] > shortest:
-            index = int(np.searchsorted(lengths, 0.6 * lengths[-1]))
-            back = lengths[index] - 0.6 * lengths[-1]
+            index = int(np.searchsorted(lengths, ARROW_PLACE * lengths[-1]))
+            back = lengths[index] - ARROW_PLACE * lengths[-1]
             found.append((run[index].end - back * np.exp(1j * angle), angle))
     return found

@@ -1,7 +1,7 @@
-"""What workers compute for the tab: the contour, the jump along a piece, and the solution matrix."""
+"""What workers compute for the tab: the contour, a jump along its piece, and the matrix M."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,10 @@ from dashboard.views.kplane.window import Window, enlarged
 from nutm_core.arrays import Array
 from nutm_core.errors import InputError
 
-# A piece as long as the window is wide is drawn in this many colours, and none in fewer than FEWEST.
+# A piece as long as the window is wide has this many colours, and none has fewer than FEWEST.
 SHADES, FEWEST = 70, 4
 TRACE_POINTS = 900
+DEAD = 1e-5  # of its largest size: past there a lens is not plotted
 # With fewer than about five samples a turn, an oscillation is shown as a band.
 LARGEST_TURN = 1.3
 # The piece to show until one is pointed at: the first of these that the stage has.
@@ -72,6 +73,10 @@ def _jumps(stroke: Stroke, k: Array) -> Array:
         return np.full((len(k), 2, 2), np.nan, dtype=complex)
 
 
+def _sizes(stroke: Stroke, k: Array) -> Array:
+    return np.abs(_jumps(stroke, k) - np.eye(2)).max(axis=(1, 2))
+
+
 def _segments(parts: list[Stroke], window: Window) -> dict[str, Any]:
     """Short segments, each with the largest entry of |J − I| at its middle."""
     starts, ends, sizes, names = [np.empty(0)], [np.empty(0)], [np.empty(0)], []
@@ -80,13 +85,13 @@ def _segments(parts: list[Stroke], window: Window) -> dict[str, Any]:
         k = np.linspace(stroke.start, stroke.end, count + 1)
         starts.append(k[:-1])
         ends.append(k[1:])
-        sizes.append(np.abs(_jumps(stroke, (k[:-1] + k[1:]) / 2) - np.eye(2)).max(axis=(1, 2)))
+        sizes.append(_sizes(stroke, (k[:-1] + k[1:]) / 2))
         names += [stroke.name] * count
-    start, end = np.concatenate(starts), np.concatenate(ends)
-    columns = dict(x0=start.real, y0=start.imag, x1=end.real, y1=end.imag)
-    return {key: column.copy() for key, column in columns.items()} | dict(
-        size=np.concatenate(sizes), name=names
-    )
+    size = np.concatenate(sizes)
+    order = np.argsort(size, kind="stable")  # where two lenses coincide, the stronger is on top
+    start, end = np.concatenate(starts)[order], np.concatenate(ends)[order]
+    columns = dict(x0=start.real, y0=start.imag, x1=end.real, y1=end.imag, size=size[order])
+    return {key: part.copy() for key, part in columns.items()} | {"name": [names[i] for i in order]}
 
 
 def contour(solution: Any, x: float, t: float, name: str, framing: Framing) -> Contour:
@@ -111,20 +116,36 @@ def contour(solution: Any, x: float, t: float, name: str, framing: Framing) -> C
         window,
         _segments(parts, window),
         {stroke.name: stroke.piece.latex for stroke in parts},
-        arrows([stroke for stroke in parts if not stroke.faded], min(window.across, window.up) / 7),
+        arrows(
+            [stroke for stroke in parts if not stroke.faded], min(window.across, window.up) / 4.5
+        ),
         poles,
         stage.nodes,
     )
 
 
+def _living(parts: list[Stroke]) -> list[Stroke]:
+    """Without the ends on which the jump has died away, which would crowd out the rest."""
+    points = [np.linspace(stroke.start, stroke.end, 33) for stroke in parts]
+    sizes = [_sizes(stroke, (k[:-1] + k[1:]) / 2) for stroke, k in zip(parts, points, strict=True)]
+    least = DEAD * np.max(sizes)
+    return [
+        replace(stroke, start=k[alive[0]], end=k[alive[-1] + 1])
+        for stroke, k, size in zip(parts, points, sizes, strict=True)
+        if len(alive := np.flatnonzero(size > least))
+    ] or parts
+
+
 def trace(
     solution: Any, x: float, t: float, name: str, framing: Framing, wanted: str
 ) -> Trace | None:
-    """The entry that holds the exponential, or else the first, along the part of a piece in view."""
+    """The entry that holds the exponential, or else the first, along a piece where in view."""
     parts = strokes(_stages(solution, x, t)[name], framing.window(solution.spectrum.poles, x, t))
     chosen = _choose([stroke.name for stroke in parts], wanted)
     parts = [stroke for stroke in parts if stroke.name == chosen]
     parts = [stroke for stroke in parts if not stroke.faded] or parts
+    if "lens" in chosen:
+        parts = _living(parts)
     if not parts:
         return None
     total = sum(stroke.length for stroke in parts)

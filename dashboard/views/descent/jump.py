@@ -10,7 +10,13 @@ from dashboard.views.kplane.curve import Curve
 
 class Jump:
     def __init__(self) -> None:
-        self.caption = pn.pane.HTML(disable_math=True, margin=(0, 5), css_classes=["piece"])
+        self.caption = pn.pane.HTML(
+            disable_math=True,
+            sizing_mode="stretch_width",
+            margin=(0, 5),
+            css_classes=["piece"],
+            styles={"height": "1.5em", "overflow": "hidden"},
+        )
         self.matrix = pn.pane.HTML(
             disable_math=False,
             sizing_mode="stretch_width",
@@ -22,7 +28,7 @@ class Jump:
         self.plot = self.curve.plot
 
     def typeset(self, name: str, latex: str) -> None:
-        hint = '<span style="color: var(--muted)">· point at another</span>'
+        hint = '<span style="color: var(--muted); white-space: nowrap">· point to choose</span>'
         self.caption.object = (
             f"<b>{html.escape(name[0].upper() + name[1:])}</b> {hint}"
             if name

@@ -105,7 +105,8 @@ class DescentView(View):
             if not shown:
                 widgets[-1].value = False  # its Play button
         signs = self.store.backdrop == "sign"
-        self.chart.shading.visible, self.plane.phase_bar.visible = signs, not signs
+        self.chart.show_signs(signs)
+        self.plane.phase_bar.show(not signs)
 
     def pointed(self, name: str) -> None:
         self.store.apply({"piece": name})

@@ -47,8 +47,8 @@ GENERAL = {
 AT_START = {
     "folded": "Γ is analytic in the first quadrant, so the imaginary rays can swing down onto ℝ."
     " One jump is left, with r = γ + λΓ*. At t = 0, θ = kx has no saddle: k₀ is at −∞.",
-    "lenses": f"At t = 0, {UP} decays in the whole upper half-plane. The lenses move out to infinity"
-    " and leave the poles of a rational fit of r behind, as in a Fourier integral done by residues.",
+    "lenses": f"At t = 0, {UP} decays everywhere above ℝ. The lenses move out to infinity"
+    " and leave the poles of a rational fit of r behind, like an integral done by residues.",
     "delta": "δ removes a diagonal jump to the left of k₀. At t = 0 the saddle is at −∞, so δ = 1,"
     " there is no square, and this step changes nothing.",
     "truncated": "At t = 0 the problem is one of poles, and at most a loop round those that are too"
@@ -79,18 +79,18 @@ def explain(contour: Contour) -> str:
     if contour.stage == "truncated" and contour.t and not len(contour.nodes):
         text = (
             "Wherever J is I to within the tolerance, the contour is dropped. Here that is all of"
-            " it: no radiation reaches this point along its ray, and only poles can contribute to q."
+            " it: no radiation reaches this point along its ray, and only poles contribute to q."
         )
     if np.isnan(contour.segments["size"]).any():
         text += " This far out J turns too fast to compute, so part of the contour is left grey."
-    return f"<b>{title}.</b> {text}"
+    return f"<b>{title}.</b> {text}".replace(" = ", "&nbsp;=&nbsp;")
 
 
 def heading(contour: Contour) -> str:
     """The numbers of the picture, for its title."""
     facts = [f"k₀ = {contour.k0:.4g}".replace("inf", "∞")]
     if contour.square:
-        facts.append(f"square of side {2 * contour.square:.3g}")
+        facts.append(f"square side {2 * contour.square:.3g}")
     if len(contour.nodes):
         facts.append(f"{len(contour.nodes)} nodes")
-    return ",  ".join(facts).replace("-", "−")
+    return ", ".join(facts).replace("-", "−")

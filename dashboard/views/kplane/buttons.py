@@ -9,7 +9,7 @@ from dashboard.store import Store
 
 
 class Buttons:
-    """Lay out `field`. A choice that does not apply is not shown, and reads as the first that does."""
+    """Lay out `field`. A choice that does not apply is hidden, and reads as the first that does."""
 
     def __init__(self, store: Store, name: str) -> None:
         self.store, self.name, parameter = store, name, store.param[name]

@@ -10,6 +10,8 @@ from nutm_core.arrays import Array
 
 # A pole on the line may rise this far above the bulk of the values before it leaves the plot.
 SPIKE = 6.0
+# A function no larger than this is drawn as zero, not as magnified noise.
+ROUNDING = 1e-12
 
 
 class Curve:
@@ -25,6 +27,7 @@ class Curve:
             min_border_left=46,
         )
         plot.axis.ticker = models.BasicTicker(desired_num_ticks=4)
+        plot.xaxis.major_label_policy = models.NoOverlap(min_distance=8)
         plot.yaxis.formatter = models.PrintfTickFormatter(format="%.3g")
         columns = "s", "re", "im", "abs", "low", "high", "law_re", "law_im"
         self.source = source = empty(*columns, name=name)
@@ -32,7 +35,7 @@ class Curve:
         lines = {
             "Re": plot.line("s", "re", source=source, color=style.BLUE, width=1.8),
             "Im": plot.line("s", "im", source=source, color=style.ORANGE, width=1.5),
-            "modulus": plot.line("s", "abs", source=source, color=style.INK, width=2),
+            "size": plot.line("s", "abs", source=source, color=style.INK, width=2),
         }
         for column, colour in (("law_re", style.BLUE), ("law_im", style.ORANGE)):
             plot.line("s", column, source=source, color=colour, width=1.5, line_dash="dashed")
@@ -55,11 +58,14 @@ class Curve:
         shown, band = np.where(aliased, blank, values), np.where(aliased, size, 0)
         finite = np.append(size[np.isfinite(size)], 0)
         top = min(finite.max(), SPIKE * np.quantile(finite, 0.9)) if poles else finite.max()
-        top = 1.1 * float(top) if top > 1e-200 else 1.0
+        title += " (zero to rounding)" * bool(0 < top <= ROUNDING)
+        top = 1.1 * float(top) if top > ROUNDING else 1.0
         law = blank if law is None else np.where(np.abs(law) < top, law, blank)
         columns = dict(s=s, re=shown.real, im=shown.imag, abs=size, low=-band, high=band)
         columns |= dict(law_re=law.real, law_im=law.imag)
         self.source.data = {key: np.ascontiguousarray(column) for key, column in columns.items()}
-        self.plot.y_range.update(start=-(1.35 if self.keyed else 1) * top, end=top)
+        lowest = np.nanmin([values.real, values.imag], initial=0) - 0.1 * top
+        bottom = -1.35 * top if self.keyed else max(float(lowest), -top)  # with room for the legend
+        self.plot.y_range.update(start=bottom, end=top)
         self.plot.title.text = title + " (band: too fast to draw)" * bool(band.max() > 0.02 * top)
         self.plot.xaxis.axis_label = along

@@ -36,6 +36,23 @@ def key(plot: Any) -> models.Legend:
     return legend
 
 
+class Bar:
+    """A colour bar beside the plot or, where height is more to spare than width, under it."""
+
+    def __init__(self, plot: Any, mapper: models.ColorMapper, title: str, **look: Any) -> None:
+        self._beside = style.colour_bar(plot, mapper, title)
+        self._beside.update(**look)
+        self._under = self._beside.clone(width="auto", height=8, padding=0, visible=False)
+        plot.add_layout(self._under, "below")
+        self._shown, self._tall = True, False
+
+    def show(self, shown: bool | None = None, tall: bool | None = None) -> None:
+        self._shown = self._shown if shown is None else shown
+        self._tall = self._tall if tall is None else tall
+        self._beside.visible = self._shown and not self._tall
+        self._under.visible = self._shown and self._tall
+
+
 class Plane:
     """Calls `reshaped()` when its `aspect` changes, and `moved(disc)` after a pan or a zoom."""
 
@@ -44,6 +61,7 @@ class Plane:
     ) -> None:
         self.aspect, self._reshaped, self._moved = 0.85, reshaped, moved
         self._size: dict[str, int] = {}
+        self._bars: list[Bar] = []
         self.window: Window | None = None
         self.plot = plot = style.figure(
             title,
@@ -57,8 +75,10 @@ class Plane:
         )
         plot.select_one(models.WheelZoomTool).zoom_on_axis = False
         plot.grid.visible = False
+        plot.title.text_font_size = "13px"
+        plot.xaxis.major_label_policy = models.NoOverlap(min_distance=8)
         plot.axis.ticker = models.BasicTicker(desired_num_ticks=5)
-        for side in ("inner_width", "inner_height"):
+        for side in ("inner_width", "inner_height", "outer_width", "outer_height"):
             plot.on_change(side, self._resized)
         plot.on_event(events.RangesUpdate, self._panned)
 
@@ -68,12 +88,17 @@ class Plane:
         self._phases = phases
         plot.image("phase", source=self.image, color_mapper=phases, alpha=0.8)
         plot.image("shade", source=self.image, color_mapper=shades)
-        self.phase_bar = style.colour_bar(plot, phases, "phase (bands: modulus × 2)")
-        self.phase_bar.update(
-            visible=False,
+        self.phase_bar = self.colour_bar(
+            phases,
+            "phase (bands: modulus × 2)",
             ticker=models.FixedTicker(ticks=[-3.14, 0, 3.14]),
             major_label_overrides={-3.14: "−π", 3.14: "π"},
         )
+        self.phase_bar.show(False)
+
+    def colour_bar(self, mapper: models.ColorMapper, title: str, **look: Any) -> Bar:
+        self._bars.append(Bar(self.plot, mapper, title, **look))
+        return self._bars[-1]
 
     def retheme(self, dark: bool) -> None:
         """Turn the colour wheel so that phase 0, the value at infinity, is nearest to the page."""
@@ -96,7 +121,7 @@ class Plane:
             return
         window, values = picture
         with np.errstate(all="ignore"):  # zeros and poles stay blank
-            shade = (np.log2(np.abs(values)) + 0.5) % 1  # no edge at the common modulus 1
+            shade = (np.log2(np.abs(values)) + 0.72) % 1  # no edge at the common modulus 1
         self.image.data = dict(
             phase=[np.where(np.isnan(shade), np.nan, np.angle(values)).astype("f4")],
             shade=[shade.astype("f4")],
@@ -108,7 +133,9 @@ class Plane:
 
     def _resized(self, attr: str, old: Any, new: Any) -> None:
         self._size[attr] = new
-        if len(self._size) == 2 and min(self._size.values()) > 20:
+        if len(self._size) == 4 and min(self._size.values()) > 20:
+            for bar in self._bars:
+                bar.show(tall=self._size["outer_height"] > 1.1 * self._size["outer_width"])
             aspect = self._size["inner_height"] / self._size["inner_width"]
             if abs(aspect / self.aspect - 1) > ASPECT_SLACK:
                 self.aspect = round(aspect, 2)

@@ -1,4 +1,4 @@
-"""Lessons are Markdown files. Front matter sets the scene, and a link on a line of its own moves it on."""
+"""Lessons are Markdown files. Front matter sets the scene, and a line that is a link changes it."""
 
 import re
 from dataclasses import dataclass

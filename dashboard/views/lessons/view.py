@@ -1,6 +1,7 @@
 """The drawer Lessons: the list of lessons, or one of them, a step at a time."""
 
 import html
+import re
 from typing import Any
 
 import panel as pn
@@ -23,8 +24,12 @@ WELCOME = (
 
 
 def _prose(text: str) -> pn.pane.Markdown:
+    """Formulas are shielded from Markdown's escapes, and no line breaks beside an operator."""
+    parts = text.split("$$")
+    parts[::2] = [re.sub(" ([=→≈−]) ", "\N{NBSP}\\1\N{NBSP}", part) for part in parts[::2]]
+    parts[1::2] = [re.sub(r"[\\*_\[\]]", r"\\\g<0>", part) for part in parts[1::2]]
     return pn.pane.Markdown(
-        text,
+        "$$".join(parts),
         renderer_options={"html": False},
         sizing_mode="stretch_width",
         margin=(0, 5),

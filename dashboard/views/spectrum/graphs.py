@@ -54,7 +54,7 @@ class Sizes:
 
 
 class Graphs:
-    """Plots are made when first needed; their sources are curve-0…2, tail-0…2 and residual."""
+    """Plots are made when first needed; their sources are curve-n, tail-n and global-relation."""
 
     def __init__(self) -> None:
         self.key = pn.pane.HTML(disable_math=True, sizing_mode="stretch_width", margin=(2, 8))
@@ -62,7 +62,13 @@ class Graphs:
         self._plots: dict[str, tuple[Curve | Sizes, pn.pane.Bokeh]] = {}
 
     def _plot(self, index: int, graph: Graph, tails: bool) -> tuple[Curve | Sizes, pn.pane.Bokeh]:
-        name = f"tail-{index}" if tails else "residual" if graph.logarithmic else f"curve-{index}"
+        name = (
+            f"tail-{index}"
+            if tails
+            else "global-relation"
+            if graph.logarithmic
+            else f"curve-{index}"
+        )
         if name not in self._plots:
             scale = "log" if tails else "linear"
             plot = Sizes(name, scale) if graph.logarithmic else Curve(name, keyed=False)
@@ -88,8 +94,6 @@ class Graphs:
 
 
 def _key(graph: Graph, tails: bool) -> str:
-    if graph.logarithmic and not tails:
-        return "No solution has these q₀, g₀ and g₁. If one did, this curve would be zero."
     entries = [(label, colour, "solid") for label, colour in KEYS["tails" if tails else "plain"]]
     if tails and not graph.laws:
         entries = entries[:1]

@@ -22,7 +22,7 @@ COLOURINGS = {
     "spectral": ("Gamma", "none"),
 }
 # The fitted view has one of the radii RADIUS·GROWTH^n, so that it stands still while poles move.
-RADIUS, GROWTH = 2.0, 1.5
+RADIUS, GROWTH = 1.6, 1.4
 # A hump at x = 10 turns r by 40 radians for each unit of k.
 POINTS_PER_UNIT, POINTS = 50, (300, 1500)
 TAILS = np.geomspace(0.5, 200, 160)
@@ -107,10 +107,6 @@ def colours(
     return window, np.where(nearest(fine) == fine, enlarged(values, factor), np.nan)
 
 
-def relation(k: Array, residual: Array) -> Graph:
-    return Graph("Residual of the global relation", "|k|", np.abs(k), residual, logarithmic=True)
-
-
 def graphs(solution: Any, page: str, k_max: float) -> list[Graph]:
     """The three graphs of a page."""
     spectrum, reach = solution.spectrum, _reach(solution.problem)
@@ -144,6 +140,8 @@ def graphs(solution: Any, page: str, k_max: float) -> list[Graph]:
     if page == "initial":
         return [graph("a", "ℝ"), graph("b", "ℝ"), graph("tau", folded)]
     if page == "boundary":
-        return [graph("A", "ℝ"), graph("B", "ℝ"), relation(*spectrum.global_relation())]
+        k, residual = spectrum.global_relation()
+        relation = Graph("Global relation: residual", "|k|", np.abs(k), residual, logarithmic=True)
+        return [graph("A", "ℝ"), graph("B", "ℝ"), relation]
     first = graph("gamma", "k > 0" if tails else "ℝ", True)
     return [first, graph("Gamma", folded, True), graph("Gamma", "iℝ", True)]

@@ -16,7 +16,7 @@ def _number(value: float) -> str:
 
 def table(poles: Poles, lam: int) -> str:
     """A defocusing pole's profile is a csch centred behind the wall, so 2η is not its height."""
-    headings = "", "pole ξ + iη", "amplitude 2η" if lam > 0 else "2η", "velocity −4ξ", "|constant|"
+    headings = "", "pole ξ + iη", "amplitude" if lam > 0 else "2η", "velocity", "|c|"
     rows = [
         (
             str(number),

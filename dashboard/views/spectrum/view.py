@@ -7,7 +7,6 @@ from typing import Any
 import panel as pn
 from bokeh import models
 
-import nutm_core as nutm
 from dashboard import controls, style
 from dashboard.jobs import BACKGROUND
 from dashboard.views.base import View
@@ -38,13 +37,13 @@ class SpectrumView(View):
             styles={"max-height": "17vh", "overflow": "auto"},
         )
         self.pages, self.colourings = Buttons(store, "curves"), Buttons(store, "colouring")
-        self.reach = self.control("k_max", width=210)
+        self.reach = self.control("k_max", width=190)
         self.fit = pn.widgets.Button(label="Fit poles", margin=(3, 5), align="center")
         self.fit.on_click(lambda _: store.apply({"pole_window": None}))
 
         framing = "problem", "tol", "pole_window"
         self.feeds = [self.feed(self.compute_poles, self.draw_poles, *framing)]
-        self.feed(self.compute_graphs, self.draw_graphs, "problem", "error", "curves", "k_max")
+        self.feed(self.compute_graphs, self.draw_graphs, "problem", "tol", "curves", "k_max")
         self.feeds.append(self.feed(self.compute_colours, self.draw_colours, *framing, "colouring"))
         self.watch(self.arrange, "problem", "boundary", "curves", "pole_window")
         self.watch(self.editor.follow, "boundary", "poles")
@@ -65,7 +64,7 @@ class SpectrumView(View):
         plot.add_layout(self.strip)
         self.strip_label = label(
             plot,
-            "a and b are analytic above the dashed line",
+            "edge of the strip of analyticity",
             text_font_size="12px",
             text_baseline="top",
             x_offset=6,
@@ -97,9 +96,7 @@ class SpectrumView(View):
         return await self.run(jobs.poles, self.store.pole_window, self.plane.aspect)
 
     async def compute_graphs(self) -> Any:
-        error, page = self.store.error, self.chosen("curves", jobs.PAGES)
-        if isinstance(error, nutm.InadmissibleError):
-            return [jobs.relation(error.k, error.residual)], False
+        page = self.chosen("curves", jobs.PAGES)
         return await self.run(jobs.graphs, page, self.store.k_max), page == "tails"
 
     async def compute_colours(self) -> AsyncIterator[Any]:
@@ -136,7 +133,7 @@ class SpectrumView(View):
     def draw_colours(self, result: tuple[Any, str]) -> None:
         picture, self.plane.plot.title.text = result
         self.plane.colour(picture)
-        self.plane.phase_bar.visible = picture is not None
+        self.plane.phase_bar.show(picture is not None)
 
     def arrange(self) -> None:
         store, kind = self.store, jobs.kind(self.store.problem)

@@ -1,0 +1,199 @@
+"""The tabs Steepest descent and Spectrum, and the lessons, in a real browser."""
+
+import numpy as np
+import pytest
+
+import nutm_core as nutm
+from dashboard.store import Store
+from dashboard.views.lessons import files
+
+HUMP = dict(lam=1, q0="1.5*exp(-(x-1)^2)", boundary="neumann")
+
+
+def solved(**state):
+    store = Store(**state)
+    return nutm.solve(store.problem, store.tol)
+
+
+def complex_column(data, re="re", im="im"):
+    return np.array(data[re], float) + 1j * np.array(data[im], float)
+
+
+def text(app, css):
+    return app.page.locator(f".{css} > div").locator("visible=true").first.inner_text()
+
+
+def jump_at(stage, k):
+    """The jump of the piece that k lies on, if it lies on one."""
+    for piece in stage.pieces:
+        place = (k - piece.start) / (piece.end - piece.start)
+        if abs(place.imag) < 1e-9 and 0 < place.real < 1:
+            return piece.jump(np.array([k]))[0]
+    return None
+
+
+def assert_shows(app, stage):
+    data, poles = app.data("contour"), app.data("residues")
+    middles = (complex_column(data, "x0", "y0") + complex_column(data, "x1", "y1")) / 2
+    jumps = [
+        (size, jump_at(stage, k)) for k, size in zip(middles[::5], data["size"][::5], strict=True)
+    ]
+    pairs = [(size, np.abs(jump - np.eye(2)).max()) for size, jump in jumps if jump is not None]
+    assert len(pairs) > 5
+    np.testing.assert_allclose(*np.transpose(pairs), rtol=1e-6, atol=1e-12)
+    assert set(data["name"]) >= {piece.label for piece in stage.pieces}
+    kept = poles["kind"] != "negligible"
+    assert list(poles["kind"][kept]) == [residue.label for residue in stage.residues]
+    constants = [abs(residue.constant) for residue in stage.residues]
+    np.testing.assert_allclose(poles["constant"][kept], constants, rtol=1e-6)
+    assert len(app.data("nodes")["x"]) == len(stage.nodes)
+
+
+def test_the_walk_through_steepest_descent(app):
+    solution = solved(**HUMP)
+    stages = solution.stages(2, 1)
+    app.open(tab="descent", x=2, t=1, **HUMP)
+    for label, stage in zip(Store.param.stage.get_range(), stages, strict=True):
+        app.choose("stage", label)
+        app.until(lambda stage=stage: assert_shows(app, stage))
+
+    def on_the_line():
+        data = app.data("jump")
+        k = data["s"]
+        wanted = solution.spectrum.reflection(k[::9]) * np.exp(-2j * (2 * k + 2 * k * k))[::9]
+        np.testing.assert_allclose(complex_column(data)[::9], wanted, atol=1e-9)
+
+    app.choose("stage", "2 Fold")
+    app.until(on_the_line)
+
+    app.choose("stage", "3 Lenses")
+    app.until(lambda: assert_shows(app, stages[2]))
+    app.page.mouse.move(*app.pixel("descent-plot", -2, 0))
+    app.until(lambda: text(app, "piece").startswith("Diagonal"))
+    app.page.locator(".jump mjx-container").wait_for()
+
+    def diagonal():
+        data = app.data("jump")
+        np.testing.assert_allclose(
+            data["re"][::9], solution.spectrum.tau(data["s"][::9]).real, 1e-6
+        )
+
+    app.until(diagonal)
+
+    def coloured():
+        image = app.data("descent-image")
+        phase = image["phase"][0]
+        assert phase.size > 100_000
+        row, column = phase.shape[0] // 8, phase.shape[1] // 2
+        k = image["x"][0] + image["dw"][0] * (column + 0.5) / phase.shape[1]
+        k += 1j * (image["y"][0] + image["dh"][0] * (row + 0.5) / phase.shape[0])
+        assert phase[row, column] == pytest.approx(np.angle(stages[2].matrix(k)[0, 1]), abs=1e-2)
+
+    app.choose("backdrop", "M₁₂")
+    app.until(coloured)
+    assert not app.errors()
+
+
+def test_the_view_follows_the_saddle_or_stays_where_it_was_put(app):
+    def view():
+        return [app.model("descent-plot", f"x_range.{end}") for end in ("start", "end")]
+
+    app.open(tab="descent", x=2e6, t=1e6, zoom="saddle")
+    app.until(lambda: list(app.data("saddle")["x"]) == [-0.5] and np.ptp(view()) < 0.01)
+    app.type("t", 0)
+    app.until(lambda: "−∞" in app.model("descent-plot", "title.text"))
+    app.type("x", 4)
+    app.type("t", 1)
+    app.until(lambda: list(app.data("saddle")["x"]) == [-1])
+
+    def true_angles():
+        (left, low), (right, high) = (
+            app.pixel("descent-plot", 0, 0),
+            app.pixel("descent-plot", 1, 1),
+        )
+        assert right - left == pytest.approx(low - high, rel=0.05)
+
+    app.until(true_angles)
+    app.page.mouse.move(*app.pixel("descent-plot", -1.5, 0.2))
+    app.page.mouse.wheel(0, -300)
+    app.until(lambda: app.state()["zoom"] == "free")
+    app.settle()
+    before = view()
+    app.page.get_by_role("button", name="Play").locator("visible=true").click()
+    app.until(lambda: app.data("saddle")["x"][0] > -0.9)
+    assert view() == before
+
+
+def test_the_spectrum_and_its_poles(app):
+    spectrum = solved(**HUMP).spectrum
+
+    def plots(name, function, unit=1):
+        data = app.data(name)
+        wanted = function(unit * data["s"][::7])
+        np.testing.assert_allclose(complex_column(data)[::7], wanted, atol=1e-9)
+
+    app.open(tab="spectrum", **HUMP)
+    for index, function in enumerate((spectrum.gamma, spectrum.Gamma, spectrum.reflection)):
+        app.until(lambda i=index, f=function: plots(f"curve-{i}", f))
+    poles = app.data("poles")
+    np.testing.assert_allclose(complex_column(poles, "x", "y"), spectrum.poles, atol=1e-9)
+    np.testing.assert_allclose(poles["amplitude"], 2 * spectrum.poles.imag)
+    app.choose("curves", "Axes")
+    app.until(lambda: plots("curve-2", spectrum.Gamma, 1j))
+
+    def slopes():
+        data = app.data("tail-1")
+        for column, power in (("size", -1), ("first", -2), ("second", -3)):
+            slope = np.polyfit(np.log(data["s"][:20]), np.log(data[column][:20]), 1)[0]
+            assert slope == pytest.approx(power, abs=0.05)
+
+    app.choose("curves", "Tails")
+    app.until(slopes)
+
+
+def test_poles_are_added_dragged_and_removed(app):
+    def poles(*wanted):
+        shown = complex_column(app.data("poles"), "x", "y")
+        assert len(shown) == len(wanted) == len(app.data("handles")["x"])
+        np.testing.assert_allclose(shown, wanted, atol=0.03)
+
+    def at(z):
+        app.settle()
+        return app.pixel("spectrum-plot", z.real, z.imag)
+
+    app.open(tab="spectrum", boundary="spectral", lam=1, poles="-0.5+0.5i", constants="2")
+    app.until(lambda: poles(-0.5 + 0.5j))
+    mouse = app.page.mouse
+    mouse.click(*at(0.8 + 1j))
+    app.until(lambda: poles(-0.5 + 0.5j, 0.8 + 1j))
+    start, end = at(-0.5 + 0.5j), app.pixel("spectrum-plot", -1, -0.3)
+    mouse.move(*start)
+    mouse.down()
+    mouse.move(*end, steps=12)
+    mouse.up()
+    app.until(lambda: poles(-1 + 0.05j, 0.8 + 1j))  # it stops above the real axis
+    mouse.dblclick(*at(0.8 + 1j))
+    app.until(lambda: poles(-1 + 0.05j))
+    app.until(lambda: app.state()["constants"] == "2")
+
+
+def test_every_lesson_can_be_walked(app):
+    lessons, _ = files.read()
+    app.open()
+    app.tab("Lessons")
+    app.page.locator(".lesson button").first.click()
+    for number, (name, lesson) in enumerate(lessons.items()):
+        if number:
+            app.page.get_by_role("button", name="Next lesson").click()
+        app.page.get_by_role("heading", name=lesson.title).wait_for()
+        for index, step in enumerate(lesson.steps):
+            if index:
+                app.page.get_by_role("button", name=step.label, exact=True).click()
+            wanted = Store(**step.state, lesson=name, drawer="lessons").state()
+            app.until(lambda wanted=wanted: Store(**app.state()).state() == wanted)
+            if wanted["tab"] != "solution":  # its full surfaces are slow, and tested elsewhere
+                app.until(lambda: not app.page.locator(".progress.busy").count())
+            if (name, index) == ("global-relation", 1):
+                app.until(lambda: app.data("residual")["size"].max() > 1e-3)
+            else:
+                app.until(lambda: not app.errors())

@@ -1,0 +1,205 @@
+"""The lesson files are read as documented, and every number that a lesson quotes is true."""
+
+import functools
+
+import numpy as np
+import pytest
+
+import nutm_core as nutm
+from dashboard.store import Store
+from dashboard.views.descent import jobs as descent
+from dashboard.views.descent.geometry import Framing
+from dashboard.views.lessons import files
+from dashboard.views.lessons.view import LessonsView
+
+LESSONS, FAULTS = files.read()
+GOOD = "---\ntitle: Mine\nstate:\n  t: 1e6\n---\nFirst.\n\n[On](?q0=(1+x)*exp(-x)&x=3)\n\nSecond.\n"
+
+
+class Scene:
+    """What the app shows at one step of a lesson, after the reader's own `moves`."""
+
+    def __init__(self, lesson, step, **moves):
+        self.store = Store(**LESSONS[lesson].steps[step].state | moves)
+
+    @functools.cached_property
+    def solution(self):
+        return nutm.solve(self.store.problem, self.store.tol)
+
+    @property
+    def poles(self):
+        return np.array(
+            sorted(self.solution.spectrum.poles, key=lambda z: (z.real.round(6), z.imag))
+        )
+
+    def _job(self, function, *more):
+        store = self.store
+        framing = Framing(store.zoom, store.k_window, 1.0)
+        return function(self.solution, store.x, store.t, store.stage, framing, *more)
+
+    @functools.cached_property
+    def contour(self):
+        return self._job(descent.contour)
+
+    def trace(self, piece=None):
+        return self._job(descent.trace, piece or self.store.piece)
+
+    def pole(self, near):
+        """Its kind and the size of its constant."""
+        _, kind, _, constant = min(self.contour.poles, key=lambda pole: abs(pole[0] - near))
+        return kind, constant
+
+    def coloured(self, piece):
+        part = self.contour.segments
+        lengths = np.hypot(part["x1"] - part["x0"], part["y1"] - part["y0"])
+        return lengths[(np.array(part["name"]) == piece) & (part["size"] > self.store.tol)].sum()
+
+    def size(self, x, t):
+        return np.abs(self.solution.evaluate(x, t, warn=False).q)
+
+
+def sign_changes(trace):
+    visible = trace.values.real[np.abs(trace.values) > 0.02 * np.abs(trace.values).max()]
+    return np.count_nonzero(np.diff(np.sign(visible)))
+
+
+def test_every_step_sets_a_valid_state():
+    assert len(LESSONS) >= 6 and not FAULTS
+    for name, lesson in LESSONS.items():
+        for step in lesson.steps:
+            store = Store()
+            assert store.apply(step.state) == [] and store.error is None, (name, step.label)
+
+
+def test_steps_build_on_each_other_and_keep_plus_signs():
+    start, onward = files.parse(GOOD).steps
+    assert (start.state, start.text) == ({"t": "1e6"}, "First.")
+    assert (onward.label, onward.text) == ("On", "Second.")
+    assert onward.state == {"t": "1e6", "q0": "(1+x)*exp(-x)", "x": "3"}
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"Only words.", "front matter"),
+        (b"---\ntitle: a: b\n---\n", "not YAML at line 2"),
+        (b"---\nsummary: s\n---\n", "no title"),
+        (b"---\ntitle: t\nstage: cross\n---\n", "stage"),
+        (b"---\ntitle: t\nstate: [1]\n---\n", "name: value"),
+        (b"---\ntitle: t\n---\n[Go](?cross)\n", "Go"),
+        (GOOD.encode("utf-16"), "UTF-8"),
+    ],
+)
+def test_a_bad_file_is_reported_and_the_rest_work(tmp_path, content, cause):
+    (tmp_path / "1-bad.md").write_bytes(content)
+    (tmp_path / "2-good.md").write_bytes(GOOD.replace("\n", "\r\n").encode("utf-8-sig"))
+    lessons, (fault,) = files.read(tmp_path)
+    assert list(lessons) == ["good"] and len(lessons["good"].steps) == 2
+    assert "1-bad.md" in fault and cause in fault
+
+
+def test_the_drawer_lists_an_added_file_and_names_a_bad_one(tmp_path, monkeypatch):
+    (tmp_path / "mine.md").write_text(GOOD)
+    (tmp_path / "broken.md").write_text("No front matter.")
+    monkeypatch.setattr(files, "read", functools.partial(files.read, tmp_path))
+    view = LessonsView(Store(rho=3, dark=True))
+    view.__panel__()
+    assert "broken.md" in view.complaint.object
+    view.take("mine", 1)
+    store = view.store
+    assert (store.lesson, store.t, store.x, store.rho, store.dark) == ("mine", 1e6, 3, 1, True)
+
+
+def test_one_point():
+    early, late = Scene("one-point", 2), Scene("one-point", 3)
+    assert 0 < len(late.contour.nodes) <= len(early.contour.nodes)
+    k = 300 * np.exp(1j * np.array([0.3, 2, 4]))
+    far = 2j * k * early.solution.contour(2, 1).matrix(k)[:, 0, 1]
+    np.testing.assert_allclose(far, early.solution(2, 1), rtol=0.02)
+
+
+def test_solitons_are_zeros():
+    weak = Scene("spectrum", 0)
+    k = np.linspace(-3, 3, 13)
+    x = np.linspace(0, 30, 3001)
+    fourier = np.trapezoid(0.2 / np.cosh(x) * np.exp(2j * k[:, None] * x), x)
+    assert not len(weak.poles) and np.abs(weak.solution.spectrum.a(k) - 1).max() < 0.06
+    np.testing.assert_allclose(-weak.solution.spectrum.b(k), fourier, atol=0.01)
+    for height, poles in {0.45: [], 0.55: [0.05j], 1: [0.5j], 1.55: [0.05j, 1.05j]}.items():
+        scene = Scene("spectrum", 1, parameters=f"A={height}, c=0, w=1, kappa=0")
+        np.testing.assert_allclose(scene.poles, poles, atol=1e-8)
+    breather = Scene("spectrum", 3)
+    assert np.abs(breather.solution.spectrum.reflection(k)).max() < 1e-12
+    peaks = breather.size(0, np.pi / 8 * np.arange(4))
+    np.testing.assert_allclose(peaks, [2, 4, 2, 4], atol=1e-5)
+
+
+def test_oscillation_becomes_decay():
+    cross, line, lens, later = (Scene("lenses", step) for step in range(4))
+    upright = cross.trace("J₁")
+    assert np.abs(upright.values[upright.s > 1]).max() < 1e-9
+    assert line.contour.k0 == -1
+    assert sign_changes(line.trace()) > 10 and sign_changes(lens.trace()) <= 2
+    assert sign_changes(Scene("lenses", 1, x=24, t=6).trace()) > 1.7 * sign_changes(line.trace())
+    ratio = later.coloured("upper right lens") / lens.coloured("upper right lens")
+    assert 0.2 < ratio < 1 / 3
+
+
+def test_the_square_at_the_saddle():
+    first, then = Scene("saddle", 0).trace(), Scene("saddle", 0, x=200, t=100).trace()
+    assert first.name == "diagonal"
+    np.testing.assert_allclose(np.interp(first.s, then.s, then.values), first.values, atol=1e-3)
+    late, latest = Scene("saddle", 2), Scene("saddle", 3)
+    assert late.contour.square / latest.contour.square == pytest.approx(10)
+    assert late.size(2e4, 1e4) / latest.size(2e6, 1e6) == pytest.approx(10, rel=1e-2)
+
+
+def test_flipping_a_pole():
+    z = -0.5 + 1j
+    huge, flipped, on, far = (Scene("poles", step) for step in range(4))
+    assert huge.pole(z) == ("soliton", pytest.approx(6000, rel=0.05))
+    assert flipped.pole(z)[0] == "flipped soliton" and flipped.pole(z)[1] < 1e-3
+    assert Scene("poles", 1, x=4.9).pole(z)[0] == "flipped soliton"
+    assert Scene("poles", 1, x=5.1).pole(z)[0] == "soliton"
+    assert on.pole(z)[1] == pytest.approx(2, rel=0.05)
+    assert on.size(5, 1) == pytest.approx(2, rel=0.01)
+    assert {far.pole(pole)[0] for pole in (z, np.conj(z))} == {"negligible"}
+
+
+def test_what_the_wall_does():
+    x = np.linspace(4, 8, 81)
+    assert Scene("wall", 0).size(x, 5).max() == pytest.approx(2, abs=0.01)
+    climb = Scene("wall", 0, boundary="neumann").size(0, np.linspace(2, 2.7, 71)).max()
+    assert climb == pytest.approx(4, abs=0.05)
+    pair = [-0.5 + 1j, 0.5 + 1j]
+    np.testing.assert_allclose(Scene("wall", 1).poles, pair, atol=1e-4)
+    np.testing.assert_allclose(Scene("wall", 2).poles, [pair[0], 0.5j, pair[1]], atol=1e-3)
+    np.testing.assert_allclose(Scene("wall", 2, rho=0.2).poles, pair, atol=1e-4)
+    stripe = Scene("wall", 3).size(0, [1e2, 1e4])
+    assert stripe[1] > 0.3 and stripe[0] == pytest.approx(stripe[1], rel=0.05)
+
+
+def test_one_boundary_value_too_many():
+    def refused(size):
+        scene = Scene("global-relation", 1, parameters={"s": size})
+        with pytest.raises(nutm.InadmissibleError) as caught:
+            nutm.solve(scene.store.problem)
+        return caught.value.residual.max()
+
+    assert Scene("global-relation", 0).solution.spectrum.global_relation()[1].max() < 1e-10
+    assert Scene("global-relation", 2).solution.spectrum.Gamma(1j) != 0
+    assert refused(0.01) > 1e-3
+    assert refused(0.02) / refused(0.01) == pytest.approx(2, rel=0.05)
+
+
+def test_build_your_own_solution():
+    race = Scene("dressing", 1)
+    x = np.linspace(0, 25, 501)
+    start, end = race.size(x, 0), race.size(x, 4)
+    fast = [x[size.argmax()] for size in (start, end)]
+    slow = [x[side][size[side].argmax()] for size, side in ((start, x > 5), (end, x < 16))]
+    assert fast[0] < slow[0] and fast[1] > slow[1]
+    assert fast[1] - fast[0] > 5 * 4 + 0.3 and slow[1] - slow[0] < 1 * 4 - 0.3
+    whole = Scene("dressing", 3)
+    assert whole.pole(-1.25 + 0.75j)[0] == "flipped soliton"
+    assert whole.pole(-0.25 + 0.5j)[0] == "soliton" and whole.contour.square > 0
