@@ -43,9 +43,11 @@ class Picture:
     done: float = 1.0  # the share of points computed; the others repeat a coarser picture
 
     def values(self, quantity: str) -> Array:
-        """One of "abs", "re", "im" and "phase"; NaN where it cannot be shown."""
+        """One of "abs", "re", "im", "phase" and "error"; NaN where it cannot be shown."""
         if quantity == "abs":
             return abs(self.q)
+        if quantity == "error":
+            return np.maximum(self.error, np.float32(1e-17))
         if quantity == "phase":
             blank = self.aliased | (abs(self.q) <= PHASE_MARGIN * self.error)
             return np.where(blank, np.float32(np.nan), np.angle(self.q))
