@@ -25,7 +25,8 @@ from nutm_core.scattering.wall import WallSpectrum
 
 TOLERANCES = 1e-14, 1e-1
 LATEST, FARTHEST = 1e12, 1e14  # past these no digit of the phase x²/4t is left
-EARLIEST = 1e-30  # of the times after 0; the contour's length grows like 1/√t
+# Where x/√t is larger, the corner's influence is below 1e-11 and nothing else has moved: q = q₀.
+UNMOVED = 1e12
 CAUSES = {
     "fit": "no rational function fits the reflection coefficient well enough, because the data is"
     " rough, or far from the wall for its bandwidth. Smooth it, move it closer, or raise tol",
@@ -49,6 +50,10 @@ class Evaluation:
     cause: str | None = None
 
 
+def _moved(x: Array, t: Array) -> Array:
+    return t * (x <= UNMOVED * np.sqrt(t))
+
+
 class Solution:
     """q(x, t) on the quarter-plane. Points that are asked for together share their contours."""
 
@@ -63,12 +68,12 @@ class Solution:
             self._doubt = problem.initial.uncertainty
             if isinstance(problem.boundary, BoundaryValues):
                 self._end = problem.boundary.T
-                spectrum = BoundaryValueSpectrum(problem, problem.boundary)
+                spectrum = BoundaryValueSpectrum(problem, problem.boundary, tol)
             else:
                 spectrum = WallSpectrum(problem, problem.boundary)
         self.spectrum = spectrum
         if isinstance(spectrum, BoundaryValueSpectrum):
-            self._doubt += spectrum._compare_with_boundary(self._at_wall)
+            self._doubt += spectrum._data_error(self._at_wall)
 
     def _at_wall(self, t: Array) -> tuple[Array, Array, Array]:
         result = self.evaluate(0, t, warn=False)
@@ -104,8 +109,6 @@ class Solution:
                 f"t = {arrays[1].max():g} is past T = {self._end:g}, where the boundary values end",
                 "t",
             )
-        if ((arrays[1] > 0) & (arrays[1] < EARLIEST)).any():
-            raise InputError(f"t must be 0, or at least {EARLIEST:g}", "t")
         try:
             xs, ts = np.broadcast_arrays(*arrays)
         except ValueError:
@@ -139,10 +142,11 @@ class Solution:
         """q, q_x and the error at broadcast (x, t). Errors past `tol` give an AccuracyWarning."""
         xs, ts = self._points(x, t)
         shape, xs, ts = xs.shape, xs.ravel(), ts.ravel()
+        moved = _moved(xs, ts)
         q, qx, error = np.empty(len(xs), complex), np.empty(len(xs), complex), np.empty(len(xs))
         causes: Counter[str] = Counter()
-        for index in tiles(xs, ts):
-            tile = self._tile(xs[index], ts[index])
+        for index in tiles(xs, moved):
+            tile = self._tile(xs[index], moved[index])
             q[index], qx[index], error[index] = tile.q, tile.qx, tile.error + self._doubt
             if missed := int((error[index] > self.tol).sum()):
                 causes[self._cause(tile)] += missed
@@ -193,7 +197,7 @@ class Solution:
         if xs.size != 1:
             raise InputError("a contour belongs to one point (x, t)")
         xs, ts = xs.ravel(), ts.ravel()
-        return stages(self.spectrum, self._tile(xs, ts).deformation)
+        return stages(self.spectrum, self._tile(xs, _moved(xs, ts)).deformation)
 
     def contour(self, x: float, t: float) -> Stage:
         """The contour on which `self(x, t)` is solved."""

@@ -132,7 +132,7 @@ class Deformation:
             step = -lens.entry.power  # a left lens runs towards the centre
             parts += [Panels.along(run[::step], self.order, 2 * i) for run in runs[i]]
             if self.square:
-                leg = self.centre + self.square * np.array([0, 1j + step])
+                leg = np.array([self.centre, lens.path[0]])
                 parts.append(Panels.along(leg[::step], self.order, 2 * i + 1))
         return Panels.join(parts)
 

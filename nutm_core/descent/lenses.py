@@ -18,6 +18,7 @@ from nutm_core.descent.planner import coordinates, geometric, plan
 from nutm_core.scattering.data import Continued
 
 CORNER = 8.0  # the size that a jump may have at the corner of the square
+STEEPER = 1.7
 DECAY = 60.0  # a ray is followed until its exponential is e^(−DECAY)
 GRADING = 5.0  # the largest ratio between the heights of the ends of a first panel
 LANE = 1.45  # the ratio between the heights that a planned path may take
@@ -40,8 +41,7 @@ class Lens:
     @cached_property
     def swept(self) -> Array:
         """The multiple of each residue of the entry that the lens leaves behind."""
-        points = self.entry.singular[0]
-        return 1 * (points.real >= 0) * (self.entry.role == "axis") - self.covers(points)
+        return self.entry.beyond * 1 - self.covers(self.entry.singular[0])
 
 
 def _ray(
@@ -51,7 +51,7 @@ def _ray(
     t, tile = land.tile.times[0], land.tile
     lag = abs(land.centre - tile.saddle) + (tile.across[1] - tile.across[0]) / 8
     length = 1.5 * lag + np.sqrt(DECAY / (8 * t * slope))
-    first = min(abs(start - land.centre), start.imag, length / 4)
+    first = min(start.imag / max(slope, 1), length / 4)
     steps = np.concatenate([[0], geometric(first / 2, length, 1.2)])
     k = start + steps * ((-1 if entry.role == "left" else 1) + 1j * slope)
     return k, *land.jump(entry, k)
@@ -98,59 +98,61 @@ def open_lens(land: Landscape, entry: Continued, square: float, slope: float) ->
 
     None means that the jump grows too much on the way to that corner.
     """
-    frame, origin = FRAMES[entry.role], land.centre
-    base = -origin if entry.role == "axis" else 0.0
+    frame, centre, upright = FRAMES[entry.role], land.centre, entry.role == "axis"
     points = entry.singular[0]
-    s_pole, v_pole = coordinates(points, origin, frame)
     residue, too_big = land.residues(entry)
 
     def lens(path: Array, ray: Array, size: Array) -> Lens:
-        s, v = coordinates(np.concatenate([[origin], path]), origin, frame)
-        s_step, v_step = coordinates(origin + ray[-1] - ray[0], origin, frame)
+        s, v = coordinates(np.append(centre, path), frame)
+        rise = 1 / slope if upright else slope
 
         def covers(k: Array) -> Array:
-            along, across = coordinates(k, origin, frame)
-            edge = np.interp(along, s, v) + np.maximum(along - s[-1], 0) * v_step / s_step
-            return across > edge if entry.role == "axis" else across < edge
+            along, across = coordinates(k, frame)
+            edge = np.interp(along, s, v) + np.maximum(along - s[-1], 0) * rise
+            return across > edge if upright else across < edge
 
         runs = [_graded(run) for run in (path, *_live_part(ray, size, land.small)) if len(run) > 1]
         return Lens(entry, np.append(path, ray[-1]), runs, covers)
 
-    corner = origin + square * (frame[0] + frame[1])
-    slope = _clear_slope(points[residue > land.small] - corner, entry.role == "left", slope, square)
-    ray, size, excess = _ray(land, entry, corner, slope)
-    if (
-        size[0] > CORNER
-        and size[0] > 2 * land.jump(entry, np.array([0.9 * origin + corner / 10]))[0][0]
-    ):
+    # Γ's lens leaves through the top of the square, and so stays clear of the lens of γ.
+    steeper = STEEPER if upright else 1
+    start = centre + square * (1j - entry.power / steeper)
+    slope = _clear_slope(
+        points[residue > land.small] - start, entry.power > 0, slope * steeper, square
+    )
+    ray, size, excess = _ray(land, entry, start, slope)
+    inner = np.array([0.9 * centre + start / 10])
+    if size[0] > CORNER and size[0] > 2 * land.jump(entry, inner)[0][0]:
         return None
     straight = lens(ray[:1], ray, size)
     if excess.max() <= 1 and (too_big[straight.swept != 0] <= 1).all():
         return straight
 
-    felt = np.concatenate([ray[size > land.small], points[residue > land.small * 1e-8], [corner]])
-    s_felt, v_felt = coordinates(felt, origin, frame)
-    far = 1.3 * s_felt.max() + 4 * square
-    bad = (too_big > 1) & (s_pole > 0) & (v_pole > 0)
-    fine = min(square, np.abs(v_pole[bad] - base).min(initial=np.inf).clip(1e-4 * square), 0.1) / 4
-    top = max(ray[-1].imag, 2 * np.abs(v_felt[s_felt > 0] - base).max())
-    lanes = geometric(fine, top, LANE)
-    if entry.role == "axis":
-        lanes = np.concatenate(
-            [base - lanes, base + lanes, [base], square * 2.0 ** np.arange(-2, 4)]
-        )
-    lanes = np.union1d(lanes[(lanes > 0) & (np.abs(lanes / square - 1) > 0.1)], [square])
-    first = int(np.searchsorted(lanes, square))
-    s, v = plan(land, entry, frame, (square, far), lanes, first, base, points[bad])
-    path = origin + frame[0] * s + frame[1] * v
+    ahead = points.real < centre if entry.power > 0 else points.real > centre
+    felt = np.concatenate([ray[size > land.small], points[ahead & (residue > land.small * 1e-8)]])
+    s_felt, v_felt = coordinates(np.append(start, felt), frame)
+    s_start, v_start = s_felt[0], v_felt[0]
+    fill = s_start + (geometric(square, 1.3 * (s_felt.max() - s_start) + 5 * square, 1.3) - square)
+    bad = points[ahead & (too_big > 1)]
+    nearest = np.abs(coordinates(bad, frame)[1]).min(initial=np.inf)
+    lanes = geometric(
+        min(square, max(nearest, 1e-4 * min(square, 1)), 0.1) / 4,
+        max(ray[-1].imag, 2 * np.abs(v_felt).max()),
+        LANE,
+    )
+    if upright:
+        lanes = np.concatenate([-lanes, lanes, [0], centre + square * 2.0 ** np.arange(-2, 4)])
+        lanes = lanes[lanes > centre]
+    lanes = np.union1d(lanes[np.abs(lanes - v_start) > square / 10], [v_start])
+    s, v = plan(land, entry, frame, fill, lanes, int(np.searchsorted(lanes, v_start)), bad)
+    path = frame[0] * s + frame[1] * v
     return lens(path, *_ray(land, entry, path[-1], slope)[:2])
 
 
 def close_lens(land: Landscape, entry: Continued, margin: float) -> Lens:
     """At t = 0 a lens closes above ℝ. It leaves residues, and a loop round those that are too big."""
     points = entry.singular[0]
-    above = points.real < 0 if entry.role == "axis" else np.ones(len(points), dtype=bool)
-    bad = points[above & (land.residues(entry)[1] > 1)]
+    bad = points[~entry.beyond & (land.residues(entry)[1] > 1)]
     if not len(bad):
         return Lens(entry, bad, [], lambda k: k.imag > 0)
     reach = margin * bad.imag + 0.2
@@ -159,7 +161,16 @@ def close_lens(land: Landscape, entry: Continued, margin: float) -> Lens:
     while top < 1e4 and land.jump(entry, np.linspace(*span, 40) + 1j * top)[1].max() > 0.1:
         top *= LANE
     lanes = geometric(min(bad.imag.min(), 0.2) / 5, top, LANE)
-    s, v = plan(land, entry, FRAMES["right"], span, lanes, len(lanes) - 1, 0, bad, closed=True)
+    s, v = plan(
+        land,
+        entry,
+        FRAMES["right"],
+        np.linspace(*span, 12),
+        lanes,
+        len(lanes) - 1,
+        bad,
+        closed=True,
+    )
     lid = np.linspace(s[-1], s[0], 2 + int((s[-1] - s[0]) / v[0])) + 1j * v[0]
 
     def covers(k: Array) -> Array:

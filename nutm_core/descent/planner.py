@@ -1,6 +1,6 @@
 """The cheapest path for a lens through the landscape of its jump.
 
-A path is a graph v(s) in a frame k = centre + s·along + v·across. It takes one of a set of lanes v
+A path is a graph v(s) in a frame k = s·along + v·across. It takes one of a set of lanes v
 at each of a set of stages s, and costs the number of collocation nodes that it would need.
 """
 
@@ -11,8 +11,8 @@ from nutm_core.descent.landscape import Landscape
 from nutm_core.scattering.data import Continued
 
 
-def coordinates(k: Array, origin: float, frame: tuple[complex, complex]) -> tuple[Array, Array]:
-    return ((k - origin) / frame[0]).real, ((k - origin) / frame[1]).real
+def coordinates(k: Array, frame: tuple[complex, complex]) -> tuple[Array, Array]:
+    return (k * np.conj(frame[0])).real, (k * np.conj(frame[1])).real
 
 
 def geometric(start: float, stop: float, ratio: float) -> Array:
@@ -76,38 +76,46 @@ def plan(
     land: Landscape,
     entry: Continued,
     frame: tuple[complex, complex],
-    span: tuple[float, float],
+    fill: Array,
     lanes: Array,
     first: int,
-    base: float,
     avoid: Array,
     closed: bool = False,
 ) -> tuple[Array, Array]:
-    """A path over `span` that stays on the side of `base` of the points in `avoid`."""
-    origin = land.centre
-    s_all, _ = coordinates(np.concatenate([entry.fit.poles, entry.points]), origin, frame)
-    heights = np.abs(np.concatenate([entry.fit.poles, entry.points]).imag)
-    s_bad, v_bad = coordinates(avoid, origin, frame)
-    reach = np.abs(v_bad - base)
-    octaves = 2.0 ** np.arange(-1, 40)
-    fill = coordinates(np.concatenate([octaves, -octaves]) * frame[0], origin, frame)[0]
-    near = geometric(span[0], span[1], 1.3) if span[0] > 0 else np.linspace(*span, 12)
-    stages = np.concatenate([near, fill, s_all, s_bad - 2 * reach, s_bad + 2 * reach])
-    gaps = np.concatenate(
-        [np.abs(near) / 20, octaves / 4, octaves / 4, 0.3 + heights / 8, reach, reach]
+    """A path from lane `first` that keeps between the axis v = 0 and the points in `avoid`.
+
+    Its stages are those of `fill`, and more where the entry has features. A `closed` path ends in
+    the lane that it began in.
+    """
+    features = np.concatenate([entry.fit.poles, entry.points])
+    s_bad, v_bad = coordinates(avoid, frame)
+    reach, octaves = np.abs(v_bad), 2.0 ** np.arange(-1, 60)
+    stages = np.concatenate(
+        [
+            fill[:-1],
+            octaves,
+            -octaves,
+            coordinates(features, frame)[0],
+            s_bad - 2 * reach,
+            s_bad + 2 * reach,
+        ]
     )
-    inside = (stages >= span[0]) & (stages < span[1] - 0.02 * abs(span[1] - span[0]))
-    s = np.append(_thin(stages[inside], np.minimum(gaps[inside], np.diff(span) / 8)), span[1])
+    steps = np.diff(fill)
+    gaps = np.concatenate(
+        [steps / 6, octaves / 4, octaves / 4, 0.3 + np.abs(features.imag) / 8, reach, reach]
+    )
+    inside = (stages >= fill[0]) & (stages < fill[-1] - steps[-1] / 10)
+    s = np.append(_thin(stages[inside], np.minimum(gaps[inside], steps[-1] / 2)), fill[-1])
 
     barred = np.zeros((len(s), len(lanes)))
     after = np.clip(np.searchsorted(s, s_bad), 1, len(s) - 1)
-    beyond = (lanes - base) * np.sign(v_bad - base + 1e-300)[:, None] > 0.6 * reach[:, None]
+    beyond = lanes * np.sign(v_bad + 1e-300)[:, None] > 0.6 * reach[:, None]
     for stage in (after - 1, after):
         np.add.at(barred, stage, 1e9 * beyond)
     if closed:
         barred[-1] = 1e15 * (np.arange(len(lanes)) != first)
 
-    k = origin + frame[0] * s[:, None] + frame[1] * lanes
+    k = frame[0] * s[:, None] + frame[1] * lanes
     size, excess = (part.reshape(k.shape) for part in land.jump(entry, k.ravel()))
     path = _cheapest(size, excess, k, barred, land.small, first)
     row = np.arange(len(s))

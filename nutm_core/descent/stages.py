@@ -178,7 +178,19 @@ class _Builder:
         if stage == LENSES and not solved.tile.initial:
             pieces.append(self.diagonal(solved.centre - self.reach, solved.centre))
         if half := self.square(stage):
-            corners = solved.centre + half * np.array([-1, -1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j, -1, 0])
+            top = sorted(
+                {
+                    1,
+                    -1,
+                    *(
+                        (lens.path[0].real - solved.centre) / half
+                        for lens in solved.lenses
+                        if lens.entry.role == "axis"
+                    ),
+                }
+            )
+            outline = [-1, *(x - 1j for x in top), *(x + 1j for x in top[::-1]), -1, 0]
+            corners = solved.centre + half * np.array(outline)
             pieces += [self.diagonal(start, end) for start, end in pairwise(corners)]
         return pieces
 

@@ -29,7 +29,13 @@ class Axis:
     values: dict[str, Array]
 
     @classmethod
-    def sample(cls, functions: Functions, breaks: Array, passive: tuple[str, ...] = ()) -> "Axis":
+    def sample(
+        cls,
+        functions: Functions,
+        breaks: Array,
+        passive: tuple[str, ...] = (),
+        floor: float = FLOOR,
+    ) -> "Axis":
         """Refine from `breaks`, close enough to miss no feature, for all but the `passive` names."""
         outer = breaks[-1] * 4.0 ** np.arange(1, np.log(FAR / breaks[-1]) / np.log(4) + 1)
         names: list[str] = []
@@ -46,9 +52,9 @@ class Axis:
             bad = np.zeros(len(panels), dtype=bool)
             for name, size in sizes.items():
                 if name.startswith("log_tau"):
-                    goal = np.maximum(FLOOR / np.minimum(1, 30 * panels.length), noise)
+                    goal = np.maximum(floor / np.minimum(1, 30 * panels.length), noise)
                 else:
-                    goal = np.maximum(size * np.maximum(1e-4, noise), np.maximum(FLOOR, noise))
+                    goal = np.maximum(size * np.maximum(1e-4, noise), np.maximum(floor, noise))
                 bad |= (errors[name] > goal) & (name not in passive)
             return bad
 

@@ -5,19 +5,19 @@
 The poles are the zeros of a in the first quadrant and of d in the second.
 """
 
-from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from nutm_core.arrays import Array, Function
-from nutm_core.errors import InadmissibleError, InputError
+from nutm_core.errors import InputError
 from nutm_core.problem import BoundaryValues, Problem
 from nutm_core.rhp.panels import Panels, derivative
-from nutm_core.scattering.axis import Axis, key, log_tau, winding
+from nutm_core.scattering.admissibility import Trace, check_at_start, compare_at_wall
+from nutm_core.scattering.axis import FLOOR, Axis, key, log_tau, winding
 from nutm_core.scattering.cross import QUADRANT, cross_data
-from nutm_core.scattering.data import ScatteringData
+from nutm_core.scattering.data import ScatteringData, right_of_axis
 from nutm_core.scattering.extension import extend, tabulate
 from nutm_core.scattering.initial import InitialSpectrum
 from nutm_core.scattering.jost import ORDER, SpaceJost, TimeJost, mesh
@@ -33,9 +33,6 @@ from nutm_core.scattering.zeros import (
     polish,
 )
 
-# Data that misses the corner conditions or the global relation by more is refused. A smaller
-# miss, as from rounded constants, goes into the error estimate.
-ADMISSIBLE = 1e-5
 MOST_TURNS = 2e5  # of e^(4ik²t) over [0, T], in radians, at which A and B are still computed
 
 
@@ -50,44 +47,49 @@ class BoundaryValueSpectrum(InitialSpectrum):
     problem that is solved.
     """
 
-    def __init__(self, problem: Problem, boundary: BoundaryValues) -> None:
+    def __init__(self, problem: Problem, boundary: BoundaryValues, tol: float) -> None:
         super().__init__(problem)
         self._T = boundary.T
         self._given = tabulate([boundary.g0, boundary.g1], boundary.duration)
         self._data: list[Function] = self._given
         self._miss, end = 0.0, boundary.duration
+        fine = FLOOR
         if np.isfinite(self._T):
-            extensions, self._miss = extend(self._given, self._T)
-            self._data, end = list(extensions), extensions[0].end
+            fine = float(np.clip(tol / 300, FLOOR, 1e-8))  # here every digit costs dearly
+            extensions, self._miss = extend(self._given, self._T, fine)
+            self._data, end = list(extensions), self._T + extensions[0].span
         self._time = TimeJost(
-            *self._data, self.lam, mesh(self._data, end, _rate, "g0 or g1", 1e-10)
+            *self._data, self.lam, mesh(self._data, end, _rate, "g0 or g1", 100 * fine)
         )
-        self._check_admissible()
+        _, _, value, slope = self._moments
+        check_at_start(self._given, value, slope, *self.global_relation())
 
         band = max(self._band, np.sqrt(3 / np.diff(self._time.breaks).min()))
-        turning = np.sqrt(np.linspace(0, band**2, 3 + int(min(band**2 * end / 40, 60))))
-        breaks = self._k_breaks(band)
-        breaks = turning if len(turning) > 2 * len(breaks) else breaks
+        self._sample_axes(band, fine)
+        self._log_tau = self._axis.log_tau(-1)
+        of_a, of_d = self._wronskians(self._jost, self._time)
+        top = self._initial.peak + np.abs(self._data[0](self._time.breaks)).max() + 0.1
+        line, a = self._axis.points(-1, 1), self._axis.along("a", -1, 1)
+        box = -band / 2, band / 2, top
+        self.zeros_a = find_zeros(of_a, np.ones_like, (line, a), winding(a), box)
+        self._zeros_d = self._find_zeros_of_d(of_d, (-band / 2, 0, top))
+        self.zeros_d = self._zeros_d[~right_of_axis(self._zeros_d)]
+        self._discrete = self._residues(of_a, of_d, self.zeros_a, self._zeros_d)
+        poles, c, _ = self._discrete
+        self.poles, self.constants = poles[c != 0], c[c != 0]
+
+    def _sample_axes(self, band: float, floor: float) -> None:
+        count = 3 + int(min(band**2 * self._time.breaks[-1] / 80, 40))
+        turning, even = np.sqrt(np.linspace(0, band**2, count)), self._k_breaks(band)
+        breaks = turning if len(turning) > 2 * len(even) else even
         while True:
             # Γ may have a pole on the imaginary axis itself. It is divided out before the fit.
             functions = partial(self._on_axes, self._jost, self._time)
-            self._axis = Axis.sample(functions, breaks, passive=(key("axis", 1j),))
+            self._axis = Axis.sample(functions, breaks, (key("axis", 1j),), floor)
             line, a = self._axis.points(-1, 1), self._axis.along("a", -1, 1)
             d = self._axis.along("d", -1)
             if not (self._move_off_axis("a", line, a) or self._move_off_axis("d", line, d)):
-                break
-        self._log_tau = self._axis.log_tau(-1)
-
-        of_a, of_d = self._wronskians(self._jost, self._time)
-        top = self._initial.peak + np.abs(self._data[0](self._time.breaks)).max() + 0.1
-        self.zeros_a = find_zeros(
-            of_a, np.ones_like, (line, a), winding(a), (-band / 2, band / 2, top)
-        )
-        self._zeros_d = self._find_zeros_of_d(of_d, (-band / 2, 0, top))
-        self._poles, self._constants = self._residues(of_a, of_d, self.zeros_a, self._zeros_d)
-        self.zeros_d = self._zeros_d[self._zeros_d.real < 0]
-        real = self._constants != 0
-        self.poles, self.constants = self._poles[real], self._constants[real]
+                return
 
     def _wronskians(self, jost: SpaceJost, time: TimeJost) -> tuple[Wronskian, Wronskian]:
         return Wronskian(jost, self.lam), Wronskian(jost, self.lam, time)
@@ -99,12 +101,11 @@ class BoundaryValueSpectrum(InitialSpectrum):
         B_star, A_star = time(k[:2].conj()).conj()
         d = a[:2] * A_star + self.lam * b[:2] * B_star
         r_star = (b[0].conj() * A_star[0] - a[0].conj() * B_star[0]) / d[0]
+        terms = np.abs(a[0] * A_star[0]) + np.abs(b[0] * B_star[0])
         entries = {
             key("left", -1): r_star.conj() * np.abs(d[0]) ** 2,
             key("log_tau", -1): log_tau(self.lam, r_star, d[0]),
-            "noise": 1e-13
-            * (np.abs(a[0] * A_star[0]) + np.abs(b[0] * B_star[0]) + 1)
-            / np.abs(d[0]),
+            "noise": 1e-13 * (terms + 1) / np.abs(d[0]),
         }
         for i, direction in ((0, -1), (2, 1)):
             entries[key("a", direction)] = a[i]
@@ -117,16 +118,11 @@ class BoundaryValueSpectrum(InitialSpectrum):
 
     def _find_zeros_of_d(self, of_d: Wronskian, box: tuple[float, float, float]) -> Array:
         """Those in the second quadrant, and those so near the imaginary axis that it feels them."""
-        upright, values = (
-            1j * self._axis.panels.nodes.ravel(),
-            self._axis.values[key("d", 1j)].ravel(),
-        )
-        near = polish(
-            of_d,
-            newton(of_d, upright[minima(np.abs(values)) & (upright.imag < box[2])], of_d.radius),
-        )
-        spacing = np.interp(near.imag, upright.imag, self._axis.panels.weights.ravel())
-        near = near[(near.imag > 0) & (np.abs(near.real) < np.minimum(3 * spacing, near.imag))]
+        heights, size = self._axis.panels.nodes.ravel(), np.abs(self._axis.values[key("d", 1j)])
+        seeds = 1j * heights[minima(size.ravel()) & (heights < box[2])]
+        near = polish(of_d, newton(of_d, seeds, of_d.radius))
+        spacing = np.interp(near.imag, heights, self._axis.panels.weights.ravel())
+        near = near[np.abs(near.real) < np.minimum(3 * spacing + 0.02, near.imag)]
         k, values = self._axis.points(*QUADRANT), self._axis.along("d", *QUADRANT)
         count = winding(values / blaschke(k, near)) + len(near)
         return find_zeros(of_d, np.ones_like, (k, values), count, box, known=near)
@@ -134,28 +130,24 @@ class BoundaryValueSpectrum(InitialSpectrum):
     @staticmethod
     def _residues(
         of_a: Wronskian, of_d: Wronskian, zeros_a: Array, zeros_d: Array
-    ) -> tuple[Array, Array]:
-        """All the zeros, with constant 0 for one in the quadrant where it is only a pole of Γ."""
+    ) -> tuple[Array, Array, Array]:
+        """All the zeros, their constants (0 where only Γ has a pole), and the residues of Γ."""
         (z_a, c_a), (z_d, c_d) = constants(of_a, zeros_a), constants(of_d, zeros_d)
         z_d = np.where((np.abs(z_d[:, None] - z_a) < 1e-15).any(axis=1), z_d + 2e-15j, z_d)
-        both = np.concatenate([c_a * (z_a.real >= 0), c_d * (z_d.real < 0)])
-        return np.concatenate([z_a, z_d]), both
+        c = np.concatenate([c_a * right_of_axis(z_a), c_d * ~right_of_axis(z_d)])
+        return np.concatenate([z_a, z_d]), c, np.concatenate([-c_a, c_d])
 
     @cached_property
-    def _witness(self) -> tuple[Axis, Array, Array]:
+    def _witness(self) -> tuple[Axis, tuple[Array, Array, Array]]:
         time = TimeJost(*self._data, self.lam, self._time.breaks, ORDER + 2)
         axis = self._axis.resample(partial(self._on_axes, self._witness_jost, time))
         of_a, of_d = self._wronskians(self._witness_jost, time)
-        return axis, *self._residues(
-            of_a, of_d, polish(of_a, self.zeros_a), polish(of_d, self._zeros_d)
-        )
+        zeros = polish(of_a, self.zeros_a), polish(of_d, self._zeros_d)
+        return axis, self._residues(of_a, of_d, *zeros)
 
     def _continue(self, tol: float, witness: bool, guesses: dict[str, Rational]) -> ScatteringData:
-        axis, poles, c = self._witness if witness else (self._axis, self._poles, self._constants)
-        number = np.arange(len(poles))
-        return cross_data(
-            self.lam, axis, poles, c, number < len(self.zeros_a), number >= 0, tol, guesses
-        )
+        axis, (poles, c, residues) = self._witness if witness else (self._axis, self._discrete)
+        return cross_data(self.lam, axis, poles, c, tol, guesses, len(self.zeros_a), residues)
 
     def global_relation(self) -> tuple[Array, Array]:
         """Points of the first quadrant, and how far aB − bA is from what it must be there.
@@ -167,56 +159,17 @@ class BoundaryValueSpectrum(InitialSpectrum):
         else:
             k = np.linspace(0, self._band / 2, 241) + 0j
         (b, a), (B, A) = self._jost(k), self._time(k)
-        allowed = np.exp(-4 * (k * k).imag * min(self._T, 1e300)) if np.isfinite(self._T) else 0
+        allowed = np.exp(-4 * (k * k).imag * self._T) if np.isfinite(self._T) else 0
         # Defocusing spectral functions are not bounded by 1; their own size stands in.
         size = np.maximum(1, np.abs(a * A) + np.abs(b * B))
         return k, np.maximum(np.abs(a * B - b * A) / size - 30 * allowed, 0)
 
-    def _check_admissible(self) -> None:
-        _, _, value, slope = self._moments
+    def _data_error(self, at_wall: Trace) -> float:
+        """What a slight inadmissibility may do to q. `at_wall` evaluates the solution at x = 0."""
         k, residual = self.global_relation()
-        g0, g1 = (f(np.zeros(1))[0] for f in self._given)
-        relation = f"the global relation aB − bA has the residual {residual.max():.2e}"
-        for name, of_q, given, wanted in (("g0", "q0", g0, value), ("g1", "q0'", g1, slope)):
-            if abs(given - wanted) > ADMISSIBLE * max(1, abs(wanted)):
-                raise InadmissibleError(
-                    f"the data disagrees at the corner: {name}(0) = {given:.6g}, but {of_q}(0) ="
-                    f" {wanted:.6g}; {relation}.",
-                    k,
-                    residual,
-                )
-        if residual.max() > ADMISSIBLE:
-            raise InadmissibleError(
-                f"q0, g0 and g1 are not admissible: {relation} at |k| ="
-                f" {abs(k[residual.argmax()]):.3g}. q0 and g0 already decide g1.",
-                k,
-                residual,
-            )
-
-    def _compare_with_boundary(
-        self, at_wall: Callable[[Array], tuple[Array, Array, Array]]
-    ) -> float:
-        """How far the solution is from g₀ at x = 0; InadmissibleError if that or g₁ is far off.
-
-        For finite T the global relation hardly feels the late part of the data. This does.
-        """
-        if not np.isfinite(self._T):
-            k, residual = self.global_relation()
-            return float(np.trapezoid(np.maximum(residual - 1e-12, 0), k.real))
-        t = self._T * np.linspace(0.26, 1, 38)
-        q, qx, error = at_wall(t)
-        g0, g1 = (f(t) for f in self._given)
-        gaps = np.abs(q - g0) - error, np.abs(qx - g1) - 100 * error
-        scale = max(1, np.abs(g0).max(), np.abs(g1).max())
-        for name, gap, allowed in zip(("g0", "g1"), gaps, (1, 30), strict=True):
-            if gap.max() > allowed * ADMISSIBLE * scale:
-                raise InadmissibleError(
-                    "q0, g0 and g1 are not admissible: they break the global relation, and the"
-                    f" solution built from them misses {name} by a residual of {gap.max():.2e} at"
-                    f" t = {t[gap.argmax()]:.3g}. q0 and g0 already decide g1.",
-                    *self.global_relation(),
-                )
-        return float(max(2 * gaps[0].max(), 0) + self._miss)
+        if np.isfinite(self._T):
+            return compare_at_wall(self._given, self._T, at_wall) + residual.max() + self._miss
+        return float(np.trapezoid(np.maximum(residual - 1e-12, 0), k.real))
 
     def _BA(self, k: Array) -> Array:
         """(B, A). A cut at T, or a k where the solution grows, needs e^(4ik²t) resolved."""

@@ -4,6 +4,8 @@ Without a linearizable boundary, Γ is only known in the second quadrant. It is 
 quadrant's edge and gets a contour of its own; r is needed for k < 0 alone.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from nutm_core.arrays import Array
@@ -13,6 +15,8 @@ from nutm_core.scattering.rational import Rational, fit
 from nutm_core.scattering.zeros import blaschke
 
 QUADRANT = (-1, 1j)
+TWINS = 1e-3  # zeros of a and d that are closer form a dipole of Γ, which may be too weak to fit
+BESIDE_AXIS = 0.15
 
 
 def cross_data(
@@ -20,26 +24,30 @@ def cross_data(
     axis: Axis,
     poles: Array,
     constants: Array,
-    of_right: Array,
-    of_axis: Array,
     tol: float,
     guesses: dict[str, Rational],
+    of_a: int = 0,
+    residues: Array | None = None,
 ) -> ScatteringData:
     """From samples of "right" (λγ*), "axis" (Γ), "left" (r/τ) and "log_tau".
 
-    `of_right` and `of_axis` mark the `poles` at which those two entries are singular.
+    The first `of_a` poles are poles of γ*. With `residues`, all are poles of Γ.
     """
 
     def entry(role: str, marked: Array, *directions: complex) -> Continued:
         inner = blaschke(axis.points(*directions) + 0j, poles[marked])
         samples = axis.for_fit(role, 1 / inner if role == "left" else inner, *directions)
-        return Continued(
-            role, fit(samples, tol, guesses.get(role)), np.flatnonzero(marked), poles[marked]
-        )
+        fitted = fit(samples, tol, guesses.get(role))
+        return Continued(role, fitted, np.flatnonzero(marked), poles[marked])
 
-    entries = (
-        entry("right", of_right, -1, 1),
-        entry("axis", of_axis, *QUADRANT),
-        entry("left", (poles.real < 0) & (constants != 0), -1),
-    )
-    return ScatteringData(lam, poles, constants, entries, axis.log_tau(-1).above(tol / 10))
+    if residues is None:
+        upright = entry("axis", np.zeros(len(poles), dtype=bool), *QUADRANT)
+    else:
+        twin = (np.abs(poles[:, None] - poles) < TWINS).sum(axis=1) > 1
+        marked = ~twin | (np.abs(poles.real) < BESIDE_AXIS)
+        pinned = np.where(twin, residues, np.nan)[marked]
+        upright = replace(entry("axis", marked, *QUADRANT), pinned=pinned)
+    right = entry("right", np.arange(len(poles)) < of_a, -1, 1)
+    left = entry("left", (poles.real < 0) & (constants != 0), -1)
+    log_tau = axis.log_tau(-1).above(tol / 10)
+    return ScatteringData(lam, poles, constants, (right, upright, left), log_tau)

@@ -11,6 +11,14 @@ from nutm_core.scattering.rational import Rational
 from nutm_core.scattering.zeros import blaschke
 
 
+def right_of_axis(poles: Array) -> Array:
+    """Γ's contour is indented to the right of poles on the imaginary axis or very near it.
+
+    A standing soliton puts a zero of a and one of d there, which must not pinch the contour.
+    """
+    return poles.real > np.minimum(0.01, poles.imag / 10)
+
+
 @dataclass(frozen=True)
 class Continued:
     """An off-diagonal entry of a jump factor, above ℝ: fit · B^power / (outer δ)².
@@ -21,6 +29,8 @@ class Continued:
     - "right": λr*, or λγ* alone if Γ is apart, right of the saddle. It has poles at the members.
     - "left": r/τ, left of the saddle. It has zeros there, so that its lens may pass a soliton.
     - "axis": Γ, from the saddle to 0 and up the imaginary axis. It has poles at the members.
+
+    `pinned` gives a member's residue outright, where it is not nan.
     """
 
     role: str
@@ -28,6 +38,7 @@ class Continued:
     members: Array
     points: Array
     outer: LogTau | None = None
+    pinned: Array | None = None
 
     @property
     def power(self) -> int:
@@ -47,6 +58,12 @@ class Continued:
         value, gross = self.fit.with_gross(k)
         factor = np.abs(self._factor(k, rough=True))
         return np.abs(value) * factor, gross * factor
+
+    @cached_property
+    def beyond(self) -> Array:
+        """Which singular points lie right of Γ's contour before it is deformed."""
+        points, *_, owner = self.singular
+        return np.where(owner < 0, points.real >= 0, right_of_axis(points)) & (self.role == "axis")
 
     @cached_property
     def singular(self) -> tuple[Array, Array, Array, Array]:
@@ -72,7 +89,12 @@ class Continued:
             )
         )
         owner = np.concatenate([np.full(len(poles), -1), self.members])
-        return np.concatenate([nudged, z]), strength * factor, gross * np.abs(factor), owner
+        strength, gross = strength * factor, gross * np.abs(factor)
+        if self.pinned is not None:
+            known = np.flatnonzero(~np.isnan(self.pinned))
+            strength[len(poles) + known] = self.pinned[known]
+            gross[len(poles) + known] = np.abs(self.pinned[known])
+        return np.concatenate([nudged, z]), strength, gross, owner
 
 
 @dataclass(frozen=True)

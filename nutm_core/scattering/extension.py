@@ -14,25 +14,32 @@ from scipy.special import erfc
 from nutm_core.arrays import Array, Function
 from nutm_core.rhp.panels import Panels, interpolate, refine, tail
 
-MOST_MODES = 300  # of each sign
+MOST_MODES = 200  # of each sign
 NOISE = 1e-7  # a flat Legendre tail below this, relative to the data, is taken for noise
 
 
 @dataclass(frozen=True)
 class Extension:
-    """A Fourier series of period 2·`end` − T, times a window that falls from 1 at T to 0 at `end`."""
+    """`given` up to T − span, then a blend into a windowed Fourier series that is 0 at T + span."""
 
+    given: Function
     T: float
-    end: float
+    span: float
     coefficients: Array
 
-    def basis(self, t: Array, modes: int) -> Array:
-        frequencies = 2 * np.pi / (2 * self.end - self.T) * np.arange(-modes, modes + 1)
-        window = erfc(11 * (t - self.T) / (self.end - self.T) - 5.3) / 2
-        return np.exp(1j * np.outer(t, frequencies)) * window[:, None]
-
     def __call__(self, t: Array) -> Array:
-        return self.basis(t, len(self.coefficients) // 2) @ self.coefficients
+        s = (t - self.T) / self.span
+        values = self.given(np.minimum(t, self.T)) + 0j
+        late = s > -1
+        series = _basis(s[late], len(self.coefficients) // 2) @ self.coefficients
+        values[late] += (series - values[late]) * erfc(-11 * s[late] - 5.5) / 2
+        return values
+
+
+def _basis(s: Array, modes: int) -> Array:
+    """Modes of period 3, in a window that falls from about 1 at s = 0 to rounding at s = 1."""
+    waves = np.exp(2j * np.pi / 3 * np.outer(s, np.arange(-modes, modes + 1)))
+    return waves * erfc(7 * s - 1.4)[:, None] / 2
 
 
 def tabulate(data: list[Function], end: float) -> list[Function]:
@@ -59,33 +66,29 @@ def tabulate(data: list[Function], end: float) -> list[Function]:
     return [table(i) for i in range(len(data))]
 
 
-def extend(data: list[Function], T: float) -> tuple[list[Extension], float]:
+def extend(data: list[Function], T: float, tol: float) -> tuple[list[Extension], float]:
     """Continuations of `data`, and their largest difference from it on [0, T]."""
-    shape = Extension(T, T + min(T, max(1.0, T / 4)), np.zeros(0))
-    best = np.inf
-    modes = 12
+    span = 0.7 * T if T < 1.5 else max(1.05, T / 4)
+    size = max(np.abs(f(np.linspace(0, T, 200))).max() for f in data)
+    best, modes = np.inf, 6
     while True:
-        t = T * np.sin(np.linspace(0, np.pi / 2, 5 * modes)) ** 2
-        values = np.stack([f(t) for f in data], axis=1)
-        scale = max(np.abs(values).max(), 1e-300)
+        s = -(np.sin(np.linspace(0, np.pi / 2, 5 * modes + 30)) ** 2)
+        values = np.stack([f(T + span * s) for f in data], axis=1)
         # Favouring low modes keeps the continuation small and slow.
-        prior = np.exp(-6 * np.abs(np.linspace(-1, 1, 2 * modes + 1)))
-        matrix = shape.basis(t, modes) * prior
+        prior = np.exp(-4 * np.abs(np.linspace(-1, 1, 2 * modes + 1)))
+        matrix = _basis(s, modes) * prior
         u, singular, vh = linalg.svd(matrix, full_matrices=False)
         projection = u.conj().T @ values
-        floor = np.abs(values - u @ projection).max() / scale
+        floor = max(np.abs(values - u @ projection).max(), tol / 10) / max(size, tol)
         ridge = singular[0] * np.clip(floor / 30, 1e-14, 1e-6)
         series = vh.conj().T @ (projection * (singular / (singular**2 + ridge**2))[:, None])
-        error = np.abs(matrix @ series - values).max() / max(scale, 1)
-        tried = [Extension(T, shape.end, c * prior) for c in series.T]
-        beyond = max(np.abs(f(np.linspace(T, shape.end, 50))).max() for f in tried)
-        stalled = error > best / 3 and best < NOISE
-        if (
-            beyond < 2 * scale + 1e-3
-            and error < best / 3
-            or (best == np.inf and modes >= MOST_MODES)
-        ):
-            best, result = error, tried
-        if best < 1e-12 or stalled or modes >= MOST_MODES:
-            return result, best * max(scale, 1)
-        modes = min(int(1.5 * modes), MOST_MODES)
+        error = np.abs(matrix @ series - values).max()
+        beyond = np.abs((_basis(np.linspace(0, 1, 50), modes) * prior) @ series).max()
+        stalled = error > best / 2 and best < NOISE * max(size, 1)
+        last = modes >= MOST_MODES
+        if (beyond < 2 * size + 1e-3 and error < best / 2) or (last and best == np.inf):
+            best = error
+            result = [Extension(f, T, span, c * prior) for f, c in zip(data, series.T, strict=True)]
+        if best < tol or stalled or last:
+            return result, best
+        modes = min(int(1.3 * modes), MOST_MODES)

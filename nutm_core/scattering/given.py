@@ -70,8 +70,7 @@ class GivenSpectrum(Spectrum):
 
     def _continue(self, tol: float, witness: bool, guesses: dict[str, Rational]) -> ScatteringData:
         axis = self._witness_axis if witness else self._axis
-        none = np.zeros(len(self.poles), dtype=bool)
-        return cross_data(self.lam, axis, self.poles, self.constants, none, none, tol, guesses)
+        return cross_data(self.lam, axis, self.poles, self.constants, tol, guesses)
 
     @of_k
     def gamma(self, k: Array) -> Array:

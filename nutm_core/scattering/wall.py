@@ -52,7 +52,7 @@ class WallSpectrum(InitialSpectrum):
             )
         wronskian = self._wronskian(self._jost)
         box = -self._band / 2, self._band / 2, self._initial.peak + 0.1
-        hints = (0.5j * abs(self._rho),) if self._rho < 0 else ()
+        hints = (0.5j * abs(self._rho),) if self._rho else ()
         zeros = find_zeros(wronskian, self._normal, (k, values), winding(values), box, hints)
         self._zeros, self._constants = constants(wronskian, zeros)
         self._check_trace_formula()

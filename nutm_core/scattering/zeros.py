@@ -157,7 +157,7 @@ def find_zeros(
     def deflated(k: Array) -> Array:
         column = k[..., None]
         divisor = np.prod((column - found) / (column - found.conj() + 0.5j), axis=-1)
-        return wronskian(k) / (normal(k) * divisor)
+        return wronskian(k) / (normal(k + 0.5j) * divisor)
 
     wanted = 5
     for _ in range(14 + count):
