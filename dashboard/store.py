@@ -291,7 +291,7 @@ class Store(param.Parameterized):
     sweep_over = param.String(
         "",
         label="Over",
-        doc="The parameter to vary: ρ, which makes the wall Robin's, or a constant of the formulas.",
+        doc="What to vary: ρ, which makes the wall Robin's, or a constant of the formulas.",
     )
     sweep_values = param.String(
         "",

@@ -33,7 +33,8 @@ class Wall:
     def latex(self) -> str:
         if self.rho in (0, np.inf):
             return "q(0,t) = 0" if self.rho else "q_x(0,t) = 0"
-        return rf"q_x(0,t) = {latex.number(self.rho)}\,q(0,t)"
+        factor = "-" * (self.rho < 0) if abs(self.rho) == 1 else latex.number(self.rho) + r"\,"
+        return f"q_x(0,t) = {factor}q(0,t)"
 
     @property
     def key(self) -> Hashable:

@@ -8,7 +8,7 @@ from nutm_core.problem.checking import shown
 from nutm_core.results.grid import MOST_VALUES
 
 
-def parse_range(text: str) -> Array:
+def parse_range(text: str, most: int = MOST_VALUES) -> Array:
     """A number, a list, or `count` values from start to stop; with :log, at equal ratios."""
     spaced = ":" in text
     parts = text.replace("−", "-").strip().removesuffix(":log").split(":" if spaced else ",")
@@ -23,10 +23,10 @@ def parse_range(text: str) -> Array:
     if not spaced:
         return numbers if len(numbers) > 1 else numbers.reshape(())
     start, stop, count = numbers
-    if not (count.is_integer() and 1 + (start != stop) <= count <= MOST_VALUES):
+    if not (count.is_integer() and 1 + (start != stop) <= count <= most):
         raise InputError(
             f"in {shown(text)} the last number is the count of values, not a step: a whole number"
-            f" from 2 to {MOST_VALUES:,}"
+            f" from 2 to {most:,}"
         )
     if not text.strip().endswith(":log"):
         # This way round, 0:1:11 holds 0.3 and not 0.30000000000000004.

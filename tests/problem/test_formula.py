@@ -122,10 +122,11 @@ def test_only_removable_singularities_are_removed():
     [
         ("2x exp(-x^2)", r"2\,x\,e^{-x^{2}}"),
         ("(1+x)/2", r"\frac{1 + x}{2}"),
-        ("1-(x-1)", r"1 - \left(x - 1\right)"),
-        ("x*-2*3", r"x\,\left(-2\right) \cdot 3"),
-        ("e^(x/(2x))", r"e^{x/\left(2 x\right)}"),
-        ("(2j)^2 sech(x)^2", r"\left(2 i\right)^{2}\,\operatorname{sech}^{2}\left(x\right)"),
+        ("(1/x)^2", r"\left(\frac{1}{x}\right)^{2}"),
+        ("1-(x-1)", r"1 - (x - 1)"),
+        ("x*-2*3", r"x\,(-2) \cdot 3"),
+        ("e^(x/(2x))", r"e^{x/(2 x)}"),
+        ("(2j)^2 sech(x)^2", r"(2 i)^{2}\,\operatorname{sech}^{2}(x)"),
     ],
 )
 def test_latex(text, latex):

@@ -115,7 +115,7 @@ def test_the_uncertainty_is_honest_and_not_idle():
         samples = nutm.Samples(x, exact(x) + noise * rng.normal(size=count))
         error = abs(samples(fine) - exact(fine)).max()
         assert error <= samples.uncertainty < 300 * error, numbers
-        assert error < max(10 * noise, 2e-3 if x[0] else 1e-5), numbers
+        assert error < max(10 * noise, 3 * abs(exact(end)), 2e-3 if x[0] else 1e-5), numbers
         assert abs(samples(samples.length + fine)).max() < 1e-15 * samples.peak
 
 

@@ -32,7 +32,10 @@ def name(text: str) -> str:
 
 
 def _bracketed(inside: str) -> str:
-    return rf"\left({inside}\right)"
+    """Plain brackets are set tighter, so only what is tall gets growing ones."""
+    return (
+        rf"\left({inside}\right)" if re.search(r"\\(frac|sqrt|left\()", inside) else f"({inside})"
+    )
 
 
 def _is_exponential(node: Node) -> bool:

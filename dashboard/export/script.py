@@ -1,0 +1,88 @@
+"""Python scripts that reproduce what is on the screen. Users' text enters only through `repr`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+import nutm_core as nutm
+from nutm_core.arrays import Array
+
+SOLUTION = """\
+solution = nutm.solve(problem, tol={tol!r})
+print(solution({x!r}, {t!r}))
+
+x = {across}
+t = {up}
+result = nutm.tabulate(solution, x, t)
+nutm.save_result(result, "solution.csv")
+
+abs(result["q"]).rename("|q|").plot()
+plt.savefig("solution.png", dpi=300)
+"""
+SWEEP = """\
+result = nutm.sweep(
+    problem,
+{arguments})
+nutm.save_result(result, "sweep.csv")
+print(result)
+"""
+
+
+def _array(values: Array) -> str:
+    if values.size > 2:
+        ends = float(values[0]), float(values[-1]), values.size
+        for spacing in (np.linspace, np.geomspace)[: 1 + (ends[0] * ends[1] > 0)]:
+            if np.allclose(values, spacing(*ends), rtol=1e-14, atol=1e-15 * np.ptp(values)):
+                return f"np.{spacing.__name__}{ends!r}"
+    return repr(values.tolist())
+
+
+def _arguments(arguments: Mapping[str, str]) -> str:
+    return "".join(f"    {name}={code},\n" for name, code in arguments.items())
+
+
+def _problem(problem: nutm.Problem | nutm.SpectralProblem) -> str:
+    before, arguments = "", {"lam": repr(problem.lam)}
+    if isinstance(problem, nutm.SpectralProblem):
+        functions = {"gamma": problem.gamma, "Gamma": problem.Gamma}
+        arguments |= {name: repr(given.text) for name, given in functions.items() if given}
+        arguments |= {
+            name: repr(getattr(problem, name).tolist()) for name in ("poles", "constants")
+        }
+    else:
+        initial, wall = problem.initial, problem.boundary
+        if isinstance(initial, nutm.Samples):
+            columns = f"{initial.x.tolist()!r}, {initial.q.tolist()!r}"
+            before = f"samples = nutm.Samples({columns}, name={initial.name!r})\n"
+        arguments["q0"] = "samples" if isinstance(initial, nutm.Samples) else repr(initial.text)
+        if isinstance(wall, nutm.BoundaryValues):
+            end = f", T={wall.T!r}" if np.isfinite(wall.T) else ""
+            arguments["boundary"] = f"nutm.BoundaryValues({wall.g0.text!r}, {wall.g1.text!r}{end})"
+        else:
+            arguments["boundary"] = f"nutm.{wall!r}"
+    if problem.used_parameters:
+        arguments["parameters"] = repr(problem.used_parameters)
+    return f"{before}problem = nutm.{type(problem).__name__}(\n{_arguments(arguments)})\n"
+
+
+def _start(problem: Any, imports: str = "") -> str:
+    return (
+        f"# Made by nutm {nutm.__version__}.\n{imports}import numpy as np\n\n"
+        f"import nutm_core as nutm\n\n{_problem(problem)}"
+    )
+
+
+def solution_script(
+    problem: Any, tol: float, x: Array, t: Array, point: tuple[float, float]
+) -> str:
+    body = SOLUTION.format(tol=tol, x=point[0], t=point[1], across=_array(x), up=_array(t))
+    return _start(problem, "import matplotlib.pyplot as plt\n") + body
+
+
+def sweep_script(
+    problem: Any, tol: float, over: Mapping[str, Array], points: Mapping[str, Array]
+) -> str:
+    swept = ", ".join(f"{name!r}: {_array(values)}" for name, values in over.items())
+    arguments = {"over": f"{{{swept}}}"} | {name: _array(points[name]) for name in sorted(points)}
+    return _start(problem) + SWEEP.format(arguments=_arguments(arguments | {"tol": repr(tol)}))

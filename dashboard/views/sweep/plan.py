@@ -1,0 +1,97 @@
+"""From the store to the sweep that it asks for."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+import nutm_core as nutm
+from dashboard import problems
+from dashboard.export.chart import SLICES, label
+from dashboard.store import Store
+from nutm_core.problem.families import RHO
+from nutm_core.results.ranges import parse_range
+from nutm_core.sweeps.case import sweepable, vary
+from nutm_core.sweeps.table import Table
+
+# Larger sweeps belong to the command line: each update redraws all cases.
+MOST_CASES, MOST_SLICES = 2500, 250
+SLICE_POINTS = 101
+COUNTS = {1: 41, 2: 11}  # of default values, by the number of parameters
+VALUES = ("sweep_values", "sweep_and_values")
+
+
+def names(store: Store) -> list[str]:
+    """The parameters that are swept: those asked for, if the problem has them."""
+    known = sweepable(store.problem)
+    chosen = [store.sweep_over] if store.sweep_over in known else known[:1]
+    if (
+        store.sweep_and in known
+        and store.sweep_and not in chosen
+        and store.sweep_show not in SLICES
+    ):
+        chosen.append(store.sweep_and)
+    return chosen
+
+
+def current(store: Store, name: str) -> float:
+    """The parameter's value in the problem on show."""
+    problem = store.problem
+    used = problem.used_parameters
+    return float(np.real(used[name])) if name in used else problem.boundary.rho
+
+
+def ranges(store: Store) -> dict[str, str]:
+    """The values of each swept parameter, as typed, or else across its slider's range."""
+    chosen, knobs, texts = names(store), problems.family_constants(store), {}
+    for name, key, asked in zip(chosen, VALUES, (store.sweep_over, store.sweep_and), strict=False):
+        if name in knobs:
+            low, high = knobs[name].span
+        elif name == "rho":
+            low, high = RHO.low, RHO.high
+        else:
+            value = current(store, name)
+            low, high = sorted((value / 2, 3 * value / 2)) if value else (-1, 1)
+        typed = getattr(store, key).strip() if asked in (name, "") else ""
+        texts[name] = typed or f"{low:g}:{high:g}:{COUNTS[len(chosen)]}"
+    return texts
+
+
+def table(store: Store) -> Table:
+    over = {}
+    for name, text in ranges(store).items():
+        try:
+            over[name] = np.unique(parse_range(text, MOST_CASES))
+        except nutm.InputError as error:
+            raise nutm.InputError(f"The values of {label(name)}: {error}.") from None
+    if not over:
+        raise nutm.InputError(
+            "This problem has nothing to sweep. Name a constant in a formula, as in A sech(x), and"
+            " give it a value under Named constants."
+        )
+    points: dict[str, Any] = {"x": store.x, "t": min(store.t, store.t_limit)}
+    if store.sweep_show not in ("q", "asymptotic_amplitude", *SLICES):
+        points = {"x": None, "t": None}
+    if along := SLICES.get(store.sweep_show):
+        points[along] = np.linspace(
+            *(store.x_range if along == "x" else store.times()), SLICE_POINTS
+        )
+    count, limit = np.prod([v.size for v in over.values()]), MOST_SLICES if along else MOST_CASES
+    if count > limit:
+        raise nutm.InputError(
+            f"That is {count} cases, and this plot holds {limit}. nutm sweep takes more."
+        )
+    return Table(store.problem, over, tol=store.tol, **points)
+
+
+def same(new: Table, old: Table) -> bool:
+    """Whether `old` has all that `new` asks for. The problems may differ in what is swept."""
+    mine, theirs = new.axes | new.points, old.axes | (old.points if new.points else {})
+    if (new.tol, list(mine)) != (old.tol, list(theirs)):
+        return False
+    if not all(np.array_equal(mine[name], theirs[name]) for name in mine):
+        return False
+    anchor = {name: old.problem.used_parameters.get(name, 1.0) for name in old.axes}
+    with suppress(nutm.InputError):
+        return vary(new.problem, anchor).key == vary(old.problem, anchor).key
+    return False
