@@ -80,6 +80,11 @@ def test_the_walk_through_steepest_descent(app):
 
     app.until(diagonal)
 
+    z = solution.spectrum.poles[0]
+    app.page.mouse.move(*app.pixel("descent-plot", z.real, z.imag))
+    constant = next(abs(r.constant) for r in stages[2].residues if abs(r.location - z) < 1e-9)
+    app.until(lambda: f"{constant:.3g}"[:4] in text(app, "residues"))
+
     def coloured():
         image = app.data("descent-image")
         phase = image["phase"][0]

@@ -8,12 +8,12 @@ from matplotlib.path import Path
 
 import nutm_core as nutm
 from dashboard.store import Store
+from dashboard.style import SKY
 from dashboard.views.descent import jobs, words
 from dashboard.views.descent.chart import sign_chart
 from dashboard.views.descent.geometry import Framing
 from dashboard.views.kplane.window import Window
 from dashboard.views.spectrum import jobs as spectrum_jobs
-from dashboard.style import SKY
 from nutm_core.checks import exact
 
 STAGES = list(Store.param.stage.objects)
@@ -48,7 +48,7 @@ def test_every_stage_can_be_drawn(name, x, t):
             assert contour.square == 0
         if stage not in STAGES[:2]:  # those are slow to trace, and the browser tests do it
             trace = jobs.trace(solved(name), x, t, stage, view, "")
-            assert (trace.name if trace else "") == contour.piece("")
+            assert contour.piece("") in (trace.name if trace else "", jobs.POLES)
 
 
 def test_the_sign_chart_shades_where_each_exponential_decays():

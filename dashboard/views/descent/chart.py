@@ -7,7 +7,7 @@ import numpy as np
 from bokeh import events, models, palettes
 
 from dashboard import style
-from dashboard.views.descent.jobs import Contour
+from dashboard.views.descent.jobs import POLES, Contour
 from dashboard.views.kplane.plane import Plane, empty, key, label
 from dashboard.views.kplane.window import Window
 
@@ -16,7 +16,7 @@ LEVELS = (0, 1, 4, 16)
 # For ‖J − I‖. Plasma's ends are lost on a dark page and on a light one.
 STRENGTHS = palettes.Plasma256[25:225]
 STRONGEST = 3.0
-POLES = {
+MARKS = {
     "soliton": dict(marker="circle", size=12, fill_color=style.GREEN, line_color=style.INK),
     "flipped soliton": dict(marker="diamond", size=18, fill_color=style.PAPER, line_width=2.5),
     "swept pole": dict(marker="x", size=6, line_color=style.INK, line_alpha=0.65),
@@ -32,6 +32,10 @@ for (let i = 0; i < name.length; i++) {
   const distance = Math.hypot(px - s * dx, py - s * dy)
   if (distance < best + 1e-3 * pixel) [best, found] = [distance, name[i]]  // a tie: the top one
 }
+poles.data.kind.forEach((kind, i) => {
+  const distance = Math.hypot(cb_obj.x - poles.data.x[i], cb_obj.y - poles.data.y[i])
+  if (kind != "swept pole" && distance < 9 * pixel) found = POLES
+})
 if (found != null && found != halo.tags[0]) halo.tags = [found]
 """
 
@@ -87,7 +91,7 @@ class Chart:
         self.nodes, self.saddle = empty("x", "y", name="nodes"), empty("x", "y", name="saddle")
         self.poles = empty("x", "y", "kind", "column", "constant", name="residues")
         self.marks = {"node": plot.scatter(source=self.nodes, size=2, color=style.INK, width=0)}
-        for kind, look in POLES.items():
+        for kind, look in MARKS.items():
             view = models.CDSView(filter=models.GroupFilter(column_name="kind", group=kind))
             look = dict(line_color=style.GREEN) | look
             self.marks[kind] = plot.scatter(source=self.poles, view=view, **look)
@@ -100,7 +104,7 @@ class Chart:
         tips = "@kind in column @column, |constant| = @constant{%.2g}"
         plot.add_tools(
             models.HoverTool(
-                renderers=[self.marks[kind] for kind in POLES],
+                renderers=[self.marks[kind] for kind in MARKS],
                 tooltips=tips,
                 formatters={"@constant": "printf"},
                 visible=False,
@@ -128,7 +132,10 @@ class Chart:
 
         self.shown = ""
         self._drawn: Contour | None = None
-        arguments = dict(source=self.segments, halo=self.halo, plot=plot)
+        arguments: dict[str, Any] = dict(
+            source=self.segments, halo=self.halo, plot=plot, poles=self.poles
+        )
+        arguments["POLES"] = POLES
         for event in (events.MouseMove, events.Tap):
             plot.js_on_event(event, models.CustomJS(args=arguments, code=NEAREST_JS))
 
@@ -153,11 +160,11 @@ class Chart:
         )
         self.nodes.data = dict(x=contour.nodes.real.copy(), y=contour.nodes.imag.copy())
         self.poles.data = dict(
-            x=[pole[0].real for pole in contour.poles],
-            y=[pole[0].imag for pole in contour.poles],
-            kind=[pole[1] for pole in contour.poles],
-            column=[pole[2] + 1 for pole in contour.poles],
-            constant=[pole[3] for pole in contour.poles],
+            x=[pole.z.real for pole in contour.poles],
+            y=[pole.z.imag for pole in contour.poles],
+            kind=[pole.kind for pole in contour.poles],
+            column=[pole.column for pole in contour.poles],
+            constant=[pole.size for pole in contour.poles],
         )
         kinds = [*self.poles.data["kind"], *["node"] * bool(len(contour.nodes))]
         for kind, item in self.items.items():

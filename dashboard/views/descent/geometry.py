@@ -77,6 +77,7 @@ def strokes(stage: Any, window: Window) -> list[Stroke]:
             stage.name != "truncated" and (np.abs(ends - tip) < 1e-6 * abs(step)).sum() == 1
             for tip in (start, end)
         ]
+        free[1] &= name != "diagonal"  # it stops at the saddle, even where no lens starts
         spans = [(-np.inf, 0.0)] * int(free[0]) + [(0.0, 1.0)] + [(1.0, np.inf)] * int(free[1])
         for span in spans if step else ():
             low, high = window.clip(start, step, *span)

@@ -2,7 +2,7 @@
 
 import functools
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,16 @@ DEAD = 1e-5  # of its largest size: past there a lens is not plotted
 LARGEST_TURN = 1.3
 # The piece to show until one is pointed at: the first of these that the stage has.
 FAVOURITES = ("J₂", "real line", "upper right lens", "upper left lens")
+POLES = "poles"  # stands for a piece's name when the residue conditions are shown instead
+
+
+class Pole(NamedTuple):
+    """The residue of `column` (1 or 2) at z is the other column times a constant of this `size`."""
+
+    z: complex
+    kind: str
+    column: int
+    size: float
 
 
 @dataclass(frozen=True)
@@ -35,11 +45,21 @@ class Contour:
     segments: dict[str, Any]
     latex: dict[str, str]
     arrows: list[tuple[complex, float]]
-    poles: list[tuple[complex, str, int, float]]
+    poles: list[Pole]
     nodes: Array
 
     def piece(self, wanted: str) -> str:
+        """The name to show: `wanted` if it is in view, or else the most telling, or POLES."""
+        faint = not (self.segments["size"] > 0).any()
+        unasked = wanted not in self.latex and (faint or self.stage == "residues")
+        if self.solitons and (wanted == POLES or unasked):
+            return POLES
         return _choose(list(self.latex), wanted)
+
+    @property
+    def solitons(self) -> list[Pole]:
+        """Those above ℝ."""
+        return [pole for pole in self.poles if pole.z.imag > 0 and pole.kind != "swept pole"]
 
 
 @dataclass(frozen=True)
@@ -98,11 +118,11 @@ def contour(solution: Any, x: float, t: float, name: str, framing: Framing) -> C
     stages = _stages(solution, x, t)
     stage, window = stages[name], framing.window(solution.spectrum.poles, x, t)
     parts = strokes(stage, window)
-    poles = [(r.location, r.label, r.column, abs(r.constant)) for r in stage.residues]
+    poles = [Pole(r.location, r.label, r.column + 1, abs(r.constant)) for r in stage.residues]
     if name == "truncated":
         kept = {residue.location for residue in stage.residues}
         poles += [
-            (r.location, "negligible", r.column, abs(r.constant))
+            Pole(r.location, "negligible", r.column + 1, abs(r.constant))
             for r in stages["residues"].residues
             if "soliton" in r.label and r.location not in kept
         ]

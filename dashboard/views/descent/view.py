@@ -59,7 +59,7 @@ class DescentView(View):
         )
         beside = pn.Column(
             style.card(self.words, sizing_mode="stretch_width"),
-            style.card(self.jump.caption, self.jump.matrix, self.jump.plot),
+            style.card(self.jump.caption, self.jump.matrix, self.jump.plot, self.jump.poles),
             sizing_mode="stretch_both",
             styles={"flex": "2 0 0", "min-width": "0"},
         )
@@ -96,7 +96,7 @@ class DescentView(View):
         if self.contour is not None:
             name = self.contour.piece(self.store.piece)
             self.chart.highlight(name)
-            self.jump.typeset(name, self.contour.latex.get(name, ""))
+            self.jump.typeset(self.contour, name)
 
     def arrange(self) -> None:
         for widgets, shown in ((self.free, not self.store.on_ray), (self.ray, self.store.on_ray)):

@@ -63,7 +63,7 @@ UNFOLDED = (
 
 def explain(contour: Contour) -> str:
     title, text = GENERAL[contour.stage]
-    kinds = {pole[1] for pole in contour.poles}
+    kinds = {pole.kind for pole in contour.poles}
     if contour.t == 0:
         text = AT_START.get(contour.stage, text)
     if contour.stage == "folded" and not contour.folds:

@@ -71,6 +71,7 @@ class Plane:
             y_range=models.Range1d(-3, 3),
             tools="pan,wheel_zoom,save",
             active_scroll="wheel_zoom",
+            min_border_left=58,
             name=f"{name}-plot",
         )
         plot.select_one(models.WheelZoomTool).zoom_on_axis = False

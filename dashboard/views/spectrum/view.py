@@ -12,6 +12,7 @@ from dashboard.jobs import BACKGROUND
 from dashboard.views.base import View
 from dashboard.views.kplane.buttons import Buttons, among
 from dashboard.views.kplane.plane import Plane, empty, label
+from dashboard.views.kplane.table import table_pane
 from dashboard.views.spectrum import jobs, table
 from dashboard.views.spectrum.editor import HINT, Editor
 from dashboard.views.spectrum.graphs import Graphs
@@ -28,14 +29,7 @@ class SpectrumView(View):
         self.editor = Editor(store, self.plane)
         self.graphs = Graphs()
         self.summary, self.hint = style.text(), style.text(kind="note")
-        self.table = pn.pane.HTML(
-            disable_math=True,
-            sizing_mode="stretch_width",
-            margin=(0, 5),
-            stylesheets=[table.CSS],
-            css_classes=["solitons"],
-            styles={"max-height": "17vh", "overflow": "auto"},
-        )
+        self.table = table_pane("solitons", "17vh")
         self.pages, self.colourings = Buttons(store, "curves"), Buttons(store, "colouring")
         self.reach = self.control("k_max", width=190)
         self.fit = pn.widgets.Button(label="Fit poles", margin=(3, 5), align="center")
@@ -123,7 +117,7 @@ class SpectrumView(View):
         self.strip.update(location=depth, visible=bool(depth))
         room = bool(depth) and bottom + 0.06 * (top - bottom) < depth
         self.strip_label.update(x=left, y=depth, visible=room)
-        self.table.object = table.table(poles, self.store.problem.lam)
+        self.table.object = table.solitons(poles, self.store.problem.lam)
         style.say(self.summary, table.summary(poles, math.isinf(self.store.t_limit)))
 
     def draw_graphs(self, result: tuple[list[jobs.Graph], bool]) -> None:

@@ -1,0 +1,41 @@
+"""Small tables of numbers."""
+
+from collections.abc import Sequence
+
+import panel as pn
+
+CSS = """
+table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
+th, td { padding: 1px 5px; text-align: right; white-space: nowrap; }
+th { position: sticky; top: 0; background: var(--paper); color: var(--muted); font-weight: 400; }
+td { border-top: 1px solid var(--rule); }
+:host { font-size: clamp(13px, 0.85vw, 17px); }
+"""
+
+
+def table_pane(css_class: str, tallest: str = "34vh") -> pn.pane.HTML:
+    return pn.pane.HTML(
+        disable_math=True,
+        sizing_mode="stretch_width",
+        margin=(0, 5),
+        stylesheets=[CSS],
+        css_classes=[css_class],
+        styles={"max-height": tallest, "overflow": "auto"},
+    )
+
+
+def number(value: complex, digits: int = 4, decimals: int = 9) -> str:
+    """As HTML, to so many `digits`. Past the `decimals` a value is only rounding error."""
+    if value.imag:
+        return f"{number(value.real, digits)} + {number(value.imag, digits)}i"
+    rounded = round(float(value.real), decimals) + 0.0
+    mantissa, _, power = f"{rounded:.{digits}g}".partition("e")
+    return (f"{mantissa}×10<sup>{int(power)}</sup>" if power else mantissa).replace("-", "−")
+
+
+def table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    lines = [
+        "".join(f"<{tag}>{cell}</{tag}>" for cell in row)
+        for tag, row in [("th", headings), *(("td", row) for row in rows)]
+    ]
+    return f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>"
