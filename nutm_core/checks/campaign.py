@@ -132,7 +132,7 @@ def _line(one: Case, verdict: Verdict) -> str:
         f"{word} at x = {one.x[at]:g}, t = {one.t[at]:g}: gap {verdict.gap[at]:.1e},"
         f" estimate {verdict.error[at]:.1e}, stepper ± {verdict.doubt[at]:.1e}"
     )
-    return "\n    ".join(filter(None, [line, word != "ok" and one.text, verdict.message]))
+    return "\n    ".join(filter(None, [line, one.text * (word != "ok"), verdict.message]))
 
 
 def _sharpness(doubt: Array) -> str:
@@ -149,7 +149,7 @@ def _summary(verdicts: Sequence[Verdict]) -> tuple[str, bool]:
     crashed = sum(v.failure == "crash" for v in verdicts)
     warned = sum(v.warned for v in verdicts)
     sharp = np.concatenate([v.gap[(v.doubt <= 1e-9) & (not v.message)] for v in verdicts])
-    rows = [
+    rows: list[list[object]] = [
         ["Problems", len(verdicts)],
         ["Points", sum(v.gap.size for v in verdicts)],
         ["Problems with a silent wrong value", wrong],

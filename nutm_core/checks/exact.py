@@ -39,7 +39,7 @@ class Exact:
         return np.log(-np.array(self.constants, dtype=complex)) + np.log(ratios).sum(axis=1)
 
     def _dress(self, x: ArrayLike, t: ArrayLike) -> tuple[Array, Array]:
-        """q and q_x from M = Π (I − 2iη P/(k − conj z)), P projecting on the dressed null vector."""
+        """q and q_x from M = Π (I − 2iη P/(k − conj z)), P projecting on a null vector."""
         xs, ts = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(t, dtype=float))
         z = np.array(self.poles, dtype=complex)
         log = self._log_norming + 2j * z * xs[..., None] + 4j * z**2 * ts[..., None]
@@ -195,7 +195,7 @@ def robin_csch(eta: float, x0: float) -> Exact:
 
 
 def breather() -> Exact:
-    """4e^(it) (cosh 3x + 3e^(8it) cosh x)/(cosh 4x + 4 cosh 2x + 3 cos 8t): 2 sech x at a Neumann wall."""
+    """4e^(it) (cosh 3x + 3e^(8it) cosh x)/(cosh 4x + 4 cosh 2x + 3 cos 8t), from 2 sech x."""
     return Exact((0.5j, 1.5j), (-2j, -6j), wall=Neumann())
 
 
@@ -229,7 +229,7 @@ def _candidates(problem: Problem | SpectralProblem) -> Iterator[tuple[str, Exact
 
 
 def closed_form(problem: Problem | SpectralProblem) -> tuple[str, Exact] | None:
-    """The name and the closed form of the problem's solution, for comparison; None if none is known.
+    """The name and the closed form of the problem's solution, for comparison, or None.
 
     Known are EXAMPLES, standing waves at a wall, spectral data of poles alone, and one soliton or
     positon whose formulas name xi, eta, x0 and perhaps phi.

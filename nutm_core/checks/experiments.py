@@ -21,7 +21,7 @@ from nutm_core.solution import Solution
 ORDERS = (2, 3, 4, 6, 8, 10, 12, 15, 18, 22, 26, 32)  # nodes on each piece
 MOST_NODES = 1600  # a dense solve of this size takes about a second
 PANEL = 16  # nodes on each panel of an undeformed contour
-MOST_PANELS = 1500  # that are sampled to count what an undeformed contour needs
+MOST_PANELS = 1000  # that are sampled to count what an undeformed contour needs
 # The paper cuts the cross at radius 50. Its rays are split here, so that few nodes resolve them.
 RADII = np.array([0, 0.5, 1.25, 2.5, 5, 10, 20, 35, 50])
 TAIL_POLE = 1 - 2j  # the paper's k̂
@@ -54,6 +54,11 @@ def with_tolerance(solution: Solution, tol: float) -> Solution:
     other = copy(solution)
     other.tol = tol
     return other
+
+
+def sharpened(solution: Solution) -> Solution:
+    """The solution at a tolerance so tight that its own error hides no other."""
+    return with_tolerance(solution, min(solution.tol, TOLERANCES[-1]))
 
 
 def _merged(pieces: Sequence[rhp.Piece]) -> list[rhp.Piece]:
@@ -120,7 +125,11 @@ def _trimmed(piece: rhp.Piece, tol: float) -> Iterator[rhp.Piece]:
         yield replace(piece, start=k[kept[0]], end=k[kept[-1] + 1])
 
 
-def _needed(piece: rhp.Piece, tol: float) -> float:
+def _needed(piece: rhp.Piece, x: float, t: float, tol: float) -> float:
+    k = np.linspace(piece.start, piece.end, 65)
+    if np.abs(np.diff(2 * k * x + 4 * k * k * t).real).sum() > PANEL * MOST_PANELS:
+        return np.nan  # it takes over a node for each radian
+
     def sample(panels: Panels) -> Array:
         return np.moveaxis(piece.jump(panels.nodes.ravel()).reshape(-1, PANEL, 4), 1, -1)
 
@@ -134,14 +143,14 @@ def _needed(piece: rhp.Piece, tol: float) -> float:
 
 def deformation(solution: Solution, x: float, t: float, nodes: int) -> Comparison:
     """The jump on the axes against the deformed contour, with about `nodes` nodes on each."""
-    stages, q = solution.stages(x, t), solution.evaluate(x, t, warn=False).q
+    stages, q = solution.stages(x, t), sharpened(solution).evaluate(x, t, warn=False).q
     folded, deformed = stages[1], stages[-1]
     axes = [part for piece in folded.pieces for part in _trimmed(piece, solution.tol / 30)]
     plain = collocate(rhp.Problem(list(_split(axes, nodes // PANEL)), folded.residues), PANEL)
     order = min(nodes // max(len(deformed.pieces), 1), ORDERS[-1])
     return Comparison(
-        (abs(plain - q), abs(collocate(deformed, max(order, 2)) - q)),
-        (sum(_needed(piece, solution.tol) for piece in axes), len(deformed.nodes)),
+        (float(abs(plain - q)), float(abs(collocate(deformed, max(order, 2)) - q))),
+        (sum(_needed(piece, x, t, solution.tol) for piece in axes), len(deformed.nodes)),
     )
 
 

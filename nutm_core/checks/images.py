@@ -25,7 +25,7 @@ def _image(s: Array, t: float, rho: float) -> Array:
     if rho == 0 or np.isinf(rho):
         return -wave if rho else wave
     z = s / (2 * root) + rho * root
-    # Left of the imaginary axis erfcx(z) = 2e^(z²) − erfcx(−z), and the first term is the bound state.
+    # For Re z < 0 use erfcx(z) = 2e^(z²) − erfcx(−z), whose first term is the bound state.
     sign = np.where(z.real < 0, -1, 1)
     image = sign * erfcx(sign * z) * wave
     if rho < 0:

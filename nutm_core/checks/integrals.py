@@ -33,10 +33,10 @@ class Integral:
     the value for q₀ itself, and nan for spectral data.
     """
 
+    initial: float
     inside: Array
     error: Array
     outside: Array
-    initial: float
 
 
 @dataclass(frozen=True)
@@ -132,4 +132,4 @@ def conserved(solution: Solution, t: ArrayLike) -> Conserved:
     fastest = float(k[_radiated(solution, k) > FAINT].max(initial=0)) + k[0]
     rows = [_at(solution, float(time), extent, fastest) for time in times.ravel()]
     mass, energy = np.reshape(rows, (-1, 4, 2)).T.reshape(2, 4, *times.shape)
-    return Conserved(Integral(*mass[:3], initial[0]), Integral(*energy[:3], initial[1]), mass[3])
+    return Conserved(Integral(initial[0], *mass[:3]), Integral(initial[1], *energy[:3]), mass[3])

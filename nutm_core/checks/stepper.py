@@ -38,10 +38,12 @@ class Stepped:
     error: Array
 
 
-class _Run:
+class Run:
     """One resolution: `fineness` scales the wavenumbers that it carries."""
 
-    def __init__(self, problem: Problem, data: Profile, x: Array, t: Array, fineness: float):
+    def __init__(
+        self, problem: Problem, data: Profile, x: Array, t: Array, fineness: float
+    ) -> None:
         self.problem, self.fineness = problem, fineness
         rho, peak, first, last = wall_of(problem, ""), problem.initial.peak, t.min(), t.max()
         waves = max(1.3 * data.bandwidth, 24, 3 * data.wavenumber, 4 * min(-rho, 12))
@@ -119,10 +121,10 @@ def _refine(
 ) -> Stepped:
     """Ever finer runs, until two agree or the next would overdraw the budget."""
     probes = x[:, None] + NEIGHBOURS * np.minimum(np.sqrt(t), 1)[:, None]
-    run = _Run(problem, data, x, t, 1.0)
+    run = Run(problem, data, x, t, 1.0)
     coarse, spent = run.values(probes, t, tol / 1000), run.cost
     while True:
-        run = _Run(problem, data, x, t, run.fineness * REFINEMENT)
+        run = Run(problem, data, x, t, run.fineness * REFINEMENT)
         fine = run.values(probes, t, tol / 1000)
         error = SAFETY * np.abs(fine - coarse).max(axis=1)
         error += _damped(problem, data, x, t, run.step_at(t))
@@ -148,7 +150,7 @@ def time_step(
     if not (waiting.any() and problem.initial.peak):
         return Stepped(q[()], error[()])
     data, budget = Profile.of(problem), effort * BUDGET
-    cost = _Run(problem, data, xs[waiting], ts[waiting], 1.0).cost * (1 + REFINEMENT**3)
+    cost = Run(problem, data, xs[waiting], ts[waiting], 1.0).cost * (1 + REFINEMENT**3)
     if cost > OVERDRAFT * budget:
         raise InputError(
             f"time stepping to x = {xs.max():g}, t = {ts.max():g} would take too long for this"

@@ -31,8 +31,10 @@ class Conservation(Page):
             self.values[name] = value = Graph(name, title, "t", name)
             value.curve("value", "", style.BLUE, dots=True)
             value.curve("zero", "", style.GREY, width=0)  # or the scale would magnify rounding
-            self.changes[name] = change = Graph(f"{name}-change", "", "t", "absolute value", "y")
-            change.curve("change", "change since t = 0", style.BLUE, dots=True)
+            self.changes[name] = change = Graph(
+                f"{name}-change", "Change", "t", "absolute value", "y"
+            )
+            change.curve("change", "change", style.BLUE, dots=True)
             change.curve("error", "error estimate", style.GREY, line_dash="dotted")
             change.curve("outside", "beyond the range", style.ORANGE, line_dash="dashed")
             self.lower.append(style.card(change.plot, styles={"flex": "1.3 0 0"}))
@@ -60,7 +62,8 @@ class Conservation(Page):
             self.values[name].draw("value", t, inside)
             self.values[name].draw("zero", t[:1], 0)
             title = TITLES[name] if walled else TITLES[name].partition(" + ")[0]
-            self.values[name].plot.title.text = title + f" = {initial[0]:.7g} at t = 0" * walled
+            self.values[name].plot.title.text = title
+            self.changes[name].plot.title.text = f"Change from {initial[0]:.9g} at t = 0"
             for key, values in dict(
                 change=abs(inside - initial), error=error, outside=outside
             ).items():

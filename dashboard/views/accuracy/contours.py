@@ -14,16 +14,17 @@ from nutm_core.checks import experiments
 
 NODES = 512  # on each of the two contours that are compared
 TIMES = 2.0 ** np.arange(-2, 11)
+ROUNDING = 1e-12
 NODES_LABEL = "collocation nodes"
 
 
 class Convergence(Page):
     def build(self) -> Any:
         self.errors = Graph("convergence", "Error in q", NODES_LABEL, "absolute error", "y")
-        self.errors.curve("error", "the same number on each piece", style.BLUE, dots=True)
-        self.errors.curve("solver", "the solver's choice", style.ORANGE, dots=True)
+        self.errors.curve("error", "equal on each piece", style.BLUE, dots=True)
+        self.errors.curve("solver", "solver's choice", style.ORANGE, dots=True)
         self.errors.curve("doubt", "uncertainty", style.GREY, line_dash="dotted")
-        plane = style.figure("The solver's nodes (dots) and poles (crosses)", "Re k", "Im k")
+        plane = style.figure("The solver's nodes and poles (×)", "Re k", "Im k")
         self.marks = {key: models.ColumnDataSource(dict(x=[], y=[])) for key in ("nodes", "poles")}
         plane.scatter(source=self.marks["nodes"], size=4, color=style.ORANGE)
         plane.scatter(source=self.marks["poles"], size=9, marker="x", color=style.INK, line_width=2)
@@ -45,12 +46,12 @@ class Convergence(Page):
         lesson = (
             "A straight line on this scale is spectral convergence: each few nodes more give"
             " another digit, until rounding or the truncation of the contour takes over."
-            if len(nodes)
-            else "Here every jump is negligible and only poles are left: there is nothing to refine."
+            if (curves["error"][1] > ROUNDING).any()
+            else "Here the jumps cancel or are negligible: only poles count, and need no nodes."
         )
         style.say(
             self.caption,
-            f"The contour, solved again with more and more nodes and compared with {against}. {lesson}",
+            f"The contour, solved with more and more nodes and compared with {against}. {lesson}",
         )
 
 

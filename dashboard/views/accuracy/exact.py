@@ -13,7 +13,7 @@ from dashboard.views.accuracy.page import Graph, Page
 from nutm_core.checks.exact import closed_form
 
 POINTS = 96
-STRIDE = 8  # with too few nodes each point is solved on its own, so fewer are shown
+LOOSE = {"1e-2": style.RED, "1e-5": style.GREEN}  # tolerances at which the solver takes fewer nodes
 
 
 class ExactError(Page):
@@ -27,37 +27,49 @@ class ExactError(Page):
 
     def build(self) -> Any:
         self.graphs = [
-            Graph(f"exact-{line}", "Error", along, "absolute value" * (line == "x"), "y")
+            Graph(f"exact-{line}", "Error", along, "error" * (line == "x"), "y", min_height=130)
             for line, along in (("x", "x"), ("t", "t"), ("diagonal", "t"))
         ]
         for graph in self.graphs:
             graph.curve("size", "|q|", style.INK)
-            for order, colour in zip(jobs.COARSE_ORDERS, (style.RED, style.GREEN), strict=True):
-                graph.curve(str(order), f"{order} nodes", colour, line_dash="dashed")
+            for tol, colour in LOOSE.items():
+                graph.curve(tol, f"tol {tol}", colour, width=1.2)
             graph.curve("error", "solver", style.BLUE)
             graph.curve("estimate", "estimate", style.GREY, line_dash="dotted")
-            graph.legend.update(ncols=3, spacing=2)
+            graph.legend.visible = False
+        last = self.graphs[-1]
+        last.plot.below.remove(last.legend)
+        last.plot.add_layout(last.legend, "right")
+        last.legend.update(visible=True, orientation="vertical", spacing=0, click_policy="none")
+        cards = [
+            style.card(graph.plot, styles={"flex": f"{1 + 0.36 * (graph is last)} 0 0"})
+            for graph in self.graphs
+        ]
         self.follow(self.compute, self.draw, "problem", "tol", "x", "t", "x_range", "t_range")
+        if self.store.tab != "accuracy":  # under the heat maps there is room for the plots alone
+            return self.frame(cards, "")
         caption = (
-            "The exact |q|, the solver's error with its estimate, and the errors with only 3 or 6"
-            " nodes on each piece of the contour. The closed form is used for this comparison alone."
+            "Along the two lines through the chosen point and the window's diagonal: the exact |q|,"
+            " the solver's error with its estimate, and its errors at looser tolerances, with fewer"
+            " nodes. The closed form serves this comparison alone: the solver does not know it."
         )
-        return self.frame(self.graphs, caption, *point.sliders(self))
+        return self.frame(cards, caption, *point.sliders(self))
 
     async def compute(self) -> AsyncIterator[Any]:
-        store = self.store
-        x, t = (np.linspace(*ends, POINTS + 1)[1:] for ends in (store.x_range, store.times()))
+        store, tol = self.store, self.store.tol
+        x, t = (np.linspace(a, b, POINTS + 1)[1:] for a, b in (store.x_range, store.times()))
         lines = {
             f"At t = {store.t:g}": (x, x, np.full(POINTS, store.t)),
             f"At x = {store.x:g}": (t, np.full(POINTS, store.x), t),
-            "On the diagonal": (t, x, t),
+            "Diagonal": (t, x, t),
         }
         for graph, (where, (s, *at)) in zip(self.graphs, lines.items(), strict=True):
-            curves = await self.run(jobs.exact_line, *at)
-            yield graph, s, curves, f"{where}: error ≤ {curves['error'].max():.1e}"
-        for graph, line in zip(self.graphs, lines.values(), strict=True):
-            s, *at = (values[STRIDE - 1 :: STRIDE] for values in line)
-            yield graph, s, await self.run(jobs.coarse_line, *at, priority=BACKGROUND), ""
+            curves = await self.run(jobs.exact_line, *at, tol)
+            yield graph, s, curves, f"{where}: ≤ {curves['error'].max():.1e}"
+        for loose in (text for text in LOOSE if float(text) > tol):
+            for graph, (s, *at) in zip(self.graphs, lines.values(), strict=True):
+                curves = await self.run(jobs.exact_line, *at, float(loose), priority=BACKGROUND)
+                yield graph, s, {loose: curves["error"]}, ""
 
     def draw(self, result: Any) -> None:
         graph, s, curves, title = result

@@ -12,13 +12,7 @@ from nutm_core.checks import experiments
 
 Curves = dict[str, tuple[Any, Any]]
 
-SHARP = 1e-11  # the tolerance of a contour whose truncation must not hide its convergence
 CROSS_NODES = 600  # the cross's error has stalled well before this
-COARSE_ORDERS = (3, 6)  # nodes on each piece, for the errors along a line
-
-
-def _sharp(solution: Any) -> Any:
-    return experiments.with_tolerance(solution, min(solution.tol, SHARP))
 
 
 def _truth(solution: Any, x: float, t: float) -> tuple[complex, float, str]:
@@ -27,15 +21,15 @@ def _truth(solution: Any, x: float, t: float) -> tuple[complex, float, str]:
         return complex(found[1].q(x, t)), np.nan, "the closed form"
     if t == 0 < x and isinstance(solution.problem, nutm.Problem):
         return complex(solution.problem.initial(np.array([x]))[0]), np.nan, "q₀"
-    best = _sharp(solution).evaluate(x, t, warn=False)
-    return best.q, float(best.error), "the solver at a tight tolerance"
+    best = experiments.sharpened(solution).evaluate(x, t, warn=False)
+    return complex(best.q), float(best.error), "the solver at a tight tolerance"
 
 
 def convergence(solution: Any, x: float, t: float) -> tuple[Curves, Array, Array, str]:
     """The errors, the nodes and poles of the solver's contour, and what the errors are against."""
     q, doubt, against = _truth(solution, x, t)
     contour, own = solution.contour(x, t), solution.evaluate(x, t, warn=False)
-    run = experiments.convergence(_sharp(solution).contour(x, t))
+    run = experiments.convergence(experiments.sharpened(solution).contour(x, t))
     ends = [0, max(len(contour.nodes), *run.nodes, 1)]
     curves: Curves = {
         "error": (run.nodes, abs(run.q - q)),
@@ -65,22 +59,11 @@ def tail_sizes(solution: Any) -> Curves:
     return {key: (k, sum(abs(f(-k + 0j)) for f in pair)) for key, pair in pairs.items()}
 
 
-def exact_line(solution: Any, x: Array, t: Array) -> dict[str, Array]:
+def exact_line(solution: Any, x: Array, t: Array, tol: float) -> dict[str, Array]:
     found = checks.exact.closed_form(solution.problem)
     assert found is not None
-    q, own = found[1].q(x, t), solution.evaluate(x, t, warn=False)
+    q, own = found[1].q(x, t), experiments.with_tolerance(solution, tol).evaluate(x, t, warn=False)
     return {"size": abs(q), "error": abs(own.q - q), "estimate": own.error}
-
-
-def coarse_line(solution: Any, x: Array, t: Array) -> dict[str, Array]:
-    """The errors against the closed form with too few nodes."""
-    found = checks.exact.closed_form(solution.problem)
-    assert found is not None
-    contours = [solution.contour(*point) for point in zip(x, t, strict=True)]
-    return {
-        str(n): abs(np.array([experiments.collocate(c, n) for c in contours]) - found[1].q(x, t))
-        for n in COARSE_ORDERS
-    }
 
 
 def race(solution: Any, x: Array, t: float) -> tuple[Any, Any, float, float]:

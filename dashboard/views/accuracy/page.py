@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import panel as pn
 from bokeh import models
+from bokeh.core.properties import value
 from numpy.typing import ArrayLike
 
 from dashboard import controls, style
@@ -16,9 +17,11 @@ PROSE = {"font-size": "clamp(13px, 0.85vw, 17px)", "line-height": "1.4"}
 
 
 class Graph:
-    """A figure with a legend under it. A curve's source is "`name`-key", with the columns x and y."""
+    """A figure with a legend under it. A curve's source is "`name`-key", with columns x, y."""
 
-    def __init__(self, name: str, title: str, x: str, y: str, log: str = "", **options: Any):
+    def __init__(
+        self, name: str, title: str, x: str, y: str, log: str = "", **options: Any
+    ) -> None:
         """`log` names the logarithmic axes: "x", "y" or "xy"."""
         self.name, self.log = name, log
         scales = {f"{axis}_axis_type": "log" for axis in log}
@@ -39,7 +42,7 @@ class Graph:
             drawn.append(self.plot.scatter("x", "y", source=source, color=colour, size=6))
         self.sources[key] = source
         if label:
-            self.items[key] = models.LegendItem(label=label, renderers=drawn, visible=False)
+            self.items[key] = models.LegendItem(label=value(label), renderers=drawn, visible=False)
             self.legend.items = list(self.items.values())
 
     def draw(self, key: str, x: ArrayLike = (), y: ArrayLike = (), label: str = "") -> None:
@@ -50,7 +53,7 @@ class Graph:
         if key in self.items:
             self.items[key].visible = bool(np.isfinite(ys).any())
             if label:
-                self.items[key].label = label
+                self.items[key].label = value(label)
 
     def clear(self) -> None:
         for key in self.sources:

@@ -23,7 +23,10 @@ class Stepper(Page):
     def obstacle(self) -> str:
         if hasattr(getattr(self.store.problem, "boundary", None), "rho"):
             return ""
-        return "Time stepping needs initial data and a Dirichlet, Neumann or Robin wall. For this problem, see Estimate or Exact."
+        return (
+            "Time stepping needs initial data and a Dirichlet, Neumann or Robin wall. For this"
+            " problem, see Estimate or Exact."
+        )
 
     def build(self) -> Any:
         self.sizes = Graph("stepped", "|q|", "x", "|q|")
@@ -49,7 +52,8 @@ class Stepper(Page):
         style.say(self.caption, INVITATION)
 
     async def compute(self) -> AsyncIterator[Any]:
-        x, t = np.linspace(*self.store.x_range, POINTS), self.store.t
+        start, end = self.store.x_range
+        x, t = np.linspace(start, end, POINTS), self.store.t
         yield x, t, *await self.run(jobs.race, x, t, priority=BACKGROUND)
 
     def draw(self, result: Any) -> None:
@@ -66,5 +70,5 @@ class Stepper(Page):
             f"For these {len(x)} points the unified transform took {solving:.2g} s, with a and b"
             f" already known, and time stepping {stepping:.2g} s, with its error estimate. The"
             " stepper must pass through every earlier time, and is blunt where a mismatch at the"
-            " corner sends out fast waves. The difference should stay below the sum of the estimates.",
+            " corner sends out fast waves. The difference should stay within the two estimates.",
         )

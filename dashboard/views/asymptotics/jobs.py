@@ -5,20 +5,19 @@ from typing import Any
 import numpy as np
 
 from nutm_core.arrays import Array
-from nutm_core.checks.experiments import with_tolerance
+from nutm_core.checks.experiments import sharpened
 from nutm_core.checks.integrals import SOLITON
 
 SPEEDS = np.arange(0.25, 48.1, 0.25)  # the x/t among which rays are chosen
 CLEARANCE = 0.7  # of a chosen ray from a soliton's velocity
 MOST_TURNS, POINTS = 40, 640  # of Re q along a ray: more could not be told apart
-SHARP = 1e-11  # the formula's error at t = 1e6 is about 1e-9, and must not be the solver's
 TIMES = np.geomspace(1, 1e6, 19)
 SETTLED = 100  # the slope is fitted from this time on
 SLICE_POINTS = 1000
 
 
 def _radiation(solution: Any) -> Array:
-    """The share of the radiation's mass that is slower than each of SPEEDS; zeros if there is none."""
+    """The share of the radiation's mass that is slower than each of SPEEDS, or zeros."""
     mass = np.cumsum(solution.asymptotic_parts(SPEEDS, 1).envelope ** 2)
     return mass / mass[-1] if mass[-1] > 1e-16 else 0 * mass
 
@@ -44,8 +43,7 @@ def along_ray(solution: Any, speed: float, end: float) -> tuple[Array, Array, Ar
 
 def ray_error(solution: Any, speed: float) -> tuple[Array, float]:
     """|q − formula| at TIMES, nan where the solver cannot tell it from zero, and its slope."""
-    sharp = with_tolerance(solution, min(solution.tol, SHARP))
-    found = sharp.evaluate(speed * TIMES, TIMES, warn=False)
+    found = sharpened(solution).evaluate(speed * TIMES, TIMES, warn=False)
     gap = abs(found.q - solution.asymptotic(speed * TIMES, TIMES))
     gap[gap <= found.error] = np.nan
     fitted = np.isfinite(gap) & (TIMES >= SETTLED)

@@ -32,7 +32,7 @@ class LongTime(Page):
     def obstacle(self) -> str:
         if math.isinf(self.store.t_limit):
             return ""
-        return f"The boundary values end at T = {self.store.t_limit:g}, so they say nothing about t → ∞."
+        return f"Boundary values that end at T = {self.store.t_limit:g} say nothing about t → ∞."
 
 
 class Rays(LongTime):

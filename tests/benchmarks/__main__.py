@@ -1,0 +1,50 @@
+"""The solver's benchmarks, as the Markdown tables of docs/performance.md."""
+
+import argparse
+import platform
+import sys
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from nutm_core.checks.tables import markdown
+from tests.benchmarks import scaling, solver, steppers
+from tests.benchmarks.measure import unit
+
+PARTS = ("solver", "steppers", "scaling")
+
+
+def report(part, seconds, options):
+    if part == "solver":
+        works = (solver.surfaces, solver.single_points, solver.spectrum)
+        return markdown(
+            solver.HEADER, [r for work in works for r in work(seconds, options.repeats)]
+        )
+    if part == "scaling":
+        return markdown(scaling.HEADER, scaling.rows())
+    races = [steppers.race(name, options.repeats, options.patience) for name in steppers.STEPPERS]
+    table = markdown(steppers.HEADER, [row for rows, _ in races for row in rows])
+    return f"{table}\n\n" + " ".join(sentence for _, sentence in races)
+
+
+def main():
+    parser = argparse.ArgumentParser("python -m tests.benchmarks", description=__doc__)
+    parser.add_argument("--only", choices=PARTS, help="one table instead of all")
+    parser.add_argument("--repeats", type=int, default=5, help="the best of so many runs counts")
+    parser.add_argument("--patience", type=float, default=60, help="seconds for one stepper run")
+    options, inaccurate = parser.parse_args(), False
+    if options.repeats < 1:
+        parser.error("--repeats must be at least 1")
+    with threadpool_limits(1):
+        seconds = unit()
+        versions = f"Python {platform.python_version()}, NumPy {np.__version__}"
+        print(f"U = {seconds * 1e3:.2f} ms ({platform.machine()}, {versions}).")
+        for part in [options.only] if options.only else PARTS:
+            text = report(part, seconds, options)
+            print(f"\n{text}", flush=True)
+            inaccurate |= "INACCURATE" in text
+    return int(inaccurate)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+
+import nutm_core as nutm
+from nutm_core.checks import exact, experiments, time_step
+from tests.benchmarks.fourier import fourier
+
+NEUMANN = "exp(-x^2)+i*sech(x)^2"
+
+
+@pytest.fixture(scope="module")
+def dirichlet():
+    return nutm.solve(nutm.Problem("x*exp(-x^2)", -1))
+
+
+def test_the_error_falls_spectrally_with_the_nodes(dirichlet):
+    run = experiments.convergence(dirichlet.contour(2, 1), most=350)
+    errors = abs(run.q - time_step(dirichlet.problem, 2, 1).q)
+    assert errors[0] > 1e-5 and errors[-1] < 1e-10
+    assert np.corrcoef(run.nodes, np.log(errors))[0, 1] < -0.95
+
+
+def test_lenses_that_share_a_path_are_solved_as_one():
+    wave = exact.EXAMPLES["right-going soliton"]
+    contour = nutm.solve(wave.problem()).contour(2, 1)
+    assert abs(experiments.collocate(contour, 14) - wave.q(2, 1)) < 1e-9
+
+
+def test_only_the_undeformed_contour_fails_as_t_grows(dirichlet):
+    early, late = (experiments.deformation(dirichlet, 2 * t, t, 400) for t in (0.25, 8))
+    assert max(early.errors) < 1e-8
+    assert late.errors[0] > 1e-4 and late.errors[1] < 1e-9
+    assert late.needed[0] > 8 * early.needed[0] and late.needed[1] <= early.needed[1]
+
+
+@pytest.mark.parametrize("lam", [-1, 1])
+def test_each_subtracted_tail_lowers_the_floor(lam):
+    solution, q = nutm.solve(nutm.Problem(NEUMANN, lam, nutm.Neumann())), nutm.Formula(NEUMANN)(0.5)
+    none, one = (
+        abs(experiments.collocate(experiments.cross(solution, 0.5, subtract), 10) - q)
+        for subtract in (False, True)
+    )
+    assert 1e-2 > none > 10 * one
+    assert abs(experiments.all_tails(solution, 0.5).q[-1] - q) < 1e-11
+    assert solution.tol == 1e-9
+
+
+def test_the_boundary_residual_tells_the_right_wall_from_a_wrong_one():
+    solution = nutm.solve(nutm.Problem("(1+x)*exp(-x^2)", -1, nutm.Robin(1)))
+    (right,) = experiments.boundary_residual(solution, [0.5, 1]).values()
+    solution.problem = nutm.Problem("exp(-x^2)", -1, nutm.Robin(2))
+    (wrong,) = experiments.boundary_residual(solution, [0.5, 1]).values()
+    assert right.max() < 1e-9 and wrong.min() > 1e-2
+
+
+@pytest.mark.parametrize("q0, wall", [("x*exp(-x^2)", nutm.Dirichlet()), (NEUMANN, nutm.Neumann())])
+def test_the_benchmark_s_fourier_stepper_agrees_with_ours(q0, wall):
+    problem, x = nutm.Problem(q0, 1, wall), np.linspace(0, 5, 6)
+    assert abs(fourier(problem, x, 0.5, 30, 30, 1e-12) - time_step(problem, x, 0.5).q).max() < 1e-9
