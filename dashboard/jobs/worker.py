@@ -11,8 +11,10 @@ import queue
 import signal
 import sys
 import threading
+import time
 import traceback
 import warnings
+from types import FrameType
 from typing import Any
 
 from cachetools import LRUCache
@@ -21,12 +23,15 @@ import nutm_core as nutm
 
 # Twenty browser tabs, each on a problem of its own, should not evict one another.
 KEPT_SOLUTIONS = 24
-# An abandoned job may run this long: most finish, which keeps their Solution for the next job.
-GRACE_SECONDS = 0.4
+# An abandoned job is stopped at once, unless it is in code that changes what outlives the job.
+# There it gets GRACE_SECONDS to come out; if it does not, its Solution is thrown away with it.
+FRAGILE = ("nutm_core.scattering", "nutm_core.problem", "importlib", "cachetools")
+GRACE_SECONDS = 0.3
+KNOCK_SECONDS = 0.02
 
 
 class Interrupted(BaseException):
-    """Nobody waits for the running job any more."""
+    """Nobody waits for the running job any more. The argument: whether it was in FRAGILE code."""
 
 
 class Worker:
@@ -34,7 +39,8 @@ class Worker:
         self.inbox: queue.SimpleQueue[tuple[int, bytes]] = queue.SimpleQueue()
         self.solutions: LRUCache[bytes, Any] = LRUCache(KEPT_SOLUTIONS)
         self.running: int | None = None
-        self.abandoned = -1
+        self.received = self.answered = self.abandoned = -1
+        self.deadline = 0.0
 
     def listen(self) -> None:
         """Queue each (number, job); (number, None) abandons that job."""
@@ -43,20 +49,27 @@ class Worker:
                 number, job = pickle.load(sys.stdin.buffer)
             except (EOFError, pickle.UnpicklingError):
                 os._exit(0)
-            if job is None:
-                threading.Timer(GRACE_SECONDS, self.abandon, [number]).start()
-            else:
+            if job is not None:
+                self.received = number
                 self.inbox.put((number, job))
+            if job is None or number == self.abandoned:  # the two may come in either order
+                self.abandon(number)
 
     def abandon(self, number: int) -> None:
-        if number == self.running:
-            self.abandoned = number
+        """Knock until that job has ended; it may not even have begun."""
+        self.abandoned, self.deadline = number, time.monotonic() + GRACE_SECONDS
+        while self.answered != number == self.received:
             _thread.interrupt_main()
+            time.sleep(KNOCK_SECONDS)
 
-    def interrupt(self, *_: object) -> None:
-        if self.running == self.abandoned:
+    def interrupt(self, _: int, frame: FrameType | None) -> None:
+        if self.running != self.abandoned:
+            return
+        modules = (f.f_globals.get("__name__", "") for f, _ in traceback.walk_stack(frame))
+        fragile = any(module.startswith(FRAGILE) for module in modules)
+        if not fragile or time.monotonic() > self.deadline:
             self.running = None
-            raise Interrupted
+            raise Interrupted(fragile)
 
     def solution(self, key: bytes, pickled: bytes) -> Any:
         """The Solution of a pickled (problem, tol). A refusal is kept too: it may be costly."""
@@ -83,14 +96,16 @@ class Worker:
                 return True, pickle.dumps(function(*args), pickle.HIGHEST_PROTOCOL)
             finally:
                 self.running = None
-        except Interrupted:
-            if subject is not None:  # it may have been stopped halfway through changing itself
+        except Interrupted as stop:
+            if subject is not None and stop.args[0]:
                 self.solutions.pop(subject[0], None)
             return False, pickle.dumps(InterruptedError("The job was abandoned."))
         except Exception as error:
             if not isinstance(error, nutm.InputError | nutm.AccuracyError):
                 error.add_note(traceback.format_exc())
             return False, pickle.dumps(error)
+        finally:
+            self.answered = number
 
 
 def main() -> None:

@@ -18,7 +18,7 @@ from dashboard.store import Store
 
 # Changes that come faster than results would cancel every run and freeze the picture. So a run
 # that has drawn nothing yet is spared until it has, or until it is this old.
-PATIENCE_SECONDS = 0.3
+PATIENCE_SECONDS = 0.8
 
 _solving: contextvars.ContextVar[tuple[Any, float]] = contextvars.ContextVar("solving")
 _log = logging.getLogger(__name__)
@@ -81,6 +81,8 @@ class Feed:
                 try:
                     async for result in results:
                         await self._show(task, result)
+                        if self.stale:  # before it starts more jobs
+                            break
                 finally:
                     await results.aclose()
             else:

@@ -176,7 +176,7 @@ class App:
         """Wait until no view has been computing for a little while. Prefer `until` for values."""
         calm, deadline = 0, time.monotonic() + PATIENCE
         while calm < 4:
-            assert time.monotonic() < deadline, "the page never settled"
+            assert time.monotonic() < deadline, f"the page never settled at {self.state()}"
             calm = 0 if self.page.locator(".progress.busy").count() else calm + 1
             self.page.wait_for_timeout(100)
 

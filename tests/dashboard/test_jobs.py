@@ -103,6 +103,17 @@ def test_a_worker_keeps_its_solution_and_has_one_blas_thread(pool):
     assert refusal.value.field == "x"
 
 
+def test_abandoning_a_job_leaves_later_answers_unchanged(pool):
+    solving = nutm.Problem("x*exp(-x^2)", -1), 1e-8
+    before = pool.submit(operator.call, 1.0, 2.0, solving=solving, cache=False).result(WAIT)
+    x = np.linspace(0, 1e7, 5000)  # a contour for every point: minutes of work
+    for pause in (0, 0.03, 0.2):
+        job = pool.submit(operator.call, x, 1e4, solving=solving)
+        time.sleep(pause)
+        assert job.cancel()
+    assert pool.submit(operator.call, 1.0, 2.0, solving=solving).result(WAIT) == before
+
+
 def test_workers_end_with_a_server_that_dies():
     code = (
         "import os; from dashboard.jobs.pool import Pool;"
