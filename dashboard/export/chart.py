@@ -82,7 +82,7 @@ def _quantity(result: Any, show: str) -> tuple[str, dict[str, Array]]:
 
 def chart(result: Any, show: str) -> Chart:
     title, curves = _quantity(result, show)
-    first, *others = (*result["status"].dims, *([SLICES[show]] if show in SLICES else []))
+    first, *others = result["q" if show in SLICES else "status"].dims
     x = result[first].values
     if not others:
         return Chart(title, label(first), x, curves, SYMBOLS.get(show, show.rpartition("_")[2]))

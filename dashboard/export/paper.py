@@ -57,7 +57,8 @@ def filmed(draw: Callable[[Figure], Iterable[list[Any]]], milliseconds: int, sou
             if not frames:  # what stands still is drawn once
                 canvas.draw()
                 figure.set_layout_engine("none")
-                mpl.artist.setp(moving, animated=True)
+                for artist in moving:
+                    artist.set_animated(True)
                 canvas.draw()
                 still = canvas.copy_from_bbox(figure.bbox)
             canvas.restore_region(still)

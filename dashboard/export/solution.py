@@ -28,6 +28,10 @@ class Window:
     point: tuple[float, float]
 
 
+def _regrid(axis: Array, count: int) -> Array:
+    return np.linspace(axis[0], axis[-1], count)
+
+
 def result_bytes(result: Any, suffix: str) -> bytes:
     with tempfile.TemporaryDirectory() as folder:
         nutm.save_result(result, path := Path(folder, f"result.{suffix}"))
@@ -88,9 +92,7 @@ class _Plotter:
 
     def slices(self, figure: Any) -> None:
         x0, t0 = self.window.point
-        x, t = (
-            np.linspace(*ends[[0, -1]], SLICE_POINTS) for ends in (self.window.x, self.window.t)
-        )
+        x, t = (_regrid(ends, SLICE_POINTS) for ends in (self.window.x, self.window.t))
         left, right = figure.subplots(1, 2, sharey=True)
         size, q = self.grid(x, np.array([t0]), 0)
         _curves(left, x, size[0], q[0])
@@ -150,7 +152,7 @@ def figure(solution: nutm.Solution, window: Window, kind: str, suffix: str) -> M
 def animation(solution: nutm.Solution, window: Window, frames: int = FRAMES) -> Made:
     """A GIF of q(x) as t runs through the window."""
     plotter = _Plotter(solution, window)
-    x, t = np.linspace(*window.x[[0, -1]], 601), np.linspace(*window.t[[0, -1]], frames)
+    x, t = _regrid(window.x, SLICE_POINTS // 2), _regrid(window.t, frames)
     size, q = plotter.grid(x, t, 0)
 
     def draw(page: Any) -> Any:

@@ -65,7 +65,8 @@ class ExportView(View):
 
     def window(self) -> files.Window:
         store, count = self.store, self.store.export_grid
-        x, t = np.linspace(*store.x_range, count + 1), np.linspace(*store.times(), count // 2 + 1)
+        (left, right), (start, end) = store.x_range, store.times()
+        x, t = np.linspace(left, right, count + 1), np.linspace(start, end, count // 2 + 1)
         return files.Window(x, t, (float(store.x), float(min(store.t, store.t_limit))))
 
     def code(self) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,14 +45,14 @@ class Wall:
 class Dirichlet(Wall):
     """q(0, t) = 0."""
 
-    rho: ClassVar[float] = np.inf
+    rho = np.inf
 
 
 @dataclass(frozen=True)
 class Neumann(Wall):
     """q_x(0, t) = 0."""
 
-    rho: ClassVar[float] = 0.0
+    rho = 0.0
 
 
 @dataclass(frozen=True)

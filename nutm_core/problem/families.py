@@ -40,7 +40,7 @@ _STARTS = ((0.5, 1.0, 3.0), (1.0, 0.75, 8.0), (-0.25, 0.5, 10.0), (0.25, 1.25, 5
 
 def _solitons(count: int) -> Family:
     """A sum of one-soliton profiles, which is close to the N-soliton while they are apart."""
-    terms, ranges = [], {}
+    terms, ranges = [], dict[str, Range]()
     for index, (xi, eta, x0) in enumerate(_STARTS[:count]):
         n, low = ("", "") if count == 1 else (str(index + 1), "₁₂₃₄"[index])
         centre = f"x{n or 0}"

@@ -43,7 +43,8 @@ class Given(Immutable):
         if isinstance(source, Given):
             source = source.source
         if isinstance(source, Formula):
-            source, parameters = source.text, {**source.parameters, **parameters}
+            parameters = {**source.parameters, **parameters}
+            source = source.text
         elif isinstance(source, Complex):
             source = repr(number(source, name))
         if isinstance(source, str):

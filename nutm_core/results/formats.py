@@ -20,7 +20,7 @@ JSON_STRING = re.compile(r'"(?:[^"\\]|\\.)*"')
 
 def _real(result: "xr.Dataset") -> "xr.Dataset":
     """Each complex variable z as re_z and im_z, which every program can read."""
-    variables = {}
+    variables: dict[str, Any] = {}
     for name, values in result.data_vars.items():
         if values.dtype.kind == "c":
             variables |= {f"re_{name}": values.real, f"im_{name}": values.imag}

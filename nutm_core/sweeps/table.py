@@ -123,7 +123,8 @@ class Table:
                 values = np.full((*self.shape, *sizes.values()), blank, kind)
                 for index, case in self.cases.items():
                     if name in case:
-                        values[(*index, places[index]) if group is OF_POLE else index] = case[name]
+                        where: Any = (*index, places[index]) if group is OF_POLE else index
+                        values[where] = case[name]
                 values = values.astype(str) if kind else values
                 variables[name] = [*self.axes, *sizes], values, {"long_name": meaning}
         attributes = provenance(self.problem, self.tol, "sweep")

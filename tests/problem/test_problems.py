@@ -137,6 +137,7 @@ def test_spectral_data():
         (dict(Gamma="1/x"), "[Gamma] Gamma: unknown name"),
     ]:
         assert message in refusal(SpectralProblem, 1, **options)
+    assert SpectralProblem(1, poles=[1j], constants=[-2j]).latex.endswith(r"i,\quad c_j = -2 i")
     assert SpectralProblem(1, gamma="c/(k + i)", parameters={"c": 2}).gamma(1j) == -1j
 
 

@@ -73,9 +73,8 @@ def table(store: Store) -> Table:
     if store.sweep_show not in ("q", "asymptotic_amplitude", *SLICES):
         points = {"x": None, "t": None}
     if along := SLICES.get(store.sweep_show):
-        points[along] = np.linspace(
-            *(store.x_range if along == "x" else store.times()), SLICE_POINTS
-        )
+        start, end = store.x_range if along == "x" else store.times()
+        points[along] = np.linspace(start, end, SLICE_POINTS)
     count, limit = np.prod([v.size for v in over.values()]), MOST_SLICES if along else MOST_CASES
     if count > limit:
         raise nutm.InputError(

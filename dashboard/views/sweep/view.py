@@ -168,8 +168,7 @@ class SweepView(View):
             self.drawn = table, show
             self.quantity = QuantityPlot(drawn, len(table.axes), self.pick)
             self.plane = PolePlot(drawn, self.pick)
-            for card, part in zip(self.cards, (self.quantity, self.plane), strict=True):
-                card.objects = [part.plot]
+            self.cards[0].objects, self.cards[1].objects = [self.quantity.plot], [self.plane.plot]
             self.restyle()
         failed, missed = (result[name].values != "" for name in ("reason", "warning"))
         nothing = finished and drawn.empty and not failed.all()

@@ -8,6 +8,7 @@ LONGEST_EXPONENT = 60  # characters of LaTeX; a longer one is set as exp(…)
 
 
 def number(value: complex, digits: int = 6) -> str:
+    value = complex(value)
     if value.imag and value.real:
         imaginary = number(1j * abs(value.imag), digits)
         return f"{number(value.real, digits)} {'-' if value.imag < 0 else '+'} {imaginary}"

@@ -1,0 +1,120 @@
+import ast
+import io
+import json
+import runpy
+import xml.etree.ElementTree as ET
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pytest
+from PIL import Image
+
+import nutm_core as nutm
+from dashboard.export import solution as files
+from dashboard.export import sweep as printing
+from dashboard.export.chart import chart
+from dashboard.export.script import solution_script, sweep_script
+from dashboard.store import Store
+from dashboard.views.sweep import plan
+from nutm_core.problem import problem_from_dict
+from nutm_core.sweeps.table import Table
+
+STORED = json.loads((Path(__file__).parents[1] / "problem/version1.json").read_text())
+WINDOW = files.Window(np.linspace(0, 3, 13), np.linspace(0.6, 1, 5), (1.0, 0.8))
+SOLITON = nutm.Problem("A sech(x)", 1, nutm.Neumann(), {"A": 1})
+
+
+@pytest.fixture(scope="module")
+def solution():
+    return nutm.solve(SOLITON, 1e-6)
+
+
+def problem_in(script):
+    """Run a script as far as its problem."""
+    names = {}
+    exec(script.partition("\nsolution =")[0], names)
+    return names["problem"]
+
+
+def test_the_script_reproduces_the_result(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    matplotlib.use("agg")
+    Path("s.py").write_text(solution_script(SOLITON, 1e-9, WINDOW.x, WINDOW.t, WINDOW.point))
+    exact = np.exp(1j * WINDOW.t[:, None]) / np.cosh(WINDOW.x)
+    assert runpy.run_path("s.py")["result"]["q"].values == pytest.approx(exact, abs=1e-9)
+    assert {path.name for path in tmp_path.iterdir()} == {"s.py", "solution.csv", "solution.png"}
+
+
+def test_the_script_of_a_sweep(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    heights, points = np.geomspace(0.1, 0.4, 3), {"x": np.array(0.0), "t": np.array(0.0)}
+    script = sweep_script(SOLITON, 1e-6, {"A": heights}, points)
+    assert "np.geomspace(0.1, 0.4, 3)" in script
+    Path("s.py").write_text(script)
+    assert runpy.run_path("s.py")["result"]["q"].values == pytest.approx(heights, abs=1e-6)
+
+
+@pytest.mark.parametrize("kind", STORED)
+def test_a_script_poses_each_kind_of_problem(kind):
+    problem = problem_from_dict(STORED[kind])
+    script = solution_script(problem, 1e-6, WINDOW.x, WINDOW.t, WINDOW.point)
+    assert problem_in(script).key == problem.key
+
+
+def test_a_file_name_stays_text():
+    name = 'a\'""")\nprint(1)#\\{x}</svg>$\\bad$.csv'
+    x = np.linspace(0, 7, 50)
+    problem = nutm.Problem(nutm.Samples(x, x * np.exp(-(x**2)), name), -1)
+    script = solution_script(problem, 1e-3, WINDOW.x, WINDOW.t, WINDOW.point)
+    assert name in [n.value for n in ast.walk(ast.parse(script)) if isinstance(n, ast.Constant)]
+    svg = ET.fromstring(files.figure(nutm.solve(problem, 1e-3), WINDOW, "contour", "svg")[0])
+    source = json.loads(svg.find(".//{*}description").text)
+    assert nutm.load_problem(source["problem"].encode()).q0.name == name
+
+
+@pytest.mark.parametrize("kind", ["maps", "surface", "slices"])
+def test_a_figure_is_in_colour_and_names_its_source(solution, kind):
+    content, caveat = files.figure(solution, WINDOW, kind, "png")
+    image = Image.open(io.BytesIO(content))
+    assert (image.width, caveat) == (2100, "")
+    assert (np.ptp(np.array(image)[..., :3], axis=-1) > 60).mean() > 0.002
+    assert json.loads(image.info["Description"])["tol"] == 1e-6
+
+
+def test_a_figure_does_not_draw_aliasing(solution):
+    coarse = files.Window(WINDOW.x, np.linspace(110, 200, 5), WINDOW.point)
+    content, caveat = files.figure(solution, coarse, "maps", "pdf")
+    assert content.startswith(b"%PDF") and b"/Type3" not in content and caveat == files.ALIASED
+
+
+def test_the_animation_moves(solution):
+    film = Image.open(io.BytesIO(files.animation(solution, WINDOW, frames=4)[0]))
+    first = np.array(film.convert("RGB"))
+    film.seek(3)
+    below_the_title = slice(film.height // 8, None)
+    assert (first != np.array(film.convert("RGB")))[below_the_title].mean() > 0.001
+
+
+def test_charts_of_two_parameters():
+    table = Table(SOLITON, {"A": [1, 2, 3], "rho": [0, 1]}, None, None, 1e-6)
+    assert chart(table.dataset(), "shift").empty
+    found = dict(poles=[1j, 2j, 3j], amplitude=[2, 4, 6], position=[0, 0, np.nan], shift=[7, 8, 9])
+    table.cases[2, 0] = {name: np.array(values) for name, values in found.items()}
+    drawn = chart(table.dataset(), "shift")
+    assert (drawn.x_label, drawn.y_label, drawn.image[0, 2]) == ("A", "ρ", 8)
+    assert np.isfinite(drawn.image).sum() == 1
+    assert ET.fromstring(printing.figure(table.dataset(), "shift", "svg")).tag.endswith("svg")
+
+
+def test_a_sweep_is_kept_only_while_its_cases_apply():
+    store = Store(initial="sech", lam=1, sweep_over="rho", sweep_show="q")
+    first = plan.table(store)
+    for change, kept in [
+        ({"boundary": "robin", "rho": 3}, True),
+        ({"sweep_show": "shift", "x": 5}, True),
+        ({"sweep_show": "q"}, False),
+        ({"sweep_show": "shift", "parameters": {"A": 2}}, False),
+    ]:
+        assert not store.apply(change)
+        assert plan.same(plan.table(store), first) == kept, change
