@@ -20,7 +20,7 @@ SAME_SPEED = 1e-9  # poles whose real parts differ by less travel together
 
 @dataclass(frozen=True)
 class Soliton:
-    """The soliton 2η e^(i·phase − 4it(ξ² − η²) − 2iξx) sech 2η(x − position − velocity·t) of a pole.
+    """A pole's soliton, 2η e^(i·phase − 4it(ξ² − η²) − 2iξx) sech 2η(x − position − velocity·t).
 
     `position` and `phase` hold as t → ∞, and are nan for a soliton that leaves through x = 0.
     `shift` is how far a reflected soliton is ahead of the mirror image of the incoming one, and

@@ -34,15 +34,17 @@ CAUSES = {
     " or a larger tol; |q| is better than its phase",
     "barrier": "the defocusing data is so strong (τ falls to {tau:.0e}) that it magnifies rounding"
     " errors. Reduce its amplitude or its width, or raise tol",
+    "birth": "Δ, a or d has a real zero (a soliton is being born), and the data had to be changed a"
+    " little to move it. Change the amplitude slightly, or raise tol",
     "contour": "two independent contours disagree, even after refinement. Raise tol, or simplify"
     " the data",
-    "data": "the data itself is only good to {doubt:.1e}. Give more or better samples, or raise tol",
+    "data": "the data itself is only good to {doubt:.1e}. Give better data, or raise tol",
 }
 
 
 @dataclass(frozen=True)
 class Evaluation:
-    """q, q_x and an estimate of the absolute error in q. `cause` says why it exceeds tol, if it does."""
+    """q, q_x, and the estimated absolute error in q. If that exceeds tol, `cause` says why."""
 
     q: Array
     qx: Array
@@ -134,7 +136,9 @@ class Solution:
         amplification = tile.deformation.data.amplification
         if 10 * self._doubt > self.tol and tile.error.max() < 1e3 * self._doubt:
             return CAUSES["data"].format(doubt=self._doubt)
-        if amplification > 1e4:
+        if self.spectrum._notes:
+            return CAUSES["birth"]
+        if amplification > 1e3 and tile.limit != "fit":
             return CAUSES["barrier"].format(tau=amplification**-2)
         return CAUSES[tile.limit]
 
@@ -192,7 +196,7 @@ class Solution:
         return asymptotics.solitons(self.spectrum, isinstance(self.spectrum, WallSpectrum))
 
     def stages(self, x: float, t: float) -> tuple[Stage, ...]:
-        """The Riemann–Hilbert problem at one point, from the cross to the contour that is solved."""
+        """The Riemann–Hilbert problems at one point, from the cross to the one that is solved."""
         xs, ts = self._points(x, t)
         if xs.size != 1:
             raise InputError("a contour belongs to one point (x, t)")

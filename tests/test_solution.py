@@ -132,6 +132,14 @@ def test_rounding_of_a_solitons_phase_is_admitted():
         assert solution.evaluate(0.3, 1e8, warn=False).cause
 
 
+def test_a_double_zero_on_the_axis_is_named():
+    solution = solve("sech(x)*exp(-1j*x)", 1, NEUMANN)
+    with pytest.warns(nutm.AccuracyWarning, match="real zero"):
+        result = solution.evaluate([0.5, 2], 0)
+    error = np.abs(result.q - solution.problem.initial(np.array([0.5, 2])))
+    assert (error < np.minimum(3 * result.error, 1e-5)).all()
+
+
 def test_shapes(paper):
     assert isinstance(paper(1, 1), complex)
     assert paper(np.ones((2, 1)), [1, 2, 3]).shape == (2, 3)

@@ -208,7 +208,7 @@ class Deformation:
             central, sides, legs, np.split(log_delta, len(legs)), strict=True
         ):
             spread = leg.spread(np.exp(-log), factor[p, ::side])
-            parts.append(Weighted(p, leg.fine, side * spread[:, ::side]))
+            parts.append(Weighted(int(p), leg.fine, side * spread[:, ::side]))
         return parts
 
     def _assemble(self, values: Array, factor: Array) -> None:
@@ -268,9 +268,8 @@ class Deformation:
         reach = np.abs(points - self.centre * near)
         reach[len(self._points) :] += 1
         levers = [np.full(len(points), 4), 2 * abs(self.centre) * near + 2 * reach, 8 * reach**2]
-        error = EPSILON * np.vecdot(
-            np.array(levers) @ (strength * gain).T, [np.ones(len(x)), x, t], axis=0
-        )
+        sums = np.array(levers) @ (strength * gain).T
+        error = EPSILON * (sums[0] + x * sums[1] + t * sums[2])
         error += 2 * np.abs(
             (members.w * members.u.conj() * members.residual.conj()) @ self.family.measure
         )

@@ -27,7 +27,7 @@ def _chebyshev(local: Array, count: int) -> Array:
 
 
 def _needed(profile: Array, tol: float) -> int:
-    """The length at which coefficients of these sizes would fall below `tol`, by their decay so far."""
+    """The length at which these coefficients would fall below `tol`, by their decay so far."""
     count, last = len(profile), profile[-2:].max()
     if count == 1 or last < tol:
         return count

@@ -18,7 +18,7 @@ from nutm_core.descent.planner import coordinates, geometric, plan
 from nutm_core.scattering.data import Continued
 
 CORNER = 8.0  # the size that a jump may have at the corner of the square
-STEEPER = 1.7
+STEEPER = 1.7  # the slope of the lens of Γ, against that of γ
 DECAY = 60.0  # a ray is followed until its exponential is e^(−DECAY)
 GRADING = 5.0  # the largest ratio between the heights of the ends of a first panel
 LANE = 1.45  # the ratio between the heights that a planned path may take
@@ -79,7 +79,7 @@ def _graded(run: Array) -> Array:
         if high > GRADING * low:
             heights = geometric(low, high, GRADING)[:: 1 if start.imag == low else -1][1:-1]
             parts.append(start + (end - start) * (heights - start.imag) / (end.imag - start.imag))
-        parts.append([end])
+        parts.append(np.array([end]))
     return np.concatenate(parts)
 
 
@@ -150,7 +150,7 @@ def open_lens(land: Landscape, entry: Continued, square: float, slope: float) ->
 
 
 def close_lens(land: Landscape, entry: Continued, margin: float) -> Lens:
-    """At t = 0 a lens closes above ℝ. It leaves residues, and a loop round those that are too big."""
+    """At t = 0 a lens closes above ℝ. It leaves residues, and a loop round any too big."""
     points = entry.singular[0]
     bad = points[~entry.beyond & (land.residues(entry)[1] > 1)]
     if not len(bad):

@@ -65,7 +65,7 @@ def flips(poles: Array, strengths: Array, seen: Array | None = None) -> tuple[Ar
 
 
 def pole_weights(lam: int, poles: Array, flipped: Array, strengths: Array) -> Array:
-    """The constants of the first column at the poles, then at their conjugates; one of each is 0."""
+    """The first column's constants at the poles, then at their conjugates; one of each is 0."""
     size = 2 * poles.imag * np.exp(np.where(flipped, -strengths, strengths))
     return np.hstack([size * ~flipped, lam * size.conj() * flipped])
 

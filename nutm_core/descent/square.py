@@ -3,7 +3,7 @@
 Inside the square the solution is not conjugated by δ, and is smooth on each leg. The diagonal
 jumps on the square's sides and on ℝ form a scalar problem that δ itself solves. Eliminating them
 leaves the conjugated equations everywhere, with densities that are a polynomial times δ^∓1 on the
-panels that touch the centre. So the sides need no nodes, and only those panels need special weights.
+panels that touch the centre. Only those need special weights, and the sides need no nodes.
 """
 
 from dataclasses import dataclass
@@ -58,7 +58,7 @@ def _grading(order: int, turning: int) -> tuple[Panels, Array]:
 
 
 class Leg:
-    """Product integration on the panel from `centre` to `tip`, for a factor like (k − centre)^power.
+    """Product integration from `centre` to `tip`, for a factor like (k − centre)^power.
 
     `points` are where the factor is needed.
     """

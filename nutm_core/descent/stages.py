@@ -144,8 +144,8 @@ class _Builder:
                 k = np.asarray(k, dtype=complex)
                 return _triangle(above(k) if half > 0 else self.lam * star(above, k), half * side)
 
-            ends = (start, end) if half > 0 else (np.conj(start), np.conj(end))
-            pieces.append(Piece(*ends, jump, ("upper " if half > 0 else "lower ") + label, latex))
+            a, b = (complex(z.real, half * z.imag) for z in (start, end))
+            pieces.append(Piece(a, b, jump, ("upper " if half > 0 else "lower ") + label, latex))
         return pieces
 
     def diagonal(self, start: complex, end: complex) -> Piece:

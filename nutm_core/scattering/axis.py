@@ -36,7 +36,7 @@ class Axis:
         passive: tuple[str, ...] = (),
         floor: float = FLOOR,
     ) -> "Axis":
-        """Refine from `breaks`, close enough to miss no feature, for all but the `passive` names."""
+        """Refine from `breaks`, which must miss no feature, for all but the `passive` names."""
         outer = breaks[-1] * 4.0 ** np.arange(1, np.log(FAR / breaks[-1]) / np.log(4) + 1)
         names: list[str] = []
 

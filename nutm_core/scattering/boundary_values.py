@@ -59,7 +59,7 @@ class BoundaryValueSpectrum(InitialSpectrum):
             extensions, self._miss = extend(self._given, self._T, fine)
             self._data, end = list(extensions), self._T + extensions[0].span
         self._time = TimeJost(
-            *self._data, self.lam, mesh(self._data, end, _rate, "g0 or g1", 100 * fine)
+            self._data, self.lam, mesh(self._data, end, _rate, "g0 or g1", 30 * fine)
         )
         _, _, value, slope = self._moments
         check_at_start(self._given, value, slope, *self.global_relation())
@@ -110,10 +110,10 @@ class BoundaryValueSpectrum(InitialSpectrum):
         for i, direction in ((0, -1), (2, 1)):
             entries[key("a", direction)] = a[i]
             entries[key("right", direction)] = self.lam * b[i].conj() / a[i]
-        for i, direction in enumerate(QUADRANT):
-            entries[key("d", direction)] = d[i]
-            entries[key("B", direction)] = B_star[i]
-            entries[key("axis", direction)] = -self.lam * B_star[i] / (a[i] * d[i])
+        for i, ray in enumerate(QUADRANT):
+            entries[key("d", ray)] = d[i]
+            entries[key("B", ray)] = B_star[i]
+            entries[key("axis", ray)] = -self.lam * B_star[i] / (a[i] * d[i])
         return entries
 
     def _find_zeros_of_d(self, of_d: Wronskian, box: tuple[float, float, float]) -> Array:
@@ -139,7 +139,7 @@ class BoundaryValueSpectrum(InitialSpectrum):
 
     @cached_property
     def _witness(self) -> tuple[Axis, tuple[Array, Array, Array]]:
-        time = TimeJost(*self._data, self.lam, self._time.breaks, ORDER + 2)
+        time = TimeJost(self._data, self.lam, self._time.breaks, ORDER + 2)
         axis = self._axis.resample(partial(self._on_axes, self._witness_jost, time))
         of_a, of_d = self._wronskians(self._witness_jost, time)
         zeros = polish(of_a, self.zeros_a), polish(of_d, self._zeros_d)
@@ -189,7 +189,7 @@ class BoundaryValueSpectrum(InitialSpectrum):
             )
             breaks = breaks[np.append(np.diff(breaks) > 1e-9 * end, True)]
             mine = ~plain & (level == n)
-            out[:, mine] = TimeJost(*self._given, self.lam, breaks)(k[mine])
+            out[:, mine] = TimeJost(self._given, self.lam, breaks)(k[mine])
         return out
 
     @of_k

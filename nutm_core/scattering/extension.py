@@ -43,7 +43,7 @@ def _basis(s: Array, modes: int) -> Array:
 
 
 def tabulate(data: list[Function], end: float) -> list[Function]:
-    """Piecewise polynomials for `data` on [0, end], from few calls, resolved down to their noise."""
+    """Piecewise polynomials for `data` on [0, end], from few calls, down to their noise."""
     scale = 1.0
 
     def sample(panels: Panels) -> Array:

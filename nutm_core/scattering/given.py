@@ -50,7 +50,8 @@ class GivenSpectrum(Spectrum):
             if tau.min() <= 1e-13:
                 raise InputError(
                     f"τ = 1 − |r|² must be positive, but is {tau.min():.3g} at k ="
-                    f" {k.flat[tau.argmin()]:.4g}: no defocusing solution has this data. Scale it down.",
+                    f" {k.flat[tau.argmin()]:.4g}: no defocusing solution has this data."
+                    " Scale it down.",
                     "Gamma" if k.min() < 0 and Gamma.any() else "gamma",
                 )
         tau = 1 + self.lam * np.abs(r) ** 2

@@ -8,16 +8,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nutm_core.arrays import Array
-from nutm_core.errors import InputError
+from nutm_core.errors import AccuracyError, InputError
 from nutm_core.problem import Problem
 from nutm_core.rhp.panels import Panels, derivative
 from nutm_core.scattering.jost import ORDER, SpaceJost, mesh
 from nutm_core.scattering.spectrum import Spectrum, of_k, star
 
 KEPT = 8  # initial conditions whose Jost solutions are kept, for a change of boundary or of ρ
-# A zero on ℝ is moved off it by scaling q₀ down by this much. The witness is scaled twice as much,
-# so the error estimate covers the change.
-NUDGE = 1e-11
+# A zero on ℝ is moved off it by scaling q₀, by the first of these changes that succeeds. The
+# witness is changed twice as much, so the error estimate covers it.
+NUDGES = (-1e-11, 1e-11, -1e-6, 1e-6)
 ON_AXIS = 3e-12
 
 _recent: OrderedDict[Any, SpaceJost] = OrderedDict()
@@ -27,7 +27,7 @@ class InitialSpectrum(Spectrum):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem.lam)
         self._initial = problem.initial
-        self._nudge = 0.0
+        self._nudge, self._nudges = 0.0, iter(NUDGES)
         key = self._initial.key, self.lam
         jost = _recent.pop(key, None)
         if jost is None:
@@ -46,20 +46,28 @@ class InitialSpectrum(Spectrum):
 
     def _move_off_axis(self, name: str, k: Array, values: Array) -> bool:
         """Whether `name` has a real zero, which from now on is avoided."""
-        if self._nudge or np.abs(values).min() > ON_AXIS:
+        size = np.abs(values)
+        # Rounding blurs a double zero, whose dip is wide, unless it is moved further.
+        dip = np.abs(k[: len(size)][size < 2 * size.min()])
+        if size.min() > ON_AXIS and (size.min() > 1e-9 or np.ptp(dip) < 1e-8):
             return False
-        self._nudge = NUDGE
-        self._jost = self._scaled(-NUDGE, ORDER)
-        self._notes.append(
-            f"{name} has a real zero at k = {round(k[np.abs(values).argmin()], 6) + 0:g}: a soliton"
-            f" is about to be born. q₀ is scaled by 1 − {NUDGE:g}, which the error estimate covers."
+        cause = (
+            f"{name} has a real zero at k = {round(k[size.argmin()], 4) + 0:g}: a soliton"
+            " is about to be born."
         )
+        self._nudge = next(self._nudges, 0.0)
+        if not self._nudge:
+            raise AccuracyError(f"{cause} Change the amplitude slightly.")
+        self._jost = self._scaled(self._nudge, ORDER)
+        self._notes[:] = [
+            f"{cause} q₀ is changed by {abs(self._nudge):g} of itself, within the error estimate."
+        ]
         return True
 
     @cached_property
     def _witness_jost(self) -> SpaceJost:
         doubt = self._initial.uncertainty / max(self._initial.peak, 1e-300)
-        return self._scaled(-2 * self._nudge - min(doubt, 1e-3), ORDER + 3)
+        return self._scaled(2 * self._nudge - min(doubt, 1e-3), ORDER + 3)
 
     @cached_property
     def _band(self) -> float:

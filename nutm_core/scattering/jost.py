@@ -50,8 +50,11 @@ def mesh(
     start = Panels.along(np.linspace(0, length, max(3, int(length / 4) + 2)), ORDER)
     panels, _, bad = refine(start, sample, unresolved, MOST_PANELS)
     # A wave made at some place still has to be resolved all the way from there to the corner.
+    # If the data is resolved to rounding, superconvergence allows panels twice as long for that.
     panels = panels[np.argsort(panels.start)]
-    allowed = 2.01 * np.minimum.accumulate(panels.length[::-1])[::-1]
+    allowed = (2.01 if smooth <= SMOOTH else 1.01) * np.minimum.accumulate(panels.length[::-1])[
+        ::-1
+    ]
     pieces = np.ceil(panels.length / allowed)
     if bad.any() or pieces.sum() > MOST_PANELS:
         where = panels.middle[np.argmin(panels.length)]
@@ -154,17 +157,15 @@ class SpaceJost(Jost):
 
 
 class TimeJost(Jost):
-    """The t-part at x = 0, with (B, A) = Φ(0):
+    """The t-part at x = 0, with `data` = [g₀, g₁] and (B, A) = Φ(0):
 
     Φ₁' = (−4ik² + iλ|g₀|²)Φ₁ + (2k g₀ + i g₁)Φ₂,
     Φ₂' = −λ(2k conj g₀ − i conj g₁)Φ₁ − iλ|g₀|²Φ₂.
     """
 
-    def __init__(
-        self, g0: Function, g1: Function, lam: int, breaks: Array, order: int = ORDER
-    ) -> None:
+    def __init__(self, data: list[Function], lam: int, breaks: Array, order: int = ORDER) -> None:
         super().__init__(breaks, order)
-        value, slope = self._sample(g0), self._sample(g1)
+        value, slope = (self._sample(g) for g in data)
         self.lam = lam
         # This phase takes ±iλ|g₀|² off the diagonal.
         gauge = np.exp(-1j * lam * (self._integral @ np.abs(value[:, :, None]) ** 2)[:, :, 0])

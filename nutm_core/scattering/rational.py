@@ -16,6 +16,7 @@ import numpy as np
 from scipy import linalg
 
 from nutm_core.arrays import Array, Function
+from nutm_core.errors import AccuracyError
 
 MOST_POLES = 700
 ORIGINS = np.add.outer([-6, -2.3, -0.7], [-0.3j, -0.1j, -0.03j, 0.1j, 0.3j]).ravel()
@@ -90,8 +91,8 @@ class Rational:
 class Samples:
     """Values along a path. `spacing` is each point's share of it; `weight` scales its error.
 
-    `noise` is the rounding error in that scale. `mirror` reflects a point in the path, `inside` tells its side, and `lean` marks a subset that
-    is enough to choose the poles.
+    `noise` is the rounding error in that scale. `mirror` reflects a point in the path, `inside`
+    tells its side, and `lean` marks a subset that is enough to choose the poles.
     """
 
     k: Array
@@ -181,7 +182,7 @@ def _aaa(k: Array, values: Array, weight: Array, tol: float, support: Array) -> 
             weights = _null_vector(loewner * scale) * scale
             error = np.zeros(len(k))
             error[free] = np.abs(loewner @ weights / (cauchy @ weights)) / np.abs(k[free] - SHIFT)
-            # Progress may pause while the degree catches up with an oscillation; near noise it ends.
+            # Progress may pause while the degree catches up with a wave; near noise it ends.
             stalled = stalled + 1 if best / 2 < error.max() and best < 1e-10 else 0
             if error.max() < best:
                 best, chosen = error.max(), (support.copy(), weights)
@@ -238,6 +239,11 @@ def fit(samples: Samples, tol: float, guess: Rational | None = None) -> Rational
     used, bounded = samples.lean.copy(), samples.values * growth
     support = np.zeros(len(k), dtype=bool)
     support[used] = _first_support(k[used], bounded[used], care[used], tol)
+    if support.sum() > MOST_POLES:
+        raise AccuracyError(
+            f"the reflection coefficient needs a rational fit with over {MOST_POLES} poles: the"
+            " data is too far from the wall for its bandwidth. Move it closer, or raise tol."
+        )
     for goal in (tol, tol / 3, tol / 10):
         for _ in range(4):  # until the samples that were left out agree too
             support[used], weights = _aaa(k[used], bounded[used], care[used], goal, support[used])
