@@ -12,9 +12,9 @@ from scipy.sparse.csgraph import connected_components
 
 from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError, InputError
+from nutm_core.problem.limits import MOST_POLES
 from nutm_core.scattering.jost import Jost
 
-MOST_POLES = 64
 CIRCLE = np.exp(2j * np.pi * np.arange(14) / 14)
 POWERS = np.arange(len(CIRCLE))
 
