@@ -26,7 +26,7 @@ MOST_PANELS = 1000  # that are sampled to count what an undeformed contour needs
 RADII = np.array([0, 0.5, 1.25, 2.5, 5, 10, 20, 35, 50])
 TAIL_POLE = 1 - 2j  # the paper's k̂
 TOLERANCES = (1e-1, 1e-3, 1e-5, 1e-7, 1e-9, 1e-11)
-FAR = 200.0  # where a 1/k tail is read off
+ON_AXIS = 1e-9
 
 
 @dataclass(frozen=True)
@@ -62,18 +62,24 @@ def sharpened(solution: Solution) -> Solution:
 
 
 def _merged(pieces: Sequence[rhp.Piece]) -> list[rhp.Piece]:
-    """Lenses may share a path. Their jumps then commute, and the shared part gets their product."""
+    """A lens may run back over itself. Its jumps commute, and a shared part gets their product."""
+
+    def inverse(piece: rhp.Piece, k: Array) -> Array:
+        return np.linalg.inv(piece.jump(k))
+
+    def product(same: list[rhp.Piece], k: Array) -> Array:
+        return reduce(np.matmul, (piece.jump(k) for piece in same))
+
     ends = np.array([end for piece in pieces for end in (piece.start, piece.end)], dtype=complex)
     parts: dict[tuple[complex, ...], list[rhp.Piece]] = {}
     for piece in pieces:
         along = np.round((ends - piece.start) / (piece.end - piece.start), 9)
         inside = (along.imag == 0) & (along.real >= 0) & (along.real <= 1)
         for cut in pairwise(ends[inside][np.unique(along[inside], return_index=True)[1]]):
-            key = tuple(np.round(cut, 10))
-            parts.setdefault(key, []).append(replace(piece, start=cut[0], end=cut[1]))
-
-    def product(same: list[rhp.Piece], k: Array) -> Array:
-        return reduce(np.matmul, (piece.jump(k) for piece in same))
+            part, key = replace(piece, start=cut[0], end=cut[1]), tuple(np.round(cut, 10))
+            if key[::-1] in parts:
+                part, key = replace(part, jump=partial(inverse, piece)), key[::-1]
+            parts.setdefault(key, []).append(part)
 
     return [replace(same[0], jump=partial(product, same)) for same in parts.values()]
 
@@ -156,7 +162,7 @@ def deformation(solution: Solution, x: float, t: float, nodes: int) -> Compariso
 
 def remainder(function: Function, pole: complex) -> Function:
     """f(k) − c/(k − pole), where f ≈ c/k as k → −∞ and c is found by extrapolation."""
-    far = -FAR * np.array([1, 2, 4]) + 0j
+    far = -RADII[-1] / np.array([4, 2, 1]) + 0j
     c = far * function(far) @ [1 / 3, -2, 8 / 3]
     return lambda k: function(k) - c / (k - pole)
 
@@ -189,10 +195,14 @@ def cross(solution: Solution, x: float, subtract: bool) -> rhp.Problem:
     def mirror(function: Function) -> Function:
         return lambda k: lam * star(function, k)
 
-    # The upright rays lean to the right of any pole on the imaginary axis.
-    angles = np.pi / 2 - np.angle([*spectrum.poles, *(p.location for p in residues)])
-    lean = angles[angles > 1e-9].min(initial=np.pi / 2) / 2 if (abs(angles) < 1e-9).any() else 0
-    up = 1j * np.exp(-1j * lean)
+    up, problem = 1j, solution.problem
+    if isinstance(problem, Problem) and not isinstance(problem.boundary, BoundaryValues):
+        # Behind a wall Γ may have poles on the imaginary axis, so its rays lean to the right of
+        # them. A zero of a there is then no pole of the solution.
+        angles = np.pi / 2 - np.angle([*spectrum.poles, *(p.location for p in residues)])
+        up *= np.exp(-0.5j * angles[angles > ON_AXIS].min(initial=np.pi / 4))
+        poles = np.append(spectrum.poles, spectrum.poles.conj())
+        residues = tuple(p for p in residues if p.location.real > ON_AXIS or p.location in poles)
     rays = [
         (-RADII[::-1], partial(jump, r, mirror(r))),
         (RADII, partial(jump, gamma, mirror(gamma))),

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from nutm_core.arrays import Array
 from nutm_core.checks.profile import Profile, gauss, points
-from nutm_core.problem import Dirichlet, Problem, Robin, SpectralProblem
+from nutm_core.problem import BoundaryValues, Dirichlet, Problem, Robin, SpectralProblem
 from nutm_core.solution import Solution
 
 ORDER = 32
@@ -29,7 +29,7 @@ class Integral:
     """A quantity at each time: `inside` the range of integration, with its `error`, and `outside`.
 
     `outside` is not computed from q. It is the long-time estimate of the radiation that has left
-    the range: good to some per cent, and infinite if the data has no finite energy. `initial` is
+    the range: infinite if the data has no finite energy, and nan for boundary values. `initial` is
     the value for q₀ itself, and nan for spectral data.
     """
 
@@ -107,8 +107,11 @@ def _at(solution: Solution, t: float, extent: float, fastest: float) -> Array:
     reach = max(extent + 4 * fastest * t, marks.max(initial=0))
     edges = np.unique([*np.linspace(0, reach, 17), *marks, *np.linspace(0, extent, 7)])
     inside, error = _integrate(solution, edges, t)
-    outside = _beyond(solution, max(reach / (4 * t), 1e-3)) if t else np.zeros(2)
-    problem = solution.problem
+    problem, outside = solution.problem, np.zeros(2)
+    if isinstance(problem, Problem) and isinstance(problem.boundary, BoundaryValues):
+        outside += np.nan
+    elif t:
+        outside = _beyond(solution, max(reach / (4 * t), 1e-3))
     if rho := _spring(problem):
         wall = solution.evaluate(0, t, warn=False)
         inside[1] += rho * abs(wall.q) ** 2

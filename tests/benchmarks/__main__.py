@@ -1,4 +1,4 @@
-"""The solver's benchmarks, as the Markdown tables of docs/performance.md."""
+"""The solver's benchmarks, as the Markdown tables of docs/performance.md and docs/accuracy.md."""
 
 import argparse
 import platform
@@ -8,10 +8,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from nutm_core.checks.tables import markdown
-from tests.benchmarks import scaling, solver, steppers
+from tests.benchmarks import accuracy, scaling, solver, steppers
 from tests.benchmarks.measure import unit
 
-PARTS = ("solver", "steppers", "scaling")
+PARTS = ("solver", "steppers", "scaling", "accuracy")
 
 
 def report(part, seconds, options):
@@ -19,6 +19,10 @@ def report(part, seconds, options):
         works = (solver.surfaces, solver.single_points, solver.spectrum)
         return markdown(
             solver.HEADER, [r for work in works for r in work(seconds, options.repeats)]
+        )
+    if part == "accuracy":
+        return "\n\n".join(
+            markdown(*table()) for table in (accuracy.references, accuracy.closed_forms)
         )
     if part == "scaling":
         return markdown(scaling.HEADER, scaling.rows())

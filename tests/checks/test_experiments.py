@@ -1,7 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import nutm_core as nutm
+from nutm_core import rhp
 from nutm_core.checks import exact, experiments, time_step
 from tests.benchmarks.fourier import fourier
 
@@ -20,7 +23,7 @@ def test_the_error_falls_spectrally_with_the_nodes(dirichlet):
     assert np.corrcoef(run.nodes, np.log(errors))[0, 1] < -0.95
 
 
-def test_lenses_that_share_a_path_are_solved_as_one():
+def test_a_contour_with_a_lens_for_the_boundary_is_solved_too():
     wave = exact.EXAMPLES["right-going soliton"]
     contour = nutm.solve(wave.problem()).contour(2, 1)
     assert abs(experiments.collocate(contour, 14) - wave.q(2, 1)) < 1e-9
@@ -43,6 +46,20 @@ def test_each_subtracted_tail_lowers_the_floor(lam):
     assert 1e-2 > none > 10 * one
     assert abs(experiments.all_tails(solution, 0.5).q[-1] - q) < 1e-11
     assert solution.tol == 1e-9
+
+
+def test_poles_on_the_imaginary_axis_do_not_spoil_the_cross():
+    wave = exact.breather()
+    cross = experiments.cross(nutm.solve(wave.problem()), 0.5, subtract=True)
+    assert abs(experiments.collocate(cross, 15) - wave.q(0.5, 0)) < 2e-3
+
+
+def test_a_piece_that_runs_back_over_another_cancels_it(dirichlet):
+    contour = dirichlet.contour(2, 1)
+    there = rhp.Piece(5, 7, lambda k: np.tile([[1, 0.3], [0, 1]], (len(k), 1, 1)))
+    detour = [there, replace(there, start=7, end=6), replace(there, start=6, end=5)]
+    longer = rhp.Problem([*contour.pieces, *detour], contour.residues)
+    assert abs(experiments.collocate(longer, 14) - dirichlet(2, 1)) < 1e-9
 
 
 def test_the_boundary_residual_tells_the_right_wall_from_a_wrong_one():

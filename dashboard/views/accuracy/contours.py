@@ -94,6 +94,11 @@ class Deformation(Page):
 
 
 class Tails(Page):
+    def obstacle(self) -> str:
+        if np.isinf(self.store.t_limit):
+            return ""
+        return "With a finite T the tail of Γ oscillates like exp(4ik²T): no 1/k term removes it."
+
     def build(self) -> Any:
         self.errors = Graph("tails", "Error at t = 0", NODES_LABEL, "absolute error", "y")
         self.sizes = Graph("jumps", "What is left on the real axis", "−k", "|γ| + |Γ|", "xy")

@@ -48,7 +48,7 @@ class Rays(LongTime):
             graph.curve("q", "", colour)
             graph.curve("formula", "", style.INK, line_dash=[3, 3], width=1.1)
             graph.legend.visible = False
-            graph.plot.yaxis.ticker.desired_num_ticks = 3
+            graph.plot.yaxis.ticker.desired_num_ticks = 4
             self.errors.curve(str(number), "ray", colour, dots=True)
         self.cards = [style.card(graph.plot, visible=False) for graph in self.waves]
         self.follow(self.compute_waves, self.draw_wave, "problem", "tol", "rays", "ray_end")
@@ -89,6 +89,4 @@ class Rays(LongTime):
         fit = f": slope {slope:.2f}".replace("-", "−") if np.isfinite(slope) else ""
         self.errors.draw(str(number), jobs.TIMES, gap, f"x = {speeds[number]:g} t{fit}")
         measured = any(item.visible for item in self.errors.items.values())
-        self.errors.plot.title.text = "Error of the formula" + ": too small to measure" * (
-            not measured
-        )
+        self.errors.plot.title.text = "Error of the formula" if measured else "No error to measure"
