@@ -22,11 +22,13 @@ from nutm_core.scattering.boundary_values import BoundaryValueSpectrum
 from nutm_core.scattering.given import GivenSpectrum
 from nutm_core.scattering.spectrum import Spectrum
 from nutm_core.scattering.wall import WallSpectrum
+from nutm_core.threads import one_blas_thread, spread
 
 TOLERANCES = 1e-14, 1e-1
 LATEST, FARTHEST = 1e12, 1e14  # past these no digit of the phase x²/4t is left
 # Where x/√t is larger, the corner's influence is below 1e-11 and nothing else has moved: q = q₀.
 UNMOVED = 1e12
+MANY = 500  # points, past which tiles are worth a thread each
 CAUSES = {
     "fit": "no rational function fits the reflection coefficient well enough, because the data is"
     " rough, or far from the wall for its bandwidth. Smooth it, move it closer, or raise tol",
@@ -149,11 +151,16 @@ class Solution:
         moved = _moved(xs, ts)
         q, qx, error = np.empty(len(xs), complex), np.empty(len(xs), complex), np.empty(len(xs))
         causes: Counter[str] = Counter()
-        for index in tiles(xs, moved):
+
+        def fill(index: Array) -> tuple[str, int]:
             tile = self._tile(xs[index], moved[index])
             q[index], qx[index], error[index] = tile.q, tile.qx, tile.error + self._doubt
-            if missed := int((error[index] > self.tol).sum()):
-                causes[self._cause(tile)] += missed
+            return self._cause(tile), int((error[index] > self.tol).sum())
+
+        with one_blas_thread() as threads:
+            for reason, missed in spread(fill, tiles(xs, moved), threads if len(xs) > MANY else 1):
+                if missed:
+                    causes[reason] += missed
         cause = None
         if causes:
             worst = error.argmax()
@@ -215,4 +222,5 @@ def solve(problem: Problem | SpectralProblem, tol: float = 1e-9) -> Solution:
     low, high = TOLERANCES
     if isinstance(tol, bool) or not isinstance(tol, Real) or not low <= float(tol) <= high:
         raise InputError(f"tol must be a number between {low:g} and {high:g}, not {tol!r}", "tol")
-    return Solution(problem, float(tol))
+    with one_blas_thread():
+        return Solution(problem, float(tol))

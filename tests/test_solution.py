@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.special import erf
+from threadpoolctl import threadpool_limits
 
 import nutm_core as nutm
 from nutm_core.checks import exact
@@ -111,6 +112,22 @@ def test_a_surface_is_within_its_estimate_everywhere(paper, tol):
     assert result.error.max() < tol
     assert (np.abs(result.q[::7, ::7] - finer.q) < 3 * result.error[::7, ::7]).all()
     assert np.abs(result.qx[::7, ::7] - finer.qx).max() < 30 * tol
+
+
+def test_interpolation_does_not_step_over_a_soliton():
+    example = exact.soliton(-1, 1, 0)
+    solution = nutm.solve(
+        nutm.SpectralProblem(1, poles=example.poles, constants=example.constants), 1e-6
+    )
+    x = np.linspace(4e5 - 900, 4e5 + 1500, 4001)
+    assert np.abs(solution(x, 1e5) - example.q(x, 1e5)).max() < 1e-6
+
+
+def test_threads_change_nothing(paper):
+    x, t = np.linspace(0, 10, 60)[:, None], np.linspace(0.5, 3.5, 20)
+    with threadpool_limits(2):
+        together = nutm.solve(paper.problem)(x, t)
+    assert np.abs(together - paper(x, t)).max() < 1e-12
 
 
 def test_points_inside_a_tile_agree_with_the_same_points_alone():

@@ -55,7 +55,7 @@ def solve_tile(
         fine = max(tol * share, FINEST)
         first = Deformation(scattering(fine, False), tile, fine, PRIMARY)
         second = Deformation(scattering(fine, True), tile, fine, WITNESS)
-        values = interpolate(first, tile, x, t, first.tol)
+        values = interpolate(first, x, t)
         q, qx, rounding = first(x, t) if values is None else values
         misfit = first.data.misfit / np.sqrt(max(tile.times[0], 1))
         known = rounding.real + misfit + 2 * first.tol

@@ -108,6 +108,18 @@ class Deformation:
         size += (1 + toggled) @ closeness  # a close neighbour magnifies a pole, or changes its flip
         self.active = toggled | (size > np.log(self.small / 100 / data.poles.imag))
 
+    @property
+    def fewest_samples(self) -> int:
+        """A Chebyshev grid with fewer points across the tile could miss a pole's whole effect.
+
+        A soliton may peak anywhere in the tile; any other pole is strongest at a corner.
+        """
+        flipped = self._corners[2][:, self.active]
+        points = np.concatenate([self.data.poles[self.active], self.swept_points])
+        change = np.ptp(exponent(points, *self.tile.corners).real, axis=0)
+        peaked = change[: flipped.shape[1]] * (flipped != flipped[0]).any(axis=0)
+        return int(max(peaked.max(initial=0) / 2, 2 * np.sqrt(change.max(initial=0))))
+
     def flipping(self, x: Array, t: Array) -> tuple[Array, Array]:
         z = self.data.poles
         if not len(z):
@@ -250,6 +262,8 @@ class Deformation:
         """Rows q, q_x, and the error that rounding and the linear solve can cause."""
         if len(x) == len(self.tile.corners[0]) == 1 and abs(x[0] - self.tile.corners[0][0]) == 0:
             return self._read(self.probes, x, t)
+        if len(x) > 100 + len(self.family.points) / 2:
+            self.family.compress(self.probes.w, self.small)
         step = max(BATCH // max(len(self.family.points), 1), 48)
         parts = [(x[i : i + step], t[i : i + step]) for i in range(0, len(x), step)]
         return np.hstack([self._read(self.solve(*part), *part) for part in parts])

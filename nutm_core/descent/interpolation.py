@@ -1,12 +1,10 @@
 """Many points of a tile from a few solves: Chebyshev interpolation in x/t and log t."""
 
-from collections.abc import Callable
-
 import numpy as np
 from scipy.fft import dctn
 
 from nutm_core.arrays import Array
-from nutm_core.descent.tiles import Tile
+from nutm_core.descent.deformation import Deformation
 
 SHARE = 0.7  # of the points asked for: interpolation may spend this many solves before it gives up
 BLOCK = 4096
@@ -36,20 +34,25 @@ def _needed(profile: Array, tol: float) -> int:
     return count + 1 + int(min(np.log(last / tol) / max(rate, 1e-3), 4 * count))
 
 
-def interpolate(
-    solve: Callable[[Array, Array], Array], tile: Tile, x: Array, t: Array, tol: float
-) -> Array | None:
+def interpolate(solve: Deformation, x: Array, t: Array) -> Array | None:
     """What `solve(x, t)` would return, or None if solving every point is no dearer.
 
     Radiation is smooth once e^(ix²/4t) is divided out, and solitons are smooth as they are:
     whichever has the shorter series is used.
     """
+    tile, tol = solve.tile, solve.tol
     ranges = np.array([tile.across, (0, 0) if tile.initial else np.log(tile.times)])
     middle, half = ranges.mean(axis=1), np.diff(ranges)[:, 0] / 2
     half[half <= 4e-16 * np.abs(middle)] = 0
     digits = -np.log10(tol)
-    shape = [int(2 * digits + 4) if half[0] else 1, int(digits + 3) if half[1] else 1]
     budget = SHARE * len(x)
+    if budget < digits + 3:
+        return None
+    fewest = solve.fewest_samples
+    shape = [
+        max(int(n), fewest) if h else 1
+        for n, h in zip((2 * digits + 4, digits + 3), half, strict=True)
+    ]
 
     def wave(x: Array, t: Array) -> Array:
         return np.ones(len(x)) if tile.initial else np.exp(0.25j * (x * x / t))
@@ -66,12 +69,12 @@ def interpolate(
         series[:, :, :, 0] /= 2
         rounding = values[2].real.max()
         goal = max(tol, rounding)
-        wanted = [[_needed(np.abs(s[0]).max(axis=1 - d), goal) for d in (0, 1)] for s in series]
+        wanted = [[_needed(np.abs(s[0]).sum(axis=1 - d), goal) for d in (0, 1)] for s in series]
         tails = [np.abs(s[0, shape[0] // 2 :]).max() for s in series]
         best = min((0, 1), key=lambda i: (wanted[i][0] * wanted[i][1], tails[i]))
         if wanted[best] == shape:
             break
-        if wanted[best][0] * wanted[best][1] > 2 * budget:
+        if wanted[best][0] * wanted[best][1] > 1.2 * budget:
             return None
         # Coefficients often fall faster than they begin to.
         shape = [min(new, int(2.5 * old)) for new, old in zip(wanted[best], shape, strict=True)]

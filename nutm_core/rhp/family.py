@@ -13,6 +13,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import linalg
 
 from nutm_core.arrays import Array
 from nutm_core.rhp.cauchy import cauchy_matrix
@@ -68,6 +69,7 @@ class Family:
             self._lever[part.columns] = (weights * part.fine.nodes.ravel()) @ part.spread
         self._kernel = self._field(self.points.conj()).T
         self._conjugate = self._kernel.conj()
+        self._factors: tuple[Array, Array, float] | None = None
 
     def _field(self, targets: Array) -> Array:
         gaps = targets[:, None] - self.poles
@@ -97,23 +99,61 @@ class Family:
             u[i : i + rows] = np.linalg.solve(system.swapaxes(1, 2), np.ones((size, 1)))[..., 0]
         return u
 
+    def compress(self, w: Array, tol: float) -> None:
+        """Prepare for many members with weights like the rows of `w`: K has about a quarter rank."""
+        if self._factors is not None or len(self.points) <= 2 * SMALL:
+            return
+        size = np.abs(self.measure)
+        scale = np.sqrt(np.abs(w).max(axis=0) * size)
+        scale = np.maximum(scale, 1e-6 * scale.max())
+        scale[self.panels.nodes.size :] = np.maximum(
+            scale[self.panels.nodes.size :], 0.1 * scale.max()
+        )
+        scaled = self._kernel * np.outer(scale / size, scale)
+        basis, triangle, _ = linalg.qr(scaled.T, pivoting=True, check_finite=False)
+        rank = max(int((np.abs(triangle.diagonal()) > tol / 5).sum()), 1)
+        if rank < 0.4 * len(scale):
+            basis = basis[:, :rank]
+            left = (scaled @ basis.conj()) * (size / scale)[:, None]
+            self._factors = left, basis.T / scale, float(np.linalg.norm(scale))
+
+    def _krylov(self, w: Array, tol: float) -> tuple[Array, Array]:
+        """u, and which rows have not converged."""
+        steps = min(KRYLOV_STEPS + len(self.points) // 10, len(self.points))
+        inward = self.sign * w.conj()
+        if self._factors is not None:
+            left, right, strength = self._factors
+            mirror_left, mirror_right = left.conj(), right.conj()
+
+            def through(source: Array) -> Array:
+                return ((source @ mirror_left) @ mirror_right * w) @ left
+
+            goal = np.full(len(w), max(tol / strength, 1e-15 * strength))
+            z, residual = gmres(
+                lambda z: through(z @ right * inward), -through(inward), goal, steps
+            )
+            return 1 + z @ right, ~(residual <= goal)
+
+        # Each equation counts by the weight of its node.
+        scale = np.sqrt(np.abs(w) * np.abs(self.measure)) + 1e-100
+        strengths = np.sqrt(np.vecdot(scale, scale))
+        goal = np.maximum(tol / strengths, 1e-15 * strengths)
+        inward /= scale
+        y, residual = gmres(
+            lambda y: ((inward * y) @ self._conjugate * w) @ self._kernel * scale,
+            scale + 0j,
+            goal,
+            steps,
+        )
+        return y / scale, ~(residual <= goal)
+
     def solve(self, w: Array, tol: float) -> Members:
         """Solve for each row of `w`, until the residual moves the first moment by about `tol`."""
         if len(self.points) <= SMALL:
             u = self._direct(w)
         else:
-            # Each equation counts by the weight of its node.
-            scale = np.sqrt(np.abs(w) * np.abs(self.measure)) + 1e-100
-            strength, inward = np.sqrt(np.vecdot(scale, scale)), self.sign * w.conj() / scale
-            goal = np.maximum(tol / strength, 1e-15 * strength)
-            u, residual = gmres(
-                lambda y: ((inward * y) @ self._conjugate * w) @ self._kernel * scale,
-                scale + 0j,
-                goal,
-                min(KRYLOV_STEPS + len(self.points) // 10, len(self.points)),
-            )
-            u /= scale
-            if (stalled := ~(residual <= goal)).any():
+            u, stalled = self._krylov(w, tol)
+            if stalled.any():
                 u[stalled] = self._direct(w[stalled])
         v = self._v(w, u)
         return Members(w, u, v, 1 + (w * v) @ self._kernel - u)

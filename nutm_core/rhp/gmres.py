@@ -18,7 +18,7 @@ def gmres(
     norm = np.sqrt(np.vecdot(rhs, rhs).real)
     basis = np.empty((most + 1, count, size), dtype=complex)
     basis[0] = rhs / np.maximum(norm, 1e-300)[:, None]
-    hessenberg = np.zeros((count, most + 1, most), dtype=complex)
+    columns: list[Array] = []
     # The left null vector of the Hessenberg matrix gives the residual without any rotation.
     null = np.zeros((count, most + 1), dtype=complex)
     null[:, 0] = 1
@@ -27,14 +27,14 @@ def gmres(
         j, steps = steps, steps + 1
         vector = apply(basis[j])
         known = basis[:steps].swapaxes(0, 1)
-        column = hessenberg[:, :steps, j]
+        column = np.zeros((count, steps), dtype=complex)
         for _ in range(1 if j < 6 else 2):  # long recurrences lose orthogonality
             overlap = np.vecdot(known, vector[:, None, :])
             vector -= np.matmul(overlap[:, None, :], known)[:, 0]
             column += overlap
         column[:, j] += 1
         height = np.maximum(np.sqrt(np.vecdot(vector, vector).real), 1e-150)
-        hessenberg[:, steps, j] = height
+        columns.append(np.hstack([column, height[:, None]]))
         np.multiply(vector, (1 / height)[:, None], out=basis[steps])
         null[:, steps] = -(null[:, :steps] * column).sum(axis=1) / height
         null /= np.sqrt(np.vecdot(null, null).real)[:, None]
@@ -44,6 +44,8 @@ def gmres(
     # The residual is the projection of norm·e₁ on the null vector; the rest is in the range.
     target = -null[:, : steps + 1].conj() * (norm * null[:, 0])[:, None]
     target[:, 0] += norm
-    square = hessenberg[:, :steps, :steps]
-    weights = np.linalg.solve(square, target[:, :steps, None])
+    hessenberg = np.zeros((count, steps + 1, steps), dtype=complex)
+    for j, column in enumerate(columns):
+        hessenberg[:, : j + 2, j] = column
+    weights = np.linalg.solve(hessenberg[:, :steps], target[:, :steps, None])
     return np.matmul(weights.swapaxes(1, 2), basis[:steps].swapaxes(0, 1))[:, 0], residual

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import wraps
+from threading import RLock
 from typing import Any
 
 import numpy as np
@@ -47,8 +48,15 @@ class Spectrum(ABC):
 
     def __init__(self, lam: int) -> None:
         self.lam = lam
+        self._lock = RLock()
         self._notes: list[str] = []
         self._continued: dict[tuple[float, bool], ScatteringData] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_lock": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state, _lock=RLock())
 
     @abstractmethod
     def gamma(self, k: ArrayLike) -> Any:
@@ -99,8 +107,9 @@ class Spectrum(ABC):
         """
         amplification = np.exp(-self._log_tau.values.min(initial=0) / 2)
         goal = max(tol / amplification, 2e-14)
-        if (goal, witness) not in self._continued:
-            lender = self._scattering(tol).entries if witness and amplification < 30 else ()
-            guesses = {entry.role: entry.fit for entry in lender if not entry.fit.misfit}
-            self._continued[goal, witness] = self._continue(goal, witness, guesses)
-        return self._continued[goal, witness]
+        with self._lock:
+            if (goal, witness) not in self._continued:
+                lender = self._scattering(tol).entries if witness and amplification < 30 else ()
+                guesses = {entry.role: entry.fit for entry in lender if not entry.fit.misfit}
+                self._continued[goal, witness] = self._continue(goal, witness, guesses)
+            return self._continued[goal, witness]

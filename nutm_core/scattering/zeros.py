@@ -74,7 +74,7 @@ def _clusters(zeros: Array, radius: Array) -> tuple[Array, Array]:
 
 
 def polish(wronskian: Wronskian, zeros: Array) -> Array:
-    """Aberth's iteration on local Taylor series. A seed that does not converge is dropped.
+    """Aberth's iteration on local Taylor series. Seeds that end nowhere above ℝ are dropped.
 
     The factors are expanded separately: two zeros 1e-9 apart are then still told apart.
     """
@@ -105,7 +105,7 @@ def polish(wronskian: Wronskian, zeros: Array) -> Array:
         zeros = centre + radius * local
         settled = (np.abs(step) < 1e-9) & (moved < 0.2)
         if settled.all() or last:
-            return zeros[settled]
+            return zeros[settled & (zeros.imag > 0)]
         zeros = zeros[moved < 100]
     return zeros
 
@@ -181,7 +181,6 @@ def find_zeros(
         seeds = newton(deflated, np.concatenate(dips)[best], wronskian.radius)
         before = len(found)
         found = polish(wronskian, np.concatenate([found, seeds]))
-        found = found[found.imag > 0]
         if known is not None:
             found = found[(found.real < 0) | (np.abs(found[:, None] - known) < 1e-9).any(axis=1)]
         wanted = 1 if len(found) > before else 2
