@@ -106,7 +106,7 @@ def test_the_view_follows_the_saddle_or_stays_where_it_was_put(app):
     app.open(tab="descent", x=2e6, t=1e6, zoom="saddle")
     app.until(lambda: list(app.data("saddle")["x"]) == [-0.5] and np.ptp(view()) < 0.01)
     app.type("t", 0)
-    app.until(lambda: "−∞" in app.model("descent-plot", "title.text"))
+    app.until(lambda: "−∞" in app.model("descent-heading", "text"))
     app.type("x", 4)
     app.type("t", 1)
     app.until(lambda: list(app.data("saddle")["x"]) == [-1])

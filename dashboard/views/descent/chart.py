@@ -22,6 +22,9 @@ MARKS = {
     "swept pole": dict(marker="x", size=6, line_color=style.INK, line_alpha=0.65),
     "negligible": dict(marker="circle", size=9, fill_color=None, line_color=style.GREY),
 }
+CHIP: dict[str, Any] = dict(
+    background_fill_color=style.PAPER, background_fill_alpha=0.75, border_radius=4, padding=2
+)
 NEAREST_JS = """
 const {x0, y0, x1, y1, name} = source.data
 const pixel = (plot.x_range.end - plot.x_range.start) / plot.inner_width
@@ -111,6 +114,16 @@ class Chart:
             )
         )
         self.k0 = label(plot, text_font_size="15px", text_font_style="bold", y_offset=-24)
+        # Not the plot's title: each change of that lays the whole page out again.
+        self.heading = label(
+            plot,
+            name="descent-heading",
+            text_font_style="bold",
+            text_baseline="top",
+            x_offset=6,
+            y_offset=-6,
+            **CHIP,
+        )
         self.corners = {
             (side, half): label(
                 plot,
@@ -118,13 +131,10 @@ class Chart:
                 text_align="right" if side > 0 else "left",
                 text_baseline="top" if half > 0 else "bottom",
                 x_offset=-6 * side,
-                y_offset=-6 * half,
+                y_offset=-28 if half > 0 else 6,
                 text_font_size="12px",
-                background_fill_color=style.PAPER,
-                background_fill_alpha=0.7,
-                border_radius=4,
-                padding=2,
                 visible=False,
+                **CHIP,
             )
             for side in (1, -1)
             for half in (1, -1)
@@ -197,6 +207,7 @@ class Chart:
             text="k₀" if inside else text,
             text_align="center" if inside else align,
         )
+        self.heading.update(x=left, y=top)
         room = 0.3 * contour.window.across
         for (side, half), words in self.corners.items():
             x, y = right if side > 0 else left, top if half > 0 else bottom

@@ -99,7 +99,8 @@ def _sizes(stroke: Stroke, k: Array) -> Array:
 
 def _segments(parts: list[Stroke], window: Window) -> dict[str, Any]:
     """Short segments, each with the largest entry of |J − I| at its middle."""
-    starts, ends, sizes, names = [np.empty(0)], [np.empty(0)], [np.empty(0)], []
+    nothing: Array = np.empty(0)
+    starts, ends, sizes, names = [nothing], [nothing], [nothing], []
     for stroke in parts:
         count = max(FEWEST, int(SHADES * stroke.length / (2 * window.across)))
         k = np.linspace(stroke.start, stroke.end, count + 1)

@@ -40,7 +40,7 @@ class Ray:
         self._feed = view.feed(self._times, lambda t: self._move(self._now()[0], t))
         self.play.param.watch(self._toggled, "value")
         view.param.watch(lambda _: self.play.param.update(value=False), "visible")
-        view.watch(self._follow, "x", "t")
+        view.watch(self._follow, "x", "t", "on_ray")
 
     def _now(self) -> tuple[float, float]:
         """x/t and t. No ray passes through t = 0, so there it is the first time of the slider."""
@@ -53,6 +53,8 @@ class Ray:
             self.store.apply({"x": float(f"{speed * t:.10g}"), "t": t})
 
     def _follow(self) -> None:
+        if not self.store.on_ray:
+            return
         speed, t = self._now()
         self._following = True
         self.speed.value, self.decade.value = speed, math.log10(t)

@@ -28,7 +28,7 @@ RESOLUTIONS = (2_500, 40_000)
 class DescentView(View):
     def build(self) -> Any:
         self.contour: jobs.Contour | None = None
-        self.plane = Plane("descent", "k₀", self.reshaped, self.moved)
+        self.plane = Plane("descent", "", self.reshaped, self.moved)
         self.chart = Chart(self.plane, self.pointed)
         self.jump = Jump()
         self.words = pn.pane.HTML(
@@ -88,7 +88,7 @@ class DescentView(View):
     def draw_contour(self, contour: jobs.Contour) -> None:
         self.contour = contour
         self.chart.draw(contour, self.store.tol)
-        self.plane.plot.title.text = words.heading(contour)
+        self.chart.heading.text = words.heading(contour)
         self.words.object = words.explain(contour)
         self.select()
 

@@ -15,7 +15,7 @@ GENERAL = {
     ),
     "folded": (
         "Fold onto the real line",
-        "Γ is analytic in the first quadrant, so the imaginary rays can swing down onto ℝ. One jump"
+        "Γ continues into the first quadrant, so the imaginary rays can swing down onto ℝ. One jump"
         f" is left, with r = γ + λΓ*. On ℝ, {UP} has modulus 1 and turns ever faster as t grows,"
         " except at the saddle k₀ = −x/4t, where θ′ = 0.",
     ),
@@ -45,7 +45,7 @@ GENERAL = {
     ),
 }
 AT_START = {
-    "folded": "Γ is analytic in the first quadrant, so the imaginary rays can swing down onto ℝ."
+    "folded": "Γ continues into the first quadrant, so the imaginary rays can swing down onto ℝ."
     " One jump is left, with r = γ + λΓ*. At t = 0, θ = kx has no saddle: k₀ is at −∞.",
     "lenses": f"At t = 0, {UP} decays everywhere above ℝ. The lenses move out to infinity"
     " and leave the poles of a rational fit of r behind, like an integral done by residues.",
@@ -87,10 +87,10 @@ def explain(contour: Contour) -> str:
 
 
 def heading(contour: Contour) -> str:
-    """The numbers of the picture, for its title."""
+    """The numbers of the picture, for its top line."""
     facts = [f"k₀ = {contour.k0:.4g}".replace("inf", "∞")]
     if contour.square:
-        facts.append(f"square side {2 * contour.square:.3g}")
+        facts.append(f"square {2 * contour.square:.3g}")
     if len(contour.nodes):
         facts.append(f"{len(contour.nodes)} nodes")
     return ", ".join(facts).replace("-", "−")

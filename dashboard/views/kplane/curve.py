@@ -10,6 +10,8 @@ from nutm_core.arrays import Array
 
 # A pole on the line may rise this far above the bulk of the values before it leaves the plot.
 SPIKE = 6.0
+# The scale is a power of this, so that it stands still during a drag.
+STEP = 1.25
 # A function no larger than this is drawn as zero, not as magnified noise.
 ROUNDING = 1e-12
 
@@ -59,7 +61,7 @@ class Curve:
         finite = np.append(size[np.isfinite(size)], 0)
         top = min(finite.max(), SPIKE * np.quantile(finite, 0.9)) if poles else finite.max()
         title += " (zero to rounding)" * bool(0 < top <= ROUNDING)
-        top = 1.1 * float(top) if top > ROUNDING else 1.0
+        top = float(STEP ** np.ceil(np.log(1.05 * top) / np.log(STEP))) if top > ROUNDING else 1.0
         law = blank if law is None else np.where(np.abs(law) < top, law, blank)
         columns = dict(s=s, re=shown.real, im=shown.imag, abs=size, low=-band, high=band)
         columns |= dict(law_re=law.real, law_im=law.imag)
@@ -67,5 +69,5 @@ class Curve:
         lowest = np.nanmin([values.real, values.imag], initial=0) - 0.1 * top
         bottom = -1.35 * top if self.keyed else max(float(lowest), -top)  # with room for the legend
         self.plot.y_range.update(start=bottom, end=top)
-        self.plot.title.text = title + " (band: too fast to draw)" * bool(band.max() > 0.02 * top)
+        self.plot.title.text = title + " (band: too fast)" * bool(band.max() > 0.02 * top)
         self.plot.xaxis.axis_label = along

@@ -100,7 +100,7 @@ class LessonsView(View):
             (_button(step.label, lambda n=n: self.take(name, n), "lesson-step"), _prose(step.text))
             for n, step in enumerate(lesson.steps)
         ]
-        small = dict(sizing_mode=None, stylesheets=[])
+        small: dict[str, Any] = dict(sizing_mode=None, stylesheets=[])
         links = [_button("← All lessons", lambda: self.store.apply({"lesson": ""}), **small)]
         if place < len(names):
             onward = _button("Next lesson →", lambda: self.take(names[place], 0), **small)

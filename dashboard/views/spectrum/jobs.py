@@ -83,6 +83,11 @@ def _reach(problem: Any) -> float:
     return float(np.sqrt(MOST_RADIANS / (4 * end))) if np.isfinite(end) else np.inf
 
 
+def in_quadrant(problem: Any, name: str) -> bool:
+    """Whether the function is made of A* and B*, which are bounded in the second quadrant."""
+    return kind(problem) == "values" and name != "a"
+
+
 def colours(
     solution: Any, name: str, disc: Disc | None, aspect: float, pixels: int, factor: int
 ) -> tuple[Window, Array]:
@@ -90,7 +95,7 @@ def colours(
     spectrum, problem = solution.spectrum, solution.problem
     window = framed(spectrum.poles, disc, aspect)
     floor, wall, reach = -getattr(spectrum, "strip", np.inf), np.inf, 1e6
-    if kind(problem) == "values" and name != "a":  # A* and B* are bounded in the second quadrant
+    if in_quadrant(problem, name):
         floor, wall, reach = 0.0, 0.0, min(reach, _reach(problem))
 
     def nearest(k: Array) -> Array:

@@ -99,9 +99,11 @@ class SpectrumView(View):
             yield None, "Poles"
             return
         framing = self.store.pole_window, self.plane.aspect
+        quadrant = jobs.in_quadrant(self.store.problem, name)
+        title = f"Poles, over {jobs.SYMBOLS.get(name, name)}(k)" + " in its quadrant" * quadrant
         for resolution in RESOLUTIONS:
             picture = await self.run(jobs.colours, name, *framing, *resolution, priority=BACKGROUND)
-            yield picture, f"Poles, over {jobs.SYMBOLS.get(name, name)}(k)"
+            yield picture, title
 
     def draw_poles(self, poles: jobs.Poles) -> None:
         self.plane.show(poles.window)
