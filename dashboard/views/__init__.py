@@ -10,9 +10,11 @@ TABS = {
     "descent": ("Steepest descent", "dashboard.views.descent.view:DescentView"),
     "asymptotics": ("Asymptotics", "dashboard.views.asymptotics.view:AsymptoticsView"),
     "accuracy": ("Accuracy", "dashboard.views.accuracy.view:AccuracyView"),
+    "sweep": ("Sweep", "dashboard.views.sweep.view:SweepView"),
 }
 
 # Panels that open on the right, beside whichever tab is showing.
 DRAWERS: dict[str, tuple[str, str]] = {
     "lessons": ("Lessons", "dashboard.views.lessons.view:LessonsView"),
+    "export": ("Export", "dashboard.views.export:ExportView"),
 }
