@@ -97,11 +97,11 @@ def figure(title: str = "", x: str = "", y: str = "", **options: Any) -> plottin
         min_height=170,
         tools="pan,box_zoom,wheel_zoom,reset,save",
         toolbar_location="above",
-        toolbar_inner=True,
+        toolbar_inner=not title,
         background_fill_color=None,
         border_fill_color=None,
         min_border_right=14,
-        min_border_top=26 if title else 8,
+        min_border_top=30 if title else 8,
     )
     plot = plotting.figure(title=title, x_axis_label=x, y_axis_label=y, **(defaults | options))
     plot.toolbar.update(logo=None, autohide=True)

@@ -19,6 +19,7 @@ from dashboard.store import Store
 # Changes that come faster than results would cancel every run and freeze the picture. So a run
 # that has drawn nothing yet is spared until it has, or until it is this old.
 PATIENCE_SECONDS = 0.8
+STANDALONE_HEIGHT = 640  # a notebook's cell has no height to fill
 
 _solving: contextvars.ContextVar[tuple[Any, float]] = contextvars.ContextVar("solving")
 _log = logging.getLogger(__name__)
@@ -109,7 +110,7 @@ class View(pn.viewable.Viewer):
 
     visible = param.Boolean(default=True, doc="Nothing is computed while this is off.")
     progress = param.Number(None, bounds=(0, 1), doc="The share done, if a feed knows it.")
-    standalone = param.Boolean(default=True, doc="Off when the page shows the problem's errors.")
+    standalone = param.Boolean(default=True, doc="Off inside a page or another view.")
 
     def __init__(self, store: Store | None = None, **params: Any) -> None:
         super().__init__(**params)
@@ -188,7 +189,9 @@ class View(pn.viewable.Viewer):
                 style.restyle(pane.object, self.store.dark)
         if style.WIDGETS_CSS not in pn.config.raw_css:  # away from the page, as in a notebook
             theme = style.DARK if self.store.dark else style.LIGHT
-            self._layout.styles = theme.variables() | {"background": theme.desk}
+            self._layout.styles = (
+                self._layout.styles | theme.variables() | {"background": theme.desk}
+            )
             for part in self._layout.select(pn.viewable.Viewable):
                 if style.WIDGETS_CSS not in part.stylesheets:
                     part.stylesheets = [*part.stylesheets, style.WIDGETS_CSS]
@@ -246,15 +249,16 @@ class View(pn.viewable.Viewer):
                 self._message,
                 body,
                 sizing_mode=body.sizing_mode or "stretch_width",
-                min_height=640 if self.standalone else None,
             )
+            if self.standalone and self._layout.sizing_mode == "stretch_both":
+                self._layout.styles = {"min-height": f"{STANDALONE_HEIGHT}px"}
             self.watch(self.restyle, "dark")
-            self.show_status()
+            self.watch(self.show_status, "error")
         return self._layout
 
     def explain(self, error: Exception, problem: Any) -> str:
-        """The sentence that this view shows for a failure; empty if the page shows it instead."""
-        if getattr(error, "unsolvable", False) and not self.standalone:
+        """The sentence that this view shows for a failure; empty if it becomes the store's error."""
+        if getattr(error, "unsolvable", False):
             self.store.refuse(problem, error)
             return ""
         if isinstance(error, nutm.InputError | nutm.AccuracyError | jobs.WorkerLost):
@@ -272,6 +276,8 @@ class View(pn.viewable.Viewer):
         self._bar.css_classes = ["progress", *["busy"] * busy, *["known"] * known]
         self._bar.styles = {"--done": f"{self.progress:.0%}"} if known else {}
         failures = dict.fromkeys(feed.failure for feed in self._feeds if feed.failure)
+        if self.standalone and self.store.error is not None:
+            failures[str(self.store.error)] = None
         style.say(self._message, " ".join(failures))
 
     @param.depends("progress", watch=True)

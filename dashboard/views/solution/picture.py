@@ -27,6 +27,7 @@ REDRAW_SECONDS = 1.0
 REDRAW_POINTS_PER_SECOND = 100_000
 # The phase of a value is noise unless the value is this many times its error.
 PHASE_MARGIN = 10
+STRAY = 1e-3  # of the points
 
 
 @dataclass(frozen=True)
@@ -55,8 +56,8 @@ class Picture:
         return (q.real if quantity == "re" else q.imag).astype(np.float32)
 
     def hides(self, values: Array) -> bool:
-        """Whether some of these values were left out for fear of aliasing."""
-        return bool((np.isnan(values) & self.aliased & (abs(self.q) > self.error)).any())
+        """Whether more than stray values, as at zeros of q, were left out for fear of aliasing."""
+        return bool((np.isnan(values) & self.aliased & (abs(self.q) > self.error)).mean() > STRAY)
 
     def resampled(self, x: Array, t: Array) -> "Picture":
         """The nearest samples on another grid over the same window."""

@@ -34,7 +34,7 @@ export function render({model}) {
     })
     const layout = structuredClone(model.figure.layout)
     const [x, y, z] = model.eye
-    layout.scene.camera = {eye: {x, y, z}, center: {x: 0, y: 0, z: -0.15}}
+    layout.scene.camera = {eye: {x, y, z}, center: {x: 0, y: 0, z: -0.27}}
     layout.width = element.offsetWidth
     layout.height = element.offsetHeight
     await Plotly.react(element, data, layout, {displayModeBar: false})

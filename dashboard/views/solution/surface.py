@@ -12,6 +12,7 @@ from panel.io.resources import CDN_DIST, LOCAL_DIST
 from dashboard import style
 from dashboard.views.solution.heatmap import QUANTITIES, marks
 from dashboard.views.solution.picture import Picture
+from dashboard.views.solution.sampling import oscillating_part
 
 # Plotly puts its own rules in the document's head, which a shadow root does not see.
 STYLESHEET = """
@@ -41,7 +42,9 @@ class Surface(JSComponent):
     def draw(self, picture: Picture, name: str, dark: bool) -> None:
         """The height is the quantity `name`; for the phase it is |q|, coloured by the phase."""
         quantity, colour = QUANTITIES[name], picture.values(name)
-        height = picture.values("abs") if name == "phase" else colour
+        height = colour
+        if name == "phase":
+            height = abs(oscillating_part(picture.q, picture.aliased)).astype(np.float32)
         theme = style.DARK if dark else style.LIGHT
         x, t = picture.x, picture.t
         low, high = quantity.limits(picture, colour)

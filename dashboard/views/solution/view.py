@@ -18,7 +18,7 @@ LOWER = {
 
 class SolutionView(View):
     def build(self) -> Any:
-        maps = Maps(self.store, standalone=self.standalone, visible=self.visible)
+        maps = Maps(self.store, standalone=False, visible=self.visible)
         self.children.append(maps)
         self.param.watch(lambda event: maps.param.update(visible=event.new), "visible")
         upper = pn.Column(maps, sizing_mode="stretch_both", styles={"flex": "3 0 0"})
