@@ -25,7 +25,7 @@ import nutm_core as nutm
 KEPT_SOLUTIONS = 24
 # An abandoned job is stopped at once, unless it is in code that changes what outlives the job.
 # There it gets GRACE_SECONDS to come out; if it does not, its Solution is thrown away with it.
-FRAGILE = ("nutm_core.scattering", "nutm_core.problem", "importlib", "cachetools")
+FRAGILE = ("nutm_core.scattering", "nutm_core.problem", "cachetools")
 GRACE_SECONDS = 0.3
 KNOCK_SECONDS = 0.02
 
@@ -65,7 +65,9 @@ class Worker:
     def interrupt(self, _: int, frame: FrameType | None) -> None:
         if self.running != self.abandoned:
             return
-        modules = (f.f_globals.get("__name__", "") for f, _ in traceback.walk_stack(frame))
+        modules = [f.f_globals.get("__name__", "") for f, _ in traceback.walk_stack(frame)]
+        if any(module.startswith("importlib") for module in modules):
+            return  # a half-imported library would fail every later job
         fragile = any(module.startswith(FRAGILE) for module in modules)
         if not fragile or time.monotonic() > self.deadline:
             self.running = None

@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import gc
-import logging
 import pkgutil
 from pathlib import Path
 from typing import Any, ClassVar
@@ -12,10 +11,10 @@ import panel as pn
 import param
 from bokeh.models import CustomJS, Spacer
 from panel.theme import DefaultTheme, Design
-from tornado.websocket import WebSocketClosedError
 
 from dashboard import jobs, style, url
 from dashboard.page.defaults import remember_defaults
+from dashboard.page.delivery import mend_delivery
 from dashboard.page.sidebar import Sidebar
 from dashboard.store import Store
 from dashboard.views import DRAWERS, TABS
@@ -119,16 +118,11 @@ def _link(store: Store, name: str, widget: Any, off_on: Any = None) -> None:
     store.param.watch(follow, name)
 
 
-def _worth_logging(record: logging.LogRecord) -> bool:
-    """A tab that closes while an update is on its way is no fault."""
-    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
-
-
 def create_page() -> pn.Template:
     """The page for the current session, in the state that its URL asks for."""
     pn.extension("mathjax", design=Plain, raw_css=[style.WIDGETS_CSS])
     remember_defaults()
-    logging.getLogger("asyncio").addFilter(_worth_logging)
+    mend_delivery()
     jobs.pool()
     store = Store()
     refused = url.read(store, pn.state.session_args or {"preset": [OPENING_PRESET.encode()]})

@@ -22,6 +22,7 @@ try {
   }
 
   layouts.invalidate_layout = function() {
+    if (this.model.css_classes.includes("progress")) return // its size never changes
     if (!patching || !this.is_root) return invalidate_layout.call(this)
     if (owed.has(this)) return
     owed.add(this)

@@ -257,7 +257,7 @@ class View(pn.viewable.Viewer):
         return self._layout
 
     def explain(self, error: Exception, problem: Any) -> str:
-        """The sentence that this view shows for a failure; empty if it becomes the store's error."""
+        """The sentence to show for a failure; empty if it becomes the store's error."""
         if getattr(error, "unsolvable", False):
             self.store.refuse(problem, error)
             return ""
