@@ -18,7 +18,7 @@ from nutm_core.scattering.admissibility import Trace, check_at_start, compare_at
 from nutm_core.scattering.axis import FLOOR, Axis, key, log_tau, winding
 from nutm_core.scattering.cross import QUADRANT, cross_data
 from nutm_core.scattering.data import ScatteringData, right_of_axis
-from nutm_core.scattering.extension import extend, tabulate
+from nutm_core.scattering.extension import NOISE, extend, tabulate
 from nutm_core.scattering.initial import InitialSpectrum
 from nutm_core.scattering.jost import ORDER, SpaceJost, TimeJost, mesh
 from nutm_core.scattering.rational import Rational
@@ -50,14 +50,17 @@ class BoundaryValueSpectrum(InitialSpectrum):
     def __init__(self, problem: Problem, boundary: BoundaryValues, tol: float) -> None:
         super().__init__(problem)
         self._T = boundary.T
-        self._given = tabulate([boundary.g0, boundary.g1], boundary.duration)
+        # With a finite T, every digit costs dearly.
+        fine = float(np.clip(tol / 300, FLOOR, 1e-8)) if np.isfinite(self._T) else FLOOR
+        self._given, noise = tabulate([boundary.g0, boundary.g1], boundary.duration, fine / 10)
+        fine = max(fine, noise / 3)
         self._data: list[Function] = self._given
         self._miss, end = 0.0, boundary.duration
-        fine = FLOOR
         if np.isfinite(self._T):
-            fine = float(np.clip(tol / 300, FLOOR, 1e-8))  # here every digit costs dearly
             extensions, self._miss = extend(self._given, self._T, fine)
             self._data, end = list(extensions), self._T + extensions[0].span
+        if noise > 10 * NOISE:
+            self._miss += noise
         self._time = TimeJost(
             self._data, self.lam, mesh(self._data, end, _rate, "g0 or g1", 30 * fine)
         )
@@ -169,7 +172,7 @@ class BoundaryValueSpectrum(InitialSpectrum):
         k, residual = self.global_relation()
         if np.isfinite(self._T):
             return compare_at_wall(self._given, self._T, at_wall) + residual.max() + self._miss
-        return float(np.trapezoid(np.maximum(residual - 1e-12, 0), k.real))
+        return float(np.trapezoid(np.maximum(residual - 1e-12, 0), k.real)) + self._miss
 
     def _BA(self, k: Array) -> Array:
         """(B, A). A cut at T, or a k where the solution grows, needs e^(4ik²t) resolved."""

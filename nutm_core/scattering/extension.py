@@ -15,6 +15,7 @@ from nutm_core.arrays import Array, Function
 from nutm_core.rhp.panels import Panels, interpolate, refine, tail
 
 MOST_MODES = 200  # of each sign
+MOST_PANELS = 40  # and two for each unit of time. Detail beyond that counts as noise.
 NOISE = 1e-7  # a flat Legendre tail below this, relative to the data, is taken for noise
 
 
@@ -42,8 +43,8 @@ def _basis(s: Array, modes: int) -> Array:
     return waves * erfc(7 * s - 1.4)[:, None] / 2
 
 
-def tabulate(data: list[Function], end: float) -> list[Function]:
-    """Piecewise polynomials for `data` on [0, end], from few calls, down to their noise."""
+def tabulate(data: list[Function], end: float, tol: float) -> tuple[list[Function], float]:
+    """Piecewise polynomials for `data` on [0, end], from few calls, and the noise that is left."""
     scale = 1.0
 
     def sample(panels: Panels) -> Array:
@@ -54,16 +55,17 @@ def tabulate(data: list[Function], end: float) -> list[Function]:
 
     def unresolved(panels: Panels, values: Array) -> Array:
         last, earlier = tail(values).max(axis=1), tail(values, 6).max(axis=1)
-        return (last > 1e-13 * scale) & ((last > NOISE * scale) | (last < earlier / 8))
+        return (last > tol * scale) & ((last > NOISE * scale) | (last < earlier / 8))
 
     start = Panels.along(np.linspace(0, end, 9), 24)
-    panels, values, _ = refine(start, sample, unresolved, 300)
+    panels, values, _ = refine(start, sample, unresolved, MOST_PANELS + int(2 * end))
     order = np.argsort(panels.start)
 
     def table(i: int) -> Callable[[Array], Array]:
         return lambda t: interpolate(panels[order], values[order, i], t)
 
-    return [table(i) for i in range(len(data))]
+    noise = tail(values).max(axis=1) * np.minimum(1, np.sqrt(panels.length))
+    return [table(i) for i in range(len(data))], float(noise.max())
 
 
 def extend(data: list[Function], T: float, tol: float) -> tuple[list[Extension], float]:
