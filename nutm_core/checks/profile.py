@@ -18,7 +18,7 @@ _NODES, _WEIGHTS = legendre.leggauss(ORDER)
 _TO_LEGENDRE = np.linalg.inv(legendre.legvander(_NODES, ORDER - 1))
 
 
-def wall_of(problem: Problem, method: str) -> float:
+def wall_of(problem: Problem, method: str = "time stepping") -> float:
     """The problem's ρ. A direct method takes one condition at the wall, and initial data."""
     if not isinstance(problem, Problem) or isinstance(problem.boundary, BoundaryValues):
         raise InputError(

@@ -19,6 +19,7 @@ from nutm_core.problem import Problem
 
 REFINEMENT = 1.4  # of the wavenumbers carried, from run to run; a corner's error then halves
 SAFETY = 2.0  # on the difference of two runs, which is about the finer one's error at a corner
+EARLY_SAFETY = 3.0  # while the steps still grow, that error falls only by REFINEMENT
 BUDGET = 4e5  # iterations times elements for effort = 1: a few seconds
 OVERDRAFT = 20  # the first two runs, without which there is no estimate, may cost this many budgets
 ITERATIONS = 6  # of a typical step
@@ -45,7 +46,7 @@ class Run:
         self, problem: Problem, data: Profile, x: Array, t: Array, fineness: float
     ) -> None:
         self.problem, self.fineness = problem, fineness
-        rho, peak, first, last = wall_of(problem, ""), problem.initial.peak, t.min(), t.max()
+        rho, peak, first, last = wall_of(problem), problem.initial.peak, t.min(), t.max()
         waves = max(1.3 * data.bandwidth, 24, 3 * data.wavenumber, 4 * min(-rho, 12))
         self.longest = 16 / (waves * fineness) ** 2
         self.growth = GROWTH / fineness
@@ -101,7 +102,7 @@ def _damped(problem: Problem, data: Profile, x: Array, t: Array, step: Array) ->
     The wave at (x, t) has k = x/2t and the size 2 (|Bq| + |Bq_t|/k²) / (k |k + iρ| √(4πt)), where
     B = ∂ₓ − ρ is applied at the corner.
     """
-    rho, (q, qx, qxx, qxxx) = wall_of(problem, ""), data.corner
+    rho, (q, qx, qxx, qxxx) = wall_of(problem), data.corner
     cosine, sine = np.cos(np.arctan(rho)), np.sin(np.arctan(rho))
     qt = qxx + 2 * problem.lam * abs(q) ** 2 * q
     qxt = qxxx + 2 * problem.lam * (2 * abs(q) ** 2 * qx + q**2 * qx.conjugate())
@@ -126,7 +127,8 @@ def _refine(
     while True:
         run = Run(problem, data, x, t, run.fineness * REFINEMENT)
         fine = run.values(probes, t, tol / 1000)
-        error = SAFETY * np.abs(fine - coarse).max(axis=1)
+        growing = run.step_at(t) < run.longest
+        error = np.where(growing, EARLY_SAFETY, SAFETY) * np.abs(fine - coarse).max(axis=1)
         error += _damped(problem, data, x, t, run.step_at(t))
         coarse, spent = fine, spent + run.cost
         if error.max() <= tol or spent + run.cost * REFINEMENT**2.5 > budget:
@@ -141,7 +143,7 @@ def time_step(
     It refines until `error` is below `tol` or a few seconds times `effort` are spent, and gives no
     warning: read `error`. The cost grows like t², and a request far past the effort is refused.
     """
-    wall_of(problem, "time stepping")
+    wall_of(problem)
     xs, ts = points(x, t)
     if not (tol > 0 and 0 < effort < np.inf):
         raise InputError("tol and effort must be positive numbers")

@@ -13,7 +13,7 @@ def curve(app, name, points=1):
 
 
 def note(app):
-    return app.page.locator(".obstacle").locator("visible=true").inner_text()
+    return app.page.locator(".obstacle > div").locator("visible=true").inner_text()
 
 
 def test_every_accuracy_page_shows_its_lesson(app):

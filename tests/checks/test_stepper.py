@@ -39,6 +39,13 @@ def test_it_reproduces_exact_solutions(wave):
     assert stepped.error.max() < 2e-10
 
 
+def test_the_estimate_covers_a_jump_at_the_corner_at_a_tiny_time():
+    problem, x = nutm.Problem("1.1*exp(-(x-0.3)^2+i*x)", -1), np.array([0.001, 0.02, 0.05, 0.5])
+    rough, better = (time_step(problem, x, 1e-4, effort=effort) for effort in (0.005, 0.1))
+    assert (abs(rough.q - better.q) <= rough.error).all()
+    assert (better.error[:3] < rough.error[:3] / 2).all()
+
+
 def test_zero_data_and_scalars():
     assert time_step(nutm.Problem("0", 1), 1, 2).q == 0
     assert time_step(nutm.Problem("x*exp(-x^2)", 1), 1, 0.01).q.shape == ()
