@@ -1,9 +1,12 @@
 """The tabs Steepest descent and Spectrum, and the lessons, in a real browser."""
 
+from urllib.parse import parse_qsl
+
 import numpy as np
 import pytest
 
 import nutm_core as nutm
+from dashboard import url
 from dashboard.store import Store
 from dashboard.views.lessons import files
 
@@ -194,11 +197,12 @@ def test_every_lesson_can_be_walked(app):
         for index, step in enumerate(lesson.steps):
             if index:
                 app.page.get_by_role("button", name=step.label, exact=True).click()
-            wanted = Store(**step.state, lesson=name, drawer="lessons").state()
-            app.until(lambda wanted=wanted: Store(**app.state()).state() == wanted)
-            if wanted["tab"] != "solution":  # its full surfaces are slow, and tested elsewhere
+            store = Store(**step.state, lesson=name, drawer="lessons")
+            wanted = dict(parse_qsl(url.query(store), True))
+            app.until(lambda wanted=wanted: app.state() == wanted)
+            if store.tab != "solution":  # its full surfaces are slow, and tested elsewhere
                 app.until(lambda: not app.page.locator(".progress.busy").count())
             if (name, index) == ("global-relation", 1):
-                app.until(lambda: app.data("residual")["size"].max() > 1e-3)
+                app.until(lambda: app.data("residual")["residual"].max() > 1e-3)
             else:
                 app.until(lambda: not app.errors())
