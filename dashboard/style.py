@@ -139,6 +139,7 @@ def colour_bar(plot: plotting.figure, mapper: models.ColorMapper, title: str = "
     )
     if type(mapper) is models.LinearColorMapper:
         bar.formatter = models.CustomJSTickFormatter(code=TICK_JS)
+    plot.min_border_right = 66  # Bokeh leaves room for the labels that the bar had before
     plot.add_layout(bar, "right")
     return bar
 

@@ -23,7 +23,7 @@ from dashboard.views.deck import Deck
 from dashboard.views.statement import Statement
 
 TITLE = "nutm: NLS on the half-line"
-OPENING_PRESET = "robin-bounce"
+OPENING_PRESET = "soliton-and-radiation"
 
 # Browsers refuse a flood of history changes, so the address waits for a pause in a drag.
 MIRROR_JS = """

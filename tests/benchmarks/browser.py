@@ -141,11 +141,10 @@ def main(tabs):
             time.sleep(2)  # for the workers to start
             print("| At 1280 × 720 | Target | Median | Worst |\n| --- | --- | --- | --- |")
             row("First plot after opening the page", 4, [first_plot(new_tab) for _ in range(3)])
-            shares = (0.72, 0.95, 0.52, 0.83)
-            hump = dict(q0="(1+1.5*x)*exp(-x^2)", boundary="robin", rho=1.5)
+            shares = (0.78, 0.97, 0.52, 0.88)
             cases = {
-                "ρ under the opening soliton": ("rho", shares, dict(preset="robin-bounce")),
-                "ρ under a hump at the wall": ("rho", (0.8, 0.95, 0.52), hump),
+                "ρ of the opening example": ("rho", shares, dict(preset="soliton-and-radiation")),
+                "ρ under a pure soliton": ("rho", shares, dict(preset="robin-bounce")),
                 "height of a packet at x = 5": ("A", (0.3, 0.65), dict(initial="gaussian", lam=1)),
             }
             for title, (name, moves, state) in cases.items():

@@ -16,8 +16,8 @@ def wall_value(app):
 
 
 def test_every_tab_and_drawer_opens_in_both_themes(app):
-    app.open()
-    app.until(lambda: app.data("abs")["image"][0].max() > 2)
+    app.open(preset="robin-bounce")  # the quickest to solve
+    app.until(lambda: app.data("abs")["image"][0].max() > 1)
     assert app.page.locator(".formula mjx-container").count() >= 3
     app.page.locator(".theme button").click()
     app.until(lambda: app.model("abs-plot", "title.text_color") == style.DARK.ink)

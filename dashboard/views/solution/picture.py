@@ -104,10 +104,13 @@ class Painter:
         picture = replace(before.resampled(x, t), cause=None)
         steps = x[1] - x[0], t[1] - t[0]
         pause = max(REDRAW_SECONDS, x.size * t.size / REDRAW_POINTS_PER_SECOND)
+        times = t.copy()
+        if size == COARSE and t[0] == 0:  # three rows that would cost as much as all the others
+            times[1:4] = t[[0, 4, 4]]
         qx = np.zeros_like(picture.q)
         finished: Counter[int] = Counter()
         points, drawn = 0, time.monotonic()
-        async for sector, samples in self._sample(x, t, priority):
+        async for sector, samples in self._sample(x, times, priority):
             rows = sector.rows
             for grid, new in (
                 (picture.q, samples.q),

@@ -38,7 +38,7 @@ def octaves(t: Array) -> Iterator[slice]:
     """Runs of rows, late ones first, that break where t halves."""
     end = t.size
     while end:
-        start = min(int(np.searchsorted(t, t[end - 1] / 2, side="right")), end - 1)
+        start = int(np.searchsorted(t, t[end - 1] / 2, side="right")) if t[end - 1] else 0
         yield slice(start, end)
         end = start
 
