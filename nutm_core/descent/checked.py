@@ -5,6 +5,7 @@ different contour. So the difference of the two covers every step from the data 
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,10 @@ from nutm_core.descent.deformation import Deformation
 from nutm_core.descent.interpolation import interpolate
 from nutm_core.descent.square import PRIMARY, WITNESS
 from nutm_core.descent.tiles import Tile
+from nutm_core.errors import AccuracyError
 from nutm_core.scattering.data import ScatteringData
+
+Scattering = Callable[[float, bool], ScatteringData]  # of a tolerance, and whether for the witness
 
 # Each step works to this share of the tolerance: first the one, and if that fails the other.
 SHARES = (1 / 30, 1 / 3000)
@@ -45,37 +49,48 @@ def _checkpoints(x: Array, t: Array, q: Array, rounding: Array) -> Array:
     return np.unique(np.concatenate([spread, extremes]))
 
 
-def solve_tile(
-    scattering: Callable[[float, bool], ScatteringData], x: Array, t: Array, tol: float
-) -> Checked:
-    """Values at points of one tile, from `scattering(tol, witness)`; refined once if need be."""
-    tile = Tile.around(x, t)
-    best: Checked | None = None
-    for share in SHARES:
-        fine = max(tol * share, FINEST)
-        first = Deformation(scattering(fine, False), tile, fine, PRIMARY)
-        second = Deformation(scattering(fine, True), tile, fine, WITNESS)
-        values = interpolate(first, x, t)
-        q, qx, rounding = first(x, t) if values is None else values
-        misfit = first.data.misfit / np.sqrt(max(tile.times[0], 1))
-        known = rounding.real + misfit + 2 * first.tol
-        some = _checkpoints(x, t, q, known)
-        gap = SAFETY * np.abs(second(x[some], t[some])[0] - q[some])
-        error = known + gap.max()
+class _Attempt:
+    """Both solutions of a tile, each step working to `fine`."""
 
-        final = share == SHARES[-1] or fine == FINEST or rounding.real.max() > 3 * tol
-        if final and not error.max() <= tol:  # tell the good points from the bad
-            if values is not None:
-                q, qx, rounding = first(x, t)
-                known = rounding.real + misfit + 2 * first.tol
-            error = known + SAFETY * np.abs(second(x, t)[0] - q)
-            error += np.median(error) / SAFETY
-        error[~np.isfinite(error)] = np.inf
-        limit = "rounding" if 30 * rounding.real.max() > error.max() else "contour"
-        result = Checked(q, qx, error, "fit" if 30 * misfit > error.max() else limit, first)
-        if best is None or error.max() < best.error.max():
-            best = result
-        if final or error.max() <= tol:
-            break
-    assert best is not None
-    return best
+    def __init__(self, scattering: Scattering, x: Array, t: Array, fine: float) -> None:
+        tile, self.x, self.t = Tile.around(x, t), x, t
+        self.first = Deformation(scattering(fine, False), tile, fine, PRIMARY)
+        self.second = Deformation(scattering(fine, True), tile, fine, WITNESS)
+        self.misfit = self.first.data.misfit / np.sqrt(max(tile.times[0], 1))
+        values = interpolate(self.first, x, t)
+        self.interpolated = values is not None
+        self.q, self.qx, self.rounding = self.first(x, t) if values is None else values
+        some = _checkpoints(x, t, self.q, self.rounding.real)
+        self.error = self._known() + self._gap(some).max()
+
+    def _known(self) -> Array:
+        return self.rounding.real + self.misfit + 2 * self.first.tol
+
+    def _gap(self, some: Array | slice) -> Array:
+        gap = SAFETY * np.abs(self.second(self.x[some], self.t[some])[0] - self.q[some])
+        return np.where(np.isfinite(gap), gap, np.inf)
+
+    def judge_each_point(self) -> None:
+        if self.interpolated:
+            self.q, self.qx, self.rounding = self.first(self.x, self.t)
+        self.error = self._known() + self._gap(slice(None))
+        self.error += np.median(self.error) / SAFETY
+
+    def result(self) -> Checked:
+        worst = self.error.max() / 30
+        limit = "rounding" if self.rounding.real.max() > worst else "contour"
+        return Checked(
+            self.q, self.qx, self.error, "fit" if self.misfit > worst else limit, self.first
+        )
+
+
+def solve_tile(scattering: Scattering, x: Array, t: Array, tol: float) -> Checked:
+    """Values at the points of one tile, refined once if need be."""
+    coarse, fine = (max(tol * share, FINEST) for share in SHARES)
+    attempt = _Attempt(scattering, x, t, coarse)
+    if attempt.error.max() > tol and fine < coarse and not attempt.rounding.real.max() > 3 * tol:
+        with suppress(AccuracyError):  # the finer problem may be past a limit
+            attempt = min(attempt, _Attempt(scattering, x, t, fine), key=lambda a: a.error.max())
+    if attempt.error.max() > tol:
+        attempt.judge_each_point()
+    return attempt.result()

@@ -108,17 +108,25 @@ class Deformation:
         size += (1 + toggled) @ closeness  # a close neighbour magnifies a pole, or changes its flip
         self.active = toggled | (size > np.log(self.small / 100 / data.poles.imag))
 
-    @property
-    def fewest_samples(self) -> int:
-        """A Chebyshev grid with fewer points across the tile could miss a pole's whole effect.
+    def fewest_samples(self) -> Array:
+        """The Chebyshev points in x/t and in t that it takes at least to resolve every pole.
 
-        A soliton may peak anywhere in the tile; any other pole is strongest at a corner.
+        A soliton that peaks in the tile is a sech of its exponent; any other pole is an exponential.
         """
         flipped = self._corners[2][:, self.active]
         points = np.concatenate([self.data.poles[self.active], self.swept_points])
-        change = np.ptp(exponent(points, *self.tile.corners).real, axis=0)
-        peaked = change[: flipped.shape[1]] * (flipped != flipped[0]).any(axis=0)
-        return int(max(peaked.max(initial=0) / 2, 2 * np.sqrt(change.max(initial=0))))
+        (early, late), across = self.tile.times, np.array(self.tile.across)[:, None]
+        speed = np.abs(across + 4 * points.real).max(axis=0)
+        change = (
+            2
+            * points.imag
+            * np.array([np.ptp(across) * (late or 1) + 0 * speed, (late - early) * speed])
+        )
+        peaked = change[:, : flipped.shape[1]] * (flipped != flipped[0]).any(axis=0)
+        digits = -np.log10(self.tol)
+        return np.maximum(
+            peaked.max(axis=1, initial=0) * digits / 2, 2 * np.sqrt(change.max(axis=1, initial=0))
+        )
 
     def flipping(self, x: Array, t: Array) -> tuple[Array, Array]:
         z = self.data.poles
@@ -276,7 +284,7 @@ class Deformation:
         # A relative change in one weight moves q by 2|w|(|u|² + |v|²) times that change.
         points = self.family.points
         strength = 2 * np.abs(members.w * self.family.measure)
-        gain = members.u.real**2 + members.u.imag**2 + members.v.real**2 + members.v.imag**2
+        gain = np.abs(members.u) ** 2 + np.abs(members.v) ** 2
         near = np.abs(points - self.centre) < np.abs(points)
         near[len(self._points) :] = False
         reach = np.abs(points - self.centre * near)
@@ -284,7 +292,5 @@ class Deformation:
         levers = [np.full(len(points), 4), 2 * abs(self.centre) * near + 2 * reach, 8 * reach**2]
         sums = np.array(levers) @ (strength * gain).T
         error = EPSILON * (sums[0] + x * sums[1] + t * sums[2])
-        error += 2 * np.abs(
-            (members.w * members.u.conj() * members.residual.conj()) @ self.family.measure
-        )
+        error += 2 * members.residual
         return np.stack([q, qx, error])

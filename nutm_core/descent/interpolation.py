@@ -48,11 +48,8 @@ def interpolate(solve: Deformation, x: Array, t: Array) -> Array | None:
     budget = SHARE * len(x)
     if budget < digits + 3:
         return None
-    fewest = solve.fewest_samples
-    shape = [
-        max(int(n), fewest) if h else 1
-        for n, h in zip((2 * digits + 4, digits + 3), half, strict=True)
-    ]
+    first = np.maximum(solve.fewest_samples(), (2 * digits + 4, digits + 3))
+    shape = [int(n) if h else 1 for n, h in zip(first, half, strict=True)]
 
     def wave(x: Array, t: Array) -> Array:
         return np.ones(len(x)) if tile.initial else np.exp(0.25j * (x * x / t))

@@ -171,6 +171,9 @@ def close_lens(land: Landscape, entry: Continued, margin: float) -> Lens:
         bad,
         closed=True,
     )
+    low = np.flatnonzero(v < v[0])  # stretches along the top would only retrace the lid
+    if len(low):
+        s, v = (w[low[0] - 1 : low[-1] + 2] for w in (s, v))
     lid = np.linspace(s[-1], s[0], 2 + int((s[-1] - s[0]) / v[0])) + 1j * v[0]
 
     def covers(k: Array) -> Array:

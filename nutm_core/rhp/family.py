@@ -28,7 +28,7 @@ SMALL = 24
 
 @dataclass(frozen=True)
 class Members:
-    """Solutions, a row each: the weights w, then u and v, and the residual of the equations."""
+    """Solutions, a row each: the weights w, u, v, and what the residual does to Φ₁₂'s moment."""
 
     w: Array
     u: Array
@@ -155,8 +155,19 @@ class Family:
             u, stalled = self._krylov(w, tol)
             if stalled.any():
                 u[stalled] = self._direct(w[stalled])
-        v = self._v(w, u)
-        return Members(w, u, v, 1 + (w * v) @ self._kernel - u)
+        if self._factors is None:
+            v = self._v(w, u)
+            return Members(w, u, v, self._effect(w, u, v))
+        # The full operator only judges a few of the members.
+        left, right, _ = self._factors
+        v = ((w.conj() * u) @ left.conj()) @ (-self.sign * right.conj())
+        some = slice(None, None, 16)
+        effect = self._effect(w[some], u[some], self._v(w[some], u[some]))
+        return Members(w, u, v, np.full(len(w), effect.max()))
+
+    def _effect(self, w: Array, u: Array, v: Array) -> Array:
+        residual = 1 + (w * v) @ self._kernel - u
+        return np.abs((w * (u * residual).conj()) @ self.measure)
 
     def moments(self, members: Members) -> tuple[Array, Array, Array]:
         """The coefficients of 1/z in Φ₁₂ and Φ₂₂, and of 1/z² in Φ₁₂."""

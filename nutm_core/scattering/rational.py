@@ -196,7 +196,7 @@ def _aaa(k: Array, values: Array, weight: Array, tol: float, support: Array) -> 
         padded = np.concatenate([[0], error, [0]])
         peaks = np.flatnonzero((error >= padded[:-2]) & (error >= padded[2:]) & ~support)
         peaks = peaks[np.argsort(-error[peaks])]
-        peaks = peaks[error[peaks] >= 0.01 * error[peaks[0]]]
+        peaks = peaks[error[peaks] >= min(max(0.01 * error[peaks[0]], tol), error[peaks[0]])]
         share = 2 if error.max() > 1e-3 else 4 if error.max() > 1e3 * tol else 10
         support[peaks[: 3 + size // share]] = True
 

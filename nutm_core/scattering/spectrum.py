@@ -13,7 +13,7 @@ from nutm_core.arrays import Array, Function
 from nutm_core.errors import InputError
 from nutm_core.scattering.axis import LogTau
 from nutm_core.scattering.data import ScatteringData
-from nutm_core.scattering.rational import Rational
+from nutm_core.scattering.rational import NOISE, Rational
 
 
 def of_k(method: Callable[[Any, Array], Array]) -> Callable[[Any, ArrayLike], Any]:
@@ -103,13 +103,13 @@ class Spectrum(ABC):
         """The data for an error `tol` in q. The witness shares no mesh and no sample with it.
 
         It may borrow the poles of the fits, whose error it then measures between the first samples.
-        Where errors are magnified, it chooses its own.
+        Near the noise, where a fit may miss its goal, it chooses its own.
         """
         amplification = np.exp(-self._log_tau.values.min(initial=0) / 2)
         goal = max(tol / amplification, 2e-14)
         with self._lock:
             if (goal, witness) not in self._continued:
-                lender = self._scattering(tol).entries if witness and amplification < 30 else ()
+                lender = self._scattering(tol).entries if witness and goal > NOISE else ()
                 guesses = {entry.role: entry.fit for entry in lender if not entry.fit.misfit}
                 self._continued[goal, witness] = self._continue(goal, witness, guesses)
             return self._continued[goal, witness]

@@ -125,7 +125,7 @@ class WallSpectrum(InitialSpectrum):
         """Those in the first quadrant. They are only drawn, so they are not counted."""
         of_a = Wronskian(self._jost, self.lam)
         zeros = polish(of_a, newton(of_a, self.poles[self.poles.real > 0], of_a.radius))
-        return constants(of_a, zeros[zeros.real > 0])
+        return constants(of_a, zeros[zeros.real > 1e-12])
 
     def _cross_poles(self) -> tuple[Array, Array]:
         (zeros, c), left = self._zeros_of_a, self.poles.real < 1e-12
