@@ -167,9 +167,9 @@ class Store(param.Parameterized):
     # The tab Spectrum.
     curves = choice(
         "Curves",
-        "γ, Γ, r: the jump's ingredients on ℝ. Axes: γ and Γ where the cross needs them, with their "
-        "large-k laws dashed. Tails: what those laws leave over. a, b: the transform of q₀. A, B: "
-        "that of the boundary values, and the global relation.",
+        "γ, Γ, r: the jump's ingredients on ℝ. Axes: γ and Γ where the cross needs them, with "
+        "their large-k laws dashed. Tails: what those laws leave over. a, b: the transform of q₀. "
+        "A, B: that of the boundary values, and the global relation.",
         {
             "γ, Γ, r": "real",
             "Axes": "axes",
@@ -245,7 +245,7 @@ class Store(param.Parameterized):
         bounds=(0.1, 1e4),
         softbounds=(1, 100),
         label="At t",
-        doc="The time of the slice, up to 1e4. The slice reaches as far as the solution has spread.",
+        doc="The time of the slice, up to 1e4. It reaches as far as the solution has spread.",
     )
 
     # The tab Accuracy.
@@ -274,8 +274,8 @@ class Store(param.Parameterized):
     # The tab Sweep.
     sweep_show = choice(
         "Show",
-        "What is plotted for each case. The point (x, t) is the one chosen in the other tabs, and a "
-        "slice runs through it. A shift is a reflected soliton's lead over its free mirror image.",
+        "What is plotted for each case. The point (x, t) is the one chosen in the other tabs, and "
+        "a slice runs through it. A shift is a reflected soliton's lead over its free mirror image.",
         {
             "Solitons' shifts": "shift",
             "Solitons' amplitudes": "amplitude",

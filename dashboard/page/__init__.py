@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 import panel as pn
 import param
 from bokeh.models import CustomJS, Spacer
+from panel.io.resources import LOCAL_DIST
 from panel.theme import DefaultTheme, Design
 
 from dashboard import jobs, style, url
@@ -50,7 +51,11 @@ class Page(pn.Template):
         return "Page"  # Panel would spell out every component each time that one is added
 
     def _init_doc(self, doc: Any = None, *args: Any, **kwargs: Any) -> Any:
-        with (doc or pn.state.curdoc).models.freeze():  # index the models once, not for each root
+        doc = doc or pn.state.curdoc
+        # Until Panel sets this, which is late, it points the stylesheets at the internet.
+        local = f"{pn.state.rel_path}/{LOCAL_DIST}" if pn.state.rel_path else LOCAL_DIST
+        doc._template_variables.setdefault("dist_url", local)
+        with doc.models.freeze():  # index the models once, not for each root
             return super()._init_doc(doc, *args, **kwargs)
 
 
