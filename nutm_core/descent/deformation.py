@@ -220,9 +220,11 @@ class Deformation:
             return []
         sides = self._sides(self.panels)[central]
         tips = np.where(sides > 0, self.panels.end[central], self.panels.start[central].conj())
-        power = self.land.delta(np.array([self.centre]))[0] * 0.5j / np.pi
+        cut = self.land.delta
+        reaches = len(cut.panels) and cut.panels.end[-1] == self.centre
+        power = cut.values[-1, -1] * 0.5j / np.pi if reaches else 0j
         legs = [Leg(self.centre, tip, self.order, power) for tip in tips]
-        log_delta = self.land.delta.log_delta(np.concatenate([leg.points for leg in legs]))
+        log_delta = cut.log_delta(np.concatenate([leg.points for leg in legs]))
         parts = []
         for p, side, leg, log in zip(
             central, sides, legs, np.split(log_delta, len(legs)), strict=True

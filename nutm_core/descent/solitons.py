@@ -32,6 +32,8 @@ def exponent(k: Array, x: Array, t: Array, centre: float = 0.0) -> Array:
 
 def log_factors(poles: Array, k: Array) -> Array:
     """log of ((k − z)/(k − conj z))², a row for each pole z; at k = z the factor is left out."""
+    if not len(poles):
+        return np.zeros((0, len(k)), dtype=complex)
     ratio = (k - poles[:, None]) / (k - poles.conj()[:, None])
     return 2 * np.log(np.where(ratio == 0, 1, ratio))
 

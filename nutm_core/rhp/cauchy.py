@@ -32,20 +32,26 @@ def _near_pairs(panels: Panels, targets: Array) -> tuple[Array, Array, Array]:
     return i, p, scale[:, None] * gauss.barycentric * inverse
 
 
-def cauchy_matrix(panels: Panels, targets: Array) -> Array:
-    """The matrix from values at the nodes to the transform at `targets`, off the contour."""
+def cauchy_matrix(panels: Panels, targets: Array, close: bool = True) -> Array:
+    """The matrix from values at the nodes to the transform at `targets`, off the contour.
+
+    It is plain Gauss quadrature if the caller knows that no target is `close` to a panel.
+    """
     matrix = (panels.weights / (2j * np.pi)) / (panels.nodes - targets[:, None, None])
-    i, p, correction = _near_pairs(panels, targets)
-    matrix[i, p] += correction
+    if close:
+        i, p, correction = _near_pairs(panels, targets)
+        matrix[i, p] += correction
     return matrix.reshape(len(targets), panels.nodes.size)
 
 
 def real_transform(panels: Panels, values: Array, targets: Array) -> Array:
     """The transform of real `values` on real panels, in real arithmetic and bounded memory."""
-    nodes, weights = panels.nodes.ravel(), (panels.weights * values).ravel()
     out = np.zeros(len(targets), dtype=complex)
-    rows = max(16, 2 * BLOCK // max(len(nodes), 1))
-    for first in range(0, len(targets) if len(nodes) else 0, rows):
+    if not len(targets) or not len(panels):
+        return out
+    nodes, weights = panels.nodes.ravel(), (panels.weights * values).ravel()
+    rows = max(16, 2 * BLOCK // len(nodes))
+    for first in range(0, len(targets), rows):
         z, part = targets[first : first + rows], out[first : first + rows]
         along = nodes - z.real[:, None]
         inverse = along * along

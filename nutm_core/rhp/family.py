@@ -71,7 +71,8 @@ class Family:
         self._conjugate = self._kernel.conj()
         self._factors: tuple[Array, Array, float] | None = None
 
-    def _field(self, targets: Array) -> Array:
+    def _field(self, targets: Array, anywhere: bool = False) -> Array:
+        """K at `targets`, which keep a wide angle from the weighted panels unless `anywhere`."""
         gaps = targets[:, None] - self.poles
         # A pole meets its own mirror image only where one of the two has no weight.
         discrete = np.divide(1, gaps, out=np.zeros_like(gaps), where=gaps != 0)
@@ -80,7 +81,8 @@ class Family:
             # Away from the panel its transform is smooth, and only `measure` differs from Gauss's.
             centre, length = self.panels.middle[part.panel], self.panels.length[part.panel]
             near = np.abs(targets - centre) < FAR * length
-            field[near, part.columns] = cauchy_matrix(part.fine, targets[near]) @ part.spread
+            fine = cauchy_matrix(part.fine, targets[near], close=anywhere)
+            field[near, part.columns] = fine @ part.spread
             exact = self.measure[part.columns]
             field[~near, part.columns] = exact / (targets[~near, None] - self.points[part.columns])
         return field
@@ -180,6 +182,6 @@ class Family:
         w, u, v = members.w[0], members.u[0], members.v[0]
         sources = np.stack([w * v, w * u.conj()], axis=1)
         blocks = np.array_split(np.concatenate([z, z.conj()]), 1 + len(z) // 200)
-        column = np.concatenate([self._field(block) @ sources for block in blocks]) + [1, 0]
+        column = np.concatenate([self._field(block, True) @ sources for block in blocks]) + [1, 0]
         first, mirrored = column[: len(z)], column[len(z) :].conj()
         return np.stack([first, mirrored[:, ::-1] * [-self.sign, 1]], axis=2)
