@@ -10,7 +10,7 @@ from nutm_core.sweeps.table import Index, Table
 
 QUEUED = 512  # cases handed at once to an executor whose size is unknown
 POLL_SECONDS = 0.1  # how soon a cancel is seen
-IDLE_SECONDS = 10  # a worker whose parent was killed ends by itself after this
+IDLE_SECONDS = 10  # a worker whose parent was killed gives up after this and loky's own half minute
 # The cases are the parallel work; threads inside each would only compete.
 ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"

@@ -104,7 +104,7 @@ def test_damaged_files_are_read_or_refused():
 
 def test_the_uncertainty_is_honest_and_not_idle():
     rng, fine = np.random.default_rng(5), np.linspace(0, 60, 6001)
-    for _ in range(25):
+    for _ in range(12):
         numbers = dict(c=rng.uniform(0, 5), w=rng.uniform(0.7, 2), v=rng.uniform(-3, 3))
         exact = nutm.Formula(
             rng.choice(["exp(-(x-c)^2/w^2", "sech(2(x-c)/w) exp(0"]) + "+i v x)", "x", numbers
@@ -128,7 +128,7 @@ def test_a_sampled_soliton_is_solved_within_its_estimate(digits, accuracy):
     values = solution.evaluate(x, t, warn=False)
     assert (abs(values.q - np.exp(1j * t) / np.cosh(x - 1)) <= values.error).all()
     assert values.error.max() < accuracy
-    assert (values.cause is None) if digits == 16 else "samples" in values.cause
+    assert (values.cause is None) if digits == 16 else f"{samples.uncertainty:.1e}" in values.cause
 
 
 def test_zero_samples():

@@ -30,6 +30,14 @@ def test_csv(result, tmp_path):
     assert nutm.load_problem(said["problem"].encode()).q0 == "sech(x)"
 
 
+def test_a_csv_at_one_time_is_read_as_samples(result, tmp_path):
+    x = np.linspace(0, 7, 50)
+    q = (1 + 2j) * np.exp(-(x**2))
+    one = result.isel(t=[0]).reindex(x=x).assign(q=(("t", "x"), q[None]))
+    nutm.save_result(one, tmp_path / "q.csv")
+    assert np.array_equal(nutm.read_samples(tmp_path / "q.csv").q, q)
+
+
 def test_npz_and_netcdf(result, tmp_path):
     for name in ("q.npz", "q.nc"):
         nutm.save_result(result, tmp_path / name)

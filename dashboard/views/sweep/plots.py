@@ -26,6 +26,13 @@ def _edges(centres: Array) -> Array:
     return np.exp(edges) if is_logarithmic(centres) else edges
 
 
+def _padded(values: Array) -> tuple[float, float]:
+    places = _scaled(values, values)
+    ends = places[[0, -1]] + np.array([-0.03, 0.03]) * (np.ptp(places) or 10)
+    low, high = np.exp(ends) if is_logarithmic(values) else ends
+    return low, high
+
+
 def _nearest(values: Array, value: float) -> int:
     return int(np.argmin(abs(_scaled(values, values) - _scaled(np.array(value), values))))
 
@@ -55,6 +62,7 @@ class QuantityPlot:
                 axes[f"{name}_range"] = tuple(_edges(values)[[0, -1]])
                 axes[f"{name}_axis_type"] = "log" if is_logarithmic(values) else "linear"
         if first.y is None:
+            axes["x_range"] = _padded(first.x)
             axes["y_range"] = models.DataRange1d(min_interval=SMALLEST_SPAN, range_padding=0.2)
         self.plot = plot = style.figure(
             first.title, first.x_label, first.y_label, name="sweep-plot", **axes
@@ -147,9 +155,9 @@ class PolePlot:
         self.paths = models.ColumnDataSource(dict(xs=[], ys=[]))
         self.source = models.ColumnDataSource(dict(re=[], im=[], value=[]), name="sweep-poles")
         kind = models.LogColorMapper if is_logarithmic(first.x) else models.LinearColorMapper
-        mapper = kind(
-            style.SEQUENTIAL, **dict(zip(("low", "high"), _edges(first.x)[[0, -1]], strict=True))
-        )
+        low, high = _padded(first.x)
+        mapper = kind(style.SEQUENTIAL, low=low, high=high)
+        plot.xaxis.ticker.desired_num_ticks = 4
         plot.multi_line("xs", "ys", source=self.paths, color=style.GREY, alpha=0.5)
         colour = {"field": "value", "transform": mapper}
         look = dict(size=9, fill_color=colour, line_color=style.GREY, line_width=0.5)

@@ -126,7 +126,7 @@ class SweepView(View):
             self.table, self.cancelled = table, False
         owed = [] if self.cancelled else [i for i in table.owed()[::-1] if i not in table.cases]
         running: dict[asyncio.Future[Any], Index] = {}
-        due = 0.0
+        due = time.monotonic() + REDRAW_SECONDS * (self.quantity is None)  # let the page open
         try:
             while True:
                 while owed and len(running) < 2 * jobs.pool().workers:
