@@ -131,6 +131,18 @@ def test_the_view_follows_the_saddle_or_stays_where_it_was_put(app):
     app.until(lambda: app.data("saddle")["x"][0] > -0.9)
     assert view() == before
 
+    app.field("on_ray").locator(".bk-knob").click()  # it stops that Play, and brings its own
+    app.field("decade").wait_for()
+    app.settle()
+    app.page.wait_for_timeout(300)
+    k0, t = app.data("saddle")["x"][0], float(app.state().get("t", 1))
+    heading = app.model("descent-heading", "text")
+    app.page.get_by_role("button", name="Play").locator("visible=true").click()
+    app.until(lambda: app.model("descent-heading", "text") != heading)
+    app.page.get_by_role("button", name="Pause").locator("visible=true").click()
+    app.until(lambda: float(app.state()["t"]) > t)
+    assert app.data("saddle")["x"][0] == pytest.approx(k0)
+
 
 def test_the_spectrum_and_its_poles(app):
     spectrum = solved(**HUMP).spectrum

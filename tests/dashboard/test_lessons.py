@@ -167,11 +167,11 @@ def test_flipping_a_pole():
 
 
 def test_what_the_wall_does():
-    x = np.linspace(4, 8, 81)
-    assert Scene("wall", 0).size(x, 5).max() == pytest.approx(2, abs=0.01)
-    climb = Scene("wall", 0, boundary="neumann").size(0, np.linspace(2, 2.7, 71)).max()
-    assert climb == pytest.approx(4, abs=0.05)
-    pair = [-0.5 + 1j, 0.5 + 1j]
+    x = np.linspace(6, 10, 201)
+    assert Scene("wall", 0).size(x, 5).max() == pytest.approx(2.8, abs=0.01)
+    climb = Scene("wall", 0, boundary="neumann").size(0, np.linspace(2.2, 2.6, 81)).max()
+    assert climb == pytest.approx(5.6, abs=0.05)
+    pair = [-0.75 + 1.4j, 0.75 + 1.4j]
     np.testing.assert_allclose(Scene("wall", 1).poles, pair, atol=1e-4)
     np.testing.assert_allclose(Scene("wall", 2).poles, [pair[0], 0.5j, pair[1]], atol=1e-3)
     np.testing.assert_allclose(Scene("wall", 2, rho=0.2).poles, pair, atol=1e-4)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import panel as pn
 
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 CSS = """
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 1px 5px; text-align: right; white-space: nowrap; }
@@ -25,12 +26,13 @@ def table_pane(css_class: str, tallest: str = "34vh") -> pn.pane.HTML:
 
 
 def number(value: complex, digits: int = 4, decimals: int = 9) -> str:
-    """As HTML, to so many `digits`. Past the `decimals` a value is only rounding error."""
+    """To so many `digits`. Past the `decimals` a value is only rounding error."""
     if value.imag:
         return f"{number(value.real, digits)} + {number(value.imag, digits)}i"
     rounded = round(float(value.real), decimals) + 0.0
     mantissa, _, power = f"{rounded:.{digits}g}".partition("e")
-    return (f"{mantissa}×10<sup>{int(power)}</sup>" if power else mantissa).replace("-", "−")
+    scale = "×10" + str(int(power)).translate(SUPERSCRIPTS) if power else ""
+    return mantissa.replace("-", "−") + scale
 
 
 def table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
