@@ -275,7 +275,7 @@ class Store(param.Parameterized):
     sweep_show = choice(
         "Show",
         "What is plotted for each case. The point (x, t) is the one chosen in the other tabs, and "
-        "a slice runs through it. A shift is a reflected soliton's lead over its free mirror image.",
+        "a slice runs through it. A shift is a reflected soliton's lead on its free mirror image.",
         {
             "Solitons' shifts": "shift",
             "Solitons' amplitudes": "amplitude",
