@@ -123,6 +123,14 @@ def test_interpolation_does_not_step_over_a_soliton():
     assert np.abs(solution(x, 1e5) - example.q(x, 1e5)).max() < 1e-6
 
 
+def test_a_soliton_that_peaks_between_the_corners_of_a_crowded_tile():
+    solution = solve("2*sech(2*(x-5))*exp(-1j*x)", 1, DIRICHLET, 1e-6)
+    x, t = np.linspace(0, 8, 150)[:, None], np.linspace(0.45, 0.8, 9)
+    result = solution.evaluate(x, t)
+    assert result.error.max() < 3e-7
+    assert np.abs(result.q - nutm.solve(solution.problem)(x, t)).max() < 1e-7
+
+
 def test_threads_change_nothing(paper):
     x, t = np.linspace(0, 10, 60)[:, None], np.linspace(0.5, 3.5, 20)
     with threadpool_limits(2):

@@ -9,7 +9,10 @@ import hashlib
 import sys
 import time
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -172,6 +175,20 @@ def _numbers(text: str) -> list[int]:
     return numbers
 
 
+def _run(
+    seed: int, cache: Path | None, stepper_only: bool, number: int
+) -> tuple[Array, Verdict | None, str]:
+    with threadpool_limits(1):
+        one, start = case(number, seed), time.process_time()
+        stepped, verdict = reference(one, cache), None
+        line = f"stepper ± {np.median(stepped.error[-1]):.0e} at t = {one.t.max():g}"
+        if not stepper_only:
+            start = time.process_time()
+            verdict = judge(one, stepped)
+            line = _line(one, verdict)
+        return stepped.error, verdict, f"{number:3} {time.process_time() - start:5.1f} s  {line}"
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         "python -m nutm_core.checks.campaign", description=__doc__.splitlines()[0]
@@ -180,21 +197,17 @@ def main(arguments: Sequence[str] | None = None) -> int:
     parser.add_argument("--seed", type=int, default=SEED, help="another set of problems")
     parser.add_argument("--cache", type=Path, help="a folder that keeps the stepper's values")
     parser.add_argument("--stepper-only", action="store_true", help="only fill the cache")
+    parser.add_argument("--workers", type=int, default=1, help="processes to run cases in")
     options = parser.parse_args(arguments)
-    if options.seed < 0:
-        parser.error("--seed must not be negative")
+    if options.seed < 0 or options.workers < 1:
+        parser.error("--seed must not be negative, and --workers must be positive")
+    run = partial(_run, options.seed, options.cache, options.stepper_only)
     doubts, verdicts = [], []
-    with threadpool_limits(1):
-        for number in options.cases:
-            one, start = case(number, options.seed), time.process_time()
-            stepped = reference(one, options.cache)
-            doubts.append(stepped.error)
-            line = f"stepper ± {np.median(stepped.error[-1]):.0e} at t = {one.t.max():g}"
-            if not options.stepper_only:
-                start = time.process_time()
-                verdicts.append(judge(one, stepped))
-                line = _line(one, verdicts[-1])
-            print(f"{number:3} {time.process_time() - start:5.1f} s  {line}", flush=True)
+    with ProcessPoolExecutor(options.workers, get_context("spawn")) as pool:
+        for doubt, verdict, line in (pool.map if options.workers > 1 else map)(run, options.cases):
+            doubts.append(doubt)
+            verdicts += [verdict] if verdict else []
+            print(line, flush=True)
     summary, passed = _summary(verdicts) if verdicts else ("", True)
     print(f"\n{summary}\n\n{_sharpness(np.array(doubts))}")
     return 0 if passed else 1

@@ -20,8 +20,8 @@ from nutm_core.scattering.data import ScatteringData
 
 Scattering = Callable[[float, bool], ScatteringData]  # of a tolerance, and whether for the witness
 
-# Each step works to this share of the tolerance: first the one, and if that fails the other.
-SHARES = (1 / 30, 1 / 3000)
+# The shares of the tolerance that the fits and the contour work to, in the order tried.
+SHARES = ((1 / 30, 1 / 30), (1 / 30, 1 / 1500), (1 / 1500, 1 / 1500))
 FINEST = 1e-14
 SAFETY = 3.0  # two errors of the same size may partly cancel
 CHECKS = 6  # points of each kind at which the witness is solved, while it agrees
@@ -50,12 +50,16 @@ def _checkpoints(x: Array, t: Array, q: Array, rounding: Array) -> Array:
 
 
 class _Attempt:
-    """Both solutions of a tile, each step working to `fine`."""
+    """Both solutions of a tile, with fits and the contours working to `shares` of `tol`."""
 
-    def __init__(self, scattering: Scattering, x: Array, t: Array, fine: float) -> None:
+    def __init__(
+        self, scattering: Scattering, x: Array, t: Array, tol: float, shares: tuple[float, float]
+    ) -> None:
         tile, self.x, self.t = Tile.around(x, t), x, t
-        self.first = Deformation(scattering(fine, False), tile, fine, PRIMARY)
-        self.second = Deformation(scattering(fine, True), tile, fine, WITNESS)
+        fits, contour = (max(tol * share, FINEST) for share in shares)
+        self.first = Deformation(scattering(fits, False), tile, contour, PRIMARY)
+        self.second = Deformation(scattering(fits, True), tile, contour, WITNESS)
+        self.floor = 2 * self.first.tol * fits / contour
         self.misfit = self.first.data.misfit / np.sqrt(max(tile.times[0], 1))
         values = interpolate(self.first, x, t)
         self.interpolated = values is not None
@@ -64,7 +68,7 @@ class _Attempt:
         self.error = self._known() + self._gap(some).max()
 
     def _known(self) -> Array:
-        return self.rounding.real + self.misfit + 2 * self.first.tol
+        return self.rounding.real + self.misfit + self.floor
 
     def _gap(self, some: Array | slice) -> Array:
         gap = SAFETY * np.abs(self.second(self.x[some], self.t[some])[0] - self.q[some])
@@ -85,12 +89,17 @@ class _Attempt:
 
 
 def solve_tile(scattering: Scattering, x: Array, t: Array, tol: float) -> Checked:
-    """Values at the points of one tile, refined once if need be."""
-    coarse, fine = (max(tol * share, FINEST) for share in SHARES)
-    attempt = _Attempt(scattering, x, t, coarse)
-    if attempt.error.max() > tol and fine < coarse and not attempt.rounding.real.max() > 3 * tol:
-        with suppress(AccuracyError):  # the finer problem may be past a limit
-            attempt = min(attempt, _Attempt(scattering, x, t, fine), key=lambda a: a.error.max())
+    """Values at the points of one tile, refined if need be."""
+    attempt = _Attempt(scattering, x, t, tol, SHARES[0])
+    with suppress(AccuracyError):  # a finer problem may be past a limit
+        for shares in SHARES[1:]:
+            if (
+                attempt.error.max() > tol
+                and attempt.rounding.real.max() < 3 * tol
+                and tol > 30 * FINEST
+            ):
+                finer = _Attempt(scattering, x, t, tol, shares)
+                attempt = min(attempt, finer, key=lambda a: a.error.max())
     if attempt.error.max() > tol:
         attempt.judge_each_point()
     return attempt.result()

@@ -273,7 +273,10 @@ class Deformation:
         if len(x) == len(self.tile.corners[0]) == 1 and abs(x[0] - self.tile.corners[0][0]) == 0:
             return self._read(self.probes, x, t)
         if len(x) > 100 + len(self.family.points) / 2:
-            self.family.compress(self.probes.w, self.small)
+            largest = np.abs(self.probes.w).max(axis=0)
+            peaks = np.tile(2 * self.data.poles[self.active].imag, 2)  # reached between corners
+            largest[len(self._points) :] = np.maximum(largest[len(self._points) :], peaks)
+            self.family.compress(largest, self.small)
         step = max(BATCH // max(len(self.family.points), 1), 48)
         parts = [(x[i : i + step], t[i : i + step]) for i in range(0, len(x), step)]
         return np.hstack([self._read(self.solve(*part), *part) for part in parts])

@@ -101,16 +101,13 @@ class Family:
             u[i : i + rows] = np.linalg.solve(system.swapaxes(1, 2), np.ones((size, 1)))[..., 0]
         return u
 
-    def compress(self, w: Array, tol: float) -> None:
-        """Prepare for many members with weights like the rows of `w`: K has about a quarter rank."""
+    def compress(self, largest: Array, tol: float) -> None:
+        """Prepare for many members whose weights are at most `largest`: K has a low rank."""
         if self._factors is not None or len(self.points) <= 2 * SMALL:
             return
         size = np.abs(self.measure)
-        scale = np.sqrt(np.abs(w).max(axis=0) * size)
+        scale = np.sqrt(largest * size)
         scale = np.maximum(scale, 1e-6 * scale.max())
-        scale[self.panels.nodes.size :] = np.maximum(
-            scale[self.panels.nodes.size :], 0.1 * scale.max()
-        )
         scaled = self._kernel * np.outer(scale / size, scale)
         basis, triangle, _ = linalg.qr(scaled.T, pivoting=True, check_finite=False)
         rank = max(int((np.abs(triangle.diagonal()) > tol / 5).sum()), 1)
