@@ -2,7 +2,13 @@
 
 from nutm_core.asymptotics import Soliton
 from nutm_core.descent.stages import Stage
-from nutm_core.errors import AccuracyError, AccuracyWarning, InadmissibleError, InputError
+from nutm_core.errors import (
+    AccuracyError,
+    AccuracyWarning,
+    CornerWarning,
+    InadmissibleError,
+    InputError,
+)
 from nutm_core.problem import (
     BoundaryValues,
     Dirichlet,
@@ -26,6 +32,7 @@ __all__ = [
     "AccuracyError",
     "AccuracyWarning",
     "BoundaryValues",
+    "CornerWarning",
     "Dirichlet",
     "Evaluation",
     "Formula",

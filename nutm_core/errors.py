@@ -25,5 +25,9 @@ class AccuracyWarning(UserWarning):
     """Some values miss the tolerance; their error estimates say by how much."""
 
 
+class CornerWarning(UserWarning):
+    """q0 breaks the boundary condition at x = 0. The solution for t > 0 is still computed."""
+
+
 class AccuracyError(ArithmeticError):
     """No value with a trustworthy error estimate could be computed."""

@@ -16,7 +16,7 @@ from nutm_core.asymptotics import AsymptoticParts, Soliton
 from nutm_core.descent.checked import Checked, solve_tile
 from nutm_core.descent.stages import Stage, stages
 from nutm_core.descent.tiles import tiles
-from nutm_core.errors import AccuracyError, AccuracyWarning, InputError
+from nutm_core.errors import AccuracyError, AccuracyWarning, CornerWarning, InputError
 from nutm_core.problem import BoundaryValues, Problem, SpectralProblem
 from nutm_core.scattering.boundary_values import BoundaryValueSpectrum
 from nutm_core.scattering.given import GivenSpectrum
@@ -78,6 +78,9 @@ class Solution:
         self.spectrum = spectrum
         if isinstance(spectrum, BoundaryValueSpectrum):
             self._doubt += spectrum._data_error(self._at_wall)
+
+    def __repr__(self) -> str:
+        return f"Solution({self.problem!r}, tol={self.tol:g})"
 
     def _at_wall(self, t: Array) -> tuple[Array, Array, Array]:
         result = self.evaluate(0, t, warn=False)
@@ -215,12 +218,17 @@ class Solution:
         return self.stages(x, t)[-1]
 
 
-def solve(problem: Problem | SpectralProblem, tol: float = 1e-9) -> Solution:
-    """The spectrum of `problem`, ready to give q anywhere with an absolute error below `tol`."""
+def solve(problem: Problem | SpectralProblem, tol: float = 1e-9, warn: bool = True) -> Solution:
+    """The spectrum of `problem`, ready to give q anywhere with an absolute error below `tol`.
+
+    With `warn`, an incompatible corner gives a CornerWarning; it is in `notes` either way.
+    """
     if not isinstance(problem, Problem | SpectralProblem):
         raise InputError(f"expected a Problem or a SpectralProblem, not {type(problem).__name__}")
     low, high = TOLERANCES
     if isinstance(tol, bool) or not isinstance(tol, Real) or not low <= float(tol) <= high:
         raise InputError(f"tol must be a number between {low:g} and {high:g}, not {tol!r}", "tol")
+    if warn and isinstance(problem, Problem) and problem.corner_mismatch:
+        warnings.warn(problem.corner_mismatch, CornerWarning, stacklevel=2)
     with one_blas_thread():
         return Solution(problem, float(tol))

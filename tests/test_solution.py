@@ -18,7 +18,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 
 def solve(q0, lam, boundary, tol=1e-9):
-    return nutm.solve(nutm.Problem(q0, lam, boundary), tol)
+    return nutm.solve(nutm.Problem(q0, lam, boundary), tol, warn=False)
 
 
 @pytest.fixture(scope="module")
@@ -97,8 +97,9 @@ def test_the_first_instants(paper):
 
 
 def test_an_incompatible_corner_is_reported_and_has_its_similarity_layer():
-    solution = solve("exp(-x)", -1, DIRICHLET)
-    assert "q" in solution.notes[0]
+    with pytest.warns(nutm.CornerWarning, match="Dirichlet condition asks for 0"):
+        solution = nutm.solve(nutm.Problem("exp(-x)", -1, DIRICHLET))
+    assert "incompatible" in solution.notes[0]
     z, t = np.array([0, 0.3, 1, 4]), 1e-14
     assert np.abs(solution(2e-7 * z, t) - erf(z / np.sqrt(1j)) + 2e-7 * z).max() < 1e-9
 
@@ -128,7 +129,7 @@ def test_a_soliton_that_peaks_between_the_corners_of_a_crowded_tile():
     x, t = np.linspace(0, 8, 150)[:, None], np.linspace(0.45, 0.8, 9)
     result = solution.evaluate(x, t)
     assert result.error.max() < 3e-7
-    assert np.abs(result.q - nutm.solve(solution.problem)(x, t)).max() < 1e-7
+    assert np.abs(result.q - nutm.solve(solution.problem, warn=False)(x, t)).max() < 1e-7
 
 
 def test_threads_change_nothing(paper):

@@ -52,7 +52,9 @@ def solve(options: Namespace) -> int:
         check_writable(options.save_problem)
     problem = problem_of(options, {})
     with working("points") as progress:
-        result = nutm.tabulate(nutm.solve(problem, options.tol), options.x, options.t, progress)
+        result = nutm.tabulate(
+            nutm.solve(problem, options.tol, warn=False), options.x, options.t, progress
+        )
     if result.attrs["notes"]:
         say("note", result.attrs["notes"])
     if options.save_problem:

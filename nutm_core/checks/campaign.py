@@ -117,7 +117,7 @@ def reference(one: Case, cache: Path | None = None) -> Stepped:
 
 def judge(one: Case, stepped: Stepped) -> Verdict:
     try:
-        found = solve(one.problem).evaluate(one.x, one.t, warn=False)
+        found = solve(one.problem, warn=False).evaluate(one.x, one.t, warn=False)
     except Exception as error:
         failure = "refusal" if isinstance(error, AccuracyError | InputError) else "crash"
         blank = np.full(one.x.shape, np.nan)

@@ -89,7 +89,7 @@ def solve_case(
 ) -> Case:
     """This runs in a worker. Whatever goes wrong is the case's result."""
     try:
-        solution = solve(vary(problem, values), tol)
+        solution = solve(vary(problem, values), tol, warn=False)
         spectrum = solution.spectrum
         case: Case = {"status": "done", "notes": notes(solution), "pole_count": len(spectrum.poles)}
         case |= {name: getattr(spectrum, name) for name in OF_CASE if name.endswith("mass")}

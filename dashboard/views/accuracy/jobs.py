@@ -69,7 +69,7 @@ def exact_line(solution: Any, x: Array, t: Array, tol: float) -> dict[str, Array
 def race(solution: Any, x: Array, t: float) -> tuple[Any, Any, float, float]:
     """The solver's values and the stepper's at the same tolerance, and the seconds each took."""
     start = time.process_time()
-    solved = nutm.solve(solution.problem, solution.tol).evaluate(x, t, warn=False)
+    solved = nutm.solve(solution.problem, solution.tol, warn=False).evaluate(x, t, warn=False)
     middle = time.process_time()
     stepped = checks.time_step(solution.problem, x, t, solution.tol)
     return solved, stepped, middle - start, time.process_time() - middle
