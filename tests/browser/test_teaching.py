@@ -26,6 +26,10 @@ def text(app, css):
     return app.page.locator(f".{css} > div").locator("visible=true").first.inner_text()
 
 
+def press(app, label):
+    app.page.get_by_role("button", name=label).locator("visible=true").click()
+
+
 def jump_at(stage, k):
     """The jump of the piece that k lies on, if it lies on one."""
     for piece in stage.pieces:
@@ -127,21 +131,21 @@ def test_the_view_follows_the_saddle_or_stays_where_it_was_put(app):
     app.until(lambda: app.state()["zoom"] == "free")
     app.settle()
     before = view()
-    app.page.get_by_role("button", name="Play").locator("visible=true").click()
+    press(app, "Play")
     app.until(lambda: app.data("saddle")["x"][0] > -0.9)
     assert view() == before
 
-    app.field("on_ray").locator(".bk-knob").click()  # it stops that Play, and brings its own
-    app.field("decade").wait_for()
+    press(app, "Pause")
     app.settle()
-    app.page.wait_for_timeout(300)
-    k0, t = app.data("saddle")["x"][0], float(app.state().get("t", 1))
-    heading = app.model("descent-heading", "text")
-    app.page.get_by_role("button", name="Play").locator("visible=true").click()
-    app.until(lambda: app.model("descent-heading", "text") != heading)
-    app.page.get_by_role("button", name="Pause").locator("visible=true").click()
-    app.until(lambda: float(app.state()["t"]) > t)
-    assert app.data("saddle")["x"][0] == pytest.approx(k0)
+    app.type("t", 2)
+    app.choose("zoom", "Saddle")
+    app.until(lambda: list(app.data("saddle")["x"]) == [-0.5])
+    app.field("on_ray").locator(".bk-knob").click()
+    app.field("decade").wait_for()
+    width = np.ptp(view())
+    press(app, "Play")
+    app.until(lambda: np.ptp(view()) < 0.7 * width)
+    assert app.data("saddle")["x"][0] == pytest.approx(-0.5)
 
 
 def test_the_spectrum_and_its_poles(app):

@@ -118,7 +118,6 @@ class Chart:
         self.heading = label(
             plot,
             name="descent-heading",
-            text_font_style="bold",
             text_baseline="top",
             x_offset=6,
             y_offset=-6,

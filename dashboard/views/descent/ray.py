@@ -25,7 +25,10 @@ class Ray:
         look = dict(show_value=False, sizing_mode="stretch_width", min_width=60)
         self.speed = pn.widgets.FloatSlider(start=0, end=FASTEST, step=0.1, **look)
         self.decade = pn.widgets.FloatSlider(start=DECADES[0], end=DECADES[1], step=0.05, **look)
-        self.readings = [pn.pane.HTML(width=50, disable_math=True) for _ in range(2)]
+        self.readings = [
+            pn.pane.HTML(width=50, disable_math=True, styles={"text-align": "center"})
+            for _ in range(2)
+        ]
         self.play = pn.widgets.Toggle(label="Play", width=62, margin=(3, 5), align="center")
         rows = (
             ("speed", "x/t", "The ray. Its saddle is k₀ = −x/4t.", self.speed),

@@ -53,9 +53,7 @@ class DescentView(View):
             Buttons(self.store, "stage").field,
             self.control("zoom"),
             self.control("backdrop"),
-            *self.free,
-            *self.ray,
-            self.control("on_ray", align="center"),
+            pn.Row(*self.free, *self.ray, self.control("on_ray", align="center")),
         )
         beside = pn.Column(
             style.card(self.words, sizing_mode="stretch_width"),

@@ -44,13 +44,17 @@ class Bar:
         self._beside.update(**look)
         self._under = self._beside.clone(width="auto", height=8, padding=0, visible=False)
         plot.add_layout(self._under, "below")
-        self._shown, self._tall = True, False
+        self._plot, self._shown, self._tall = plot, True, False
 
     def show(self, shown: bool | None = None, tall: bool | None = None) -> None:
         self._shown = self._shown if shown is None else shown
         self._tall = self._tall if tall is None else tall
         self._beside.visible = self._shown and not self._tall
         self._under.visible = self._shown and self._tall
+        # Bokeh keeps a hidden bar's room until something else, such as a border, changes.
+        beside = sum(bar.visible for bar in self._plot.right)
+        under = sum(part.visible for part in self._plot.below)
+        self._plot.update(min_border_right=14 + beside, min_border_bottom=under)
 
 
 class Plane:
