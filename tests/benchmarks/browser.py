@@ -3,7 +3,9 @@
 Times are the page's own, from the input event to the frame that shows the data.
 """
 
+import re
 import runpy
+import signal
 import statistics
 import sys
 import tempfile
@@ -90,7 +92,11 @@ def many_tabs(new_tab, server, count):
     """Each tab sets a soliton's height. Returns the counts right and released, and megabytes."""
 
     def megabytes():
-        return psutil.Process(server.process.pid).memory_info().rss / 2**20
+        """The server's resident memory, less the result cache, which is meant to stay."""
+        server.process.send_signal(signal.SIGUSR1)
+        time.sleep(2)
+        cached = int(re.findall(r"cached (\d+)", server.log.read_text())[-1])
+        return (psutil.Process(server.process.pid).memory_info().rss - cached) / 2**20
 
     def released():
         return server.log.read_text().count("released 3.25")
@@ -129,6 +135,7 @@ def row(what, target, seconds):
 
 
 def main(tabs):
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that the server is stopped too
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         server = harness["Server"](Path(folder) / "log.txt")
         browser = harness["launch"](playwright)
@@ -154,7 +161,8 @@ def main(tabs):
                 row(f"Slider, {title}: a state seen before", 0.2, seen)
             row("Contour after t moves", 0.1, contour_drag(new_tab))
             if tabs:
-                print("\n| Tabs | Right answers | Released | Server before | Open | Closed |")
+                print("\nThe server's memory is given without its cache.")
+                print("\n| Tabs | Right answers | Released | Before | Open | Closed |")
                 print("| --- " * 6 + "|")
                 for _ in range(2):
                     correct, released, *memory = many_tabs(new_tab, server, tabs)

@@ -21,10 +21,11 @@ ROOT = Path(__file__).parents[2]
 # Seconds; generous, since nothing here measures speed.
 PATIENCE = float(os.environ.get("BROWSER_PATIENCE", 60))
 
-# The log tells when a tab's store is freed, by the x that the tab was opened with.
+# The log tells when a tab's store is freed, by the x that the tab was opened with, and on a
+# signal how many bytes are cached.
 SERVE = """
-import sys, weakref
-from dashboard import server, url
+import signal, sys, weakref
+from dashboard import jobs, server, url
 
 def read(store, arguments, read=url.read):
     refused = read(store, arguments)
@@ -32,6 +33,8 @@ def read(store, arguments, read=url.read):
     return refused
 
 url.read = read
+if hasattr(signal, "SIGUSR1"):
+    signal.signal(signal.SIGUSR1, lambda *_: print("cached", jobs.pool().cache.currsize))
 server.serve(int(sys.argv[1]), "127.0.0.1", False)
 """
 DATA_JS = """name => {
