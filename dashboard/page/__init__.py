@@ -16,6 +16,7 @@ from panel.theme import DefaultTheme, Design
 from dashboard import jobs, style, url
 from dashboard.page.defaults import remember_defaults
 from dashboard.page.delivery import mend_delivery
+from dashboard.page.memory import give_back_soon
 from dashboard.page.sidebar import Sidebar
 from dashboard.store import Store
 from dashboard.views import DRAWERS, TABS
@@ -162,6 +163,7 @@ def create_page() -> pn.Template:
     def release(_: object) -> None:
         for part in (statement, mirror, tabs, drawers):
             part.close()
+        give_back_soon()
 
     pn.state.on_session_destroyed(release)
     return page
