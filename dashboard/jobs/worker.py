@@ -77,7 +77,8 @@ class Worker:
         """The Solution of a pickled (problem, tol). A refusal is kept too: it may be costly."""
         if key not in self.solutions:
             try:
-                self.solutions[key] = nutm.solve(*pickle.loads(pickled), warn=False)
+                problem, tol = pickle.loads(pickled)
+                self.solutions[key] = nutm.solve(problem, tol, warn=False)
             except (nutm.InputError, nutm.AccuracyError) as error:
                 vars(error)["unsolvable"] = True
                 self.solutions[key] = error
