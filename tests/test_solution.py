@@ -89,6 +89,21 @@ def test_robin_tends_to_its_limits(rho, limit):
     assert 1e-9 < np.abs(robin - other).max() < 3e-6
 
 
+def test_the_bound_state_of_a_very_attractive_wall_keeps_its_phase():
+    """Weak data is linear: the state is its projection on e^(ρx), turning at the rate ρ²."""
+    rho, t = -1e6, np.array([0.75, 2])
+    q = solve("1e-4*exp(-x)", 1, nutm.Robin(rho))(0, t)
+    assert np.abs(q - 2e-4 * rho / (rho - 1) * np.exp(1j * rho**2 * t)).max() < 5e-10
+
+
+def test_the_bound_states_nonlinear_shift():
+    """2η sech(2η(x − x₀)) with its centre far behind the wall, where only its tail shows."""
+    example = exact.robin_sech(128, -0.045)
+    x, t = np.array([[0], [0.01]]), np.array([0.5, 3])
+    result = solve(example.q0, 1, example.wall).evaluate(x, t)
+    assert np.abs(result.q - example.q(x, t)).max() < 1e-9
+
+
 def test_the_first_instants(paper):
     x = np.array([0, 1e-3, 0.5, 2])
     q0, second = x * np.exp(-x * x), (4 * x**3 - 6 * x) * np.exp(-x * x)

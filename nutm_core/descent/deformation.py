@@ -132,7 +132,10 @@ class Deformation:
         z = self.data.poles
         if not len(z):
             return np.zeros((len(x), 0), dtype=bool), np.zeros((len(x), 0), dtype=complex)
-        return flips(z, self._strengths + exponent(z, x, t, self.centre), self._seen)
+        log = exponent(z, x, t, self.centre)
+        if fast := self.data.fast:
+            log[:, fast.index] = fast.exponent(x, t)
+        return flips(z, self._strengths + log, self._seen)
 
     def moving(self, k: Array, sides: Array, x: Array, t: Array, flipped: Array) -> Array:
         """(e^(2iθ) w²)^side, where side is 1 for a lower triangle and −1 for an upper."""
@@ -295,6 +298,8 @@ class Deformation:
         reach = np.abs(points - self.centre * near)
         reach[len(self._points) :] += 1
         levers = [np.full(len(points), 4), 2 * abs(self.centre) * near + 2 * reach, 8 * reach**2]
+        if fast := self.data.fast:  # its phase is exact
+            levers[2][np.abs(points.imag) == self.data.poles[fast.index].imag] = 0
         sums = np.array(levers) @ (strength * gain).T
         error = EPSILON * (sums[0] + x * sums[1] + t * sums[2])
         error += 2 * members.residual

@@ -70,11 +70,12 @@ FAMILIES = {
     **{f"solitons{count}": _solitons(count) for count in (2, 3, 4)},
 }
 # Defocusing data is a barrier with τ ≈ exp(−4∫|q₀|), which magnifies rounding errors. These upper
-# ends keep the area below 4. A soliton's profile has area π, so only one is offered.
+# ends keep the area below 4. A soliton's profile has area π, so only one is offered, and no
+# narrower than the sech: far from the wall a narrower one traps more waves than a fit can hold.
 _DEFOCUSING: dict[str, dict[str, float]] = {
     "gaussian": {"A": 1.5, "w": 1.5},
     "sech": {"A": 1.25, "w": 1.0},
-    "soliton": {},
+    "soliton": {"eta": 1.0},
 }
 
 

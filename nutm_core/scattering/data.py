@@ -1,6 +1,7 @@
 """Scattering data in the form that the deformations need: functions continued off the axes."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +10,8 @@ from nutm_core.arrays import Array
 from nutm_core.scattering.axis import LogTau
 from nutm_core.scattering.rational import Rational
 from nutm_core.scattering.zeros import blaschke
+
+PI = Fraction("3.14159265358979323846264338327950288419716939937510")
 
 
 def right_of_axis(poles: Array) -> Array:
@@ -98,6 +101,23 @@ class Continued:
 
 
 @dataclass(frozen=True)
+class FastPole:
+    """The bound state at a very attractive wall, with its height as an exact fraction.
+
+    Its phase 4z²t is near −ρ²t, which a float would not hold to the tolerance.
+    """
+
+    index: int
+    height: Fraction
+
+    def exponent(self, x: Array, t: Array) -> Array:
+        """2iθ there, up to multiples of 2πi."""
+        times, inverse = np.unique(t, return_inverse=True)
+        turns = [float(2 * self.height**2 * Fraction(time) / PI % 1) for time in times]
+        return -2 * float(self.height) * x - 2j * np.pi * np.array(turns)[inverse]
+
+
+@dataclass(frozen=True)
 class ScatteringData:
     """Everything that q depends on. A pole with constant 0 is only a pole of some entry."""
 
@@ -106,6 +126,7 @@ class ScatteringData:
     constants: Array
     entries: tuple[Continued, ...]
     log_tau: LogTau
+    fast: FastPole | None = None
 
     @cached_property
     def hazards(self) -> Array:

@@ -7,6 +7,7 @@ With the boundary's factors u and v,
 Γ continues into the first quadrant, so the cross folds onto ℝ, and the poles are the zeros of Δ.
 """
 
+from fractions import Fraction
 from functools import cached_property, partial
 from typing import Any
 
@@ -16,7 +17,7 @@ from nutm_core.arrays import Array
 from nutm_core.errors import AccuracyError
 from nutm_core.problem import Dirichlet, Neumann, Problem, Robin
 from nutm_core.scattering.axis import Axis, LogTau, key, log_tau, winding
-from nutm_core.scattering.data import Continued, ScatteringData
+from nutm_core.scattering.data import Continued, FastPole, ScatteringData
 from nutm_core.scattering.initial import InitialSpectrum
 from nutm_core.scattering.jost import SpaceJost
 from nutm_core.scattering.rational import Rational, fit
@@ -28,6 +29,8 @@ LINE = (-1, 1)
 BARRIER = -3.0
 # Past this −log τ, rounding in r moves q by more than its own size.
 OPAQUE = 62.0
+# Where −ρ exceeds the amplitude this many times, the bound state stands apart from all other poles.
+FAST = 20.0
 
 
 class WallSpectrum(InitialSpectrum):
@@ -118,7 +121,17 @@ class WallSpectrum(InitialSpectrum):
             left = entry("left", inner / axis.along("Delta", *LINE) ** 2, log_tau)
         else:
             left = entry("left", 1 / inner)
-        return ScatteringData(self.lam, zeros, c, (entry("right", inner), left), log_tau)
+        fast = self._fast_pole(self._witness_jost if witness else self._jost, zeros)
+        return ScatteringData(self.lam, zeros, c, (entry("right", inner), left), log_tau, fast)
+
+    def _fast_pole(self, jost: SpaceJost, zeros: Array) -> FastPole | None:
+        """On the imaginary axis Δ = 0 says Im z = |ρ|/2 + |ρ|s/(1 − s), with s = λ|b/a|²."""
+        if not len(zeros) or self._rho > -FAST * (1 + self._initial.peak):
+            return None
+        index = int(zeros.imag.argmax())
+        b, a = jost(1j * zeros[index : index + 1].imag)[:, 0]
+        s = self.lam * abs(b / a) ** 2
+        return FastPole(index, Fraction(-self._rho / 2) + Fraction(-self._rho * s / (1 - s)))
 
     @cached_property
     def _zeros_of_a(self) -> tuple[Array, Array]:
