@@ -1,4 +1,4 @@
-"""The nonlinear Schrödinger equation on the half-line, by the Numerical Unified Transform Method."""
+"""Nonlinear Schrödinger on the half-line, by the Numerical Unified Transform Method."""
 
 from nutm_core.asymptotics import Soliton
 from nutm_core.descent.stages import Stage

@@ -111,7 +111,7 @@ class Deformation:
     def fewest_samples(self) -> Array:
         """The Chebyshev points in x/t and in t that it takes at least to resolve every pole.
 
-        A soliton that peaks in the tile is a sech of its exponent; any other pole is an exponential.
+        A soliton that peaks in the tile is a sech of its exponent; other poles are exponentials.
         """
         flipped = self._corners[2][:, self.active]
         points = np.concatenate([self.data.poles[self.active], self.swept_points])
