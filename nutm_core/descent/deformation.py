@@ -22,7 +22,7 @@ from nutm_core.scattering.data import Continued, ScatteringData
 
 MOST_NODES = 3000
 MOST_PASSES = 8
-BATCH = 12_000  # unknowns solved for at once, over all points: the Krylov vectors stay in cache
+BATCH = 30_000  # unknowns solved for at once, over all points: more gain nothing
 EPSILON = 2.3e-16
 # Targets at the junction see this share of a density's interpolation error.
 JUNCTION = 2e-5
