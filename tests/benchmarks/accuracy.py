@@ -27,7 +27,7 @@ def references():
         if t.max() <= LATEST:
             gap = abs(time_step(problem, x, t).q - q)
             stepper = [f"{np.median(gap):.0e}", f"{gap.max():.0e}"]
-        solver = _figure(abs(nutm.solve(problem)(x, t) - q), doubt)
+        solver = _figure(abs(nutm.solve(problem, warn=False)(x, t) - q), doubt)
         rows.append([f"`{case['name']}`", f"{doubt:.0e}", solver, *stepper])
     return [
         "Case",
