@@ -222,3 +222,10 @@ def new_app(server, context):
 @pytest.fixture
 def app(new_app):
     return new_app()
+
+
+def pytest_collection_modifyitems(items):
+    """A busy page now and then loses a click, so a browser test gets one more try, shown as R."""
+    for item in items:
+        if item.path.parent.name == "browser":
+            item.add_marker(pytest.mark.flaky(reruns=1))

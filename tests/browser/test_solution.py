@@ -127,6 +127,7 @@ def test_spectral_data_shows_its_envelope_and_the_data_it_implies(app):
     assert np.allclose(app.data("slice-x-overlay")["abs"], abs(pure.q(x, 2.9)))
     assert not app.field("q0").count() and not app.field("linear").count()
     app.type("Gamma", "")
+    app.settle()  # the statement changes, and moves the buttons
     app.choose("below", "Data")
     for name, exact in (
         ("q0", lambda x: pure.q(x, 0)),
