@@ -138,7 +138,7 @@ class Solution:
         return tile
 
     def _cause(self, tile: Checked) -> str:
-        amplification = tile.deformation.data.amplification
+        amplification = tile.deformation.data.log_tau.amplification
         if 10 * self._doubt > self.tol and tile.error.max() < 1e3 * self._doubt:
             return CAUSES["data"].format(doubt=self._doubt)
         if self.spectrum._notes:

@@ -52,7 +52,7 @@ class Deformation:
         self.data, self.tile = data, tile
         # Radiation decays like 1/√t, and so does the error allowed.
         self.tol = tol / np.sqrt(max(tile.times[1], 1))
-        self.small = max(self.tol / data.amplification, 1e-19)
+        self.small = max(self.tol / data.log_tau.amplification, 1e-19)
         self.order = int(np.clip(7 - np.log10(tol), 9, 18)) + style.extra_order
         self.centre, self.square = (0.0, 0.0) if tile.initial else place(data, tile, style)
         self.land = Landscape(data, tile, self.centre, self.small)

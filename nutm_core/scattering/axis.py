@@ -145,6 +145,11 @@ class LogTau:
     def __call__(self, k: Array) -> Array:
         return interpolate(self.panels, self.values, k)
 
+    @property
+    def amplification(self) -> float:
+        """How much q magnifies an error in r: behind a defocusing barrier, about 1/√τ."""
+        return float(np.exp(-self.values.min(initial=0) / 2))
+
     def integral(self) -> float:
         return float(np.sum(self.panels.weights * self.values))
 

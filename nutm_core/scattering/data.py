@@ -134,11 +134,6 @@ class ScatteringData:
         points = np.concatenate([self.poles, *(entry.fit.poles for entry in self.entries)])
         return points.real + 1j * np.abs(points.imag)
 
-    @cached_property
-    def amplification(self) -> float:
-        """How much q magnifies an error in r: behind a defocusing barrier, about 1/√τ."""
-        return float(np.exp(-self.log_tau.values.min(initial=0) / 2))
-
     @property
     def misfit(self) -> float:
         """The fits' error in q, were the problem linear."""

@@ -105,8 +105,7 @@ class Spectrum(ABC):
         It may borrow the poles of the fits, whose error it then measures between the first samples.
         Near the noise, where a fit may miss its goal, it chooses its own.
         """
-        amplification = np.exp(-self._log_tau.values.min(initial=0) / 2)
-        goal = max(tol / amplification, 2e-14)
+        goal = max(tol / self._log_tau.amplification, 2e-14)
         with self._lock:
             if (goal, witness) not in self._continued:
                 lender = self._scattering(tol).entries if witness and goal > NOISE else ()
