@@ -101,41 +101,25 @@ class Deformation:
         self._seen: Array | None = None
         flipped, strengths = self.flipping(*self.tile.corners)
         self._seen = flipped  # the contour is resolved for these flips only
-        self._corners = *self.tile.corners, flipped
+        self.corner_flips = flipped
         size = np.where(flipped, -strengths.real, strengths.real).max(axis=0)
         closeness = -log_factors(data.poles, data.poles).real
         toggled = flipped.any(axis=0) & ~flipped.all(axis=0)
         size += (1 + toggled) @ closeness  # a close neighbour magnifies a pole, or changes its flip
         self.active = toggled | (size > np.log(self.small / 100 / data.poles.imag))
+        self.presence = np.where(toggled, 1, np.exp(np.minimum(size, 0)))
 
-    def fewest_samples(self) -> Array:
-        """The Chebyshev points in x/t and in t that it takes at least to resolve every pole.
-
-        A soliton that peaks in the tile is a sech of its exponent; other poles are exponentials.
-        """
-        flipped = self._corners[2][:, self.active]
-        points = np.concatenate([self.data.poles[self.active], self.swept_points])
-        (early, late), across = self.tile.times, np.array(self.tile.across)[:, None]
-        speed = np.abs(across + 4 * points.real).max(axis=0)
-        change = (
-            2
-            * points.imag
-            * np.array([np.ptp(across) * (late or 1) + 0 * speed, (late - early) * speed])
-        )
-        peaked = change[:, : flipped.shape[1]] * (flipped != flipped[0]).any(axis=0)
-        digits = -np.log10(self.tol)
-        return np.maximum(
-            peaked.max(axis=1, initial=0) * digits / 2, 2 * np.sqrt(change.max(axis=1, initial=0))
-        )
-
-    def flipping(self, x: Array, t: Array) -> tuple[Array, Array]:
-        z = self.data.poles
-        if not len(z):
-            return np.zeros((len(x), 0), dtype=bool), np.zeros((len(x), 0), dtype=complex)
-        log = exponent(z, x, t, self.centre)
+    def strengths(self, x: Array, t: Array) -> Array:
+        """Λ of each pole before any flip, a row for each (x, t)."""
+        log = exponent(self.data.poles, x, t, self.centre)
         if fast := self.data.fast:
             log[:, fast.index] = fast.exponent(x, t)
-        return flips(z, self._strengths + log, self._seen)
+        return self._strengths + log
+
+    def flipping(self, x: Array, t: Array) -> tuple[Array, Array]:
+        if not len(self.data.poles):
+            return np.zeros((len(x), 0), dtype=bool), np.zeros((len(x), 0), dtype=complex)
+        return flips(self.data.poles, self.strengths(x, t), self._seen)
 
     def moving(self, k: Array, sides: Array, x: Array, t: Array, flipped: Array) -> Array:
         """(e^(2iθ) w²)^side, where side is 1 for a lower triangle and −1 for an upper."""
@@ -172,7 +156,8 @@ class Deformation:
             if (mine := panels.owner // 2 == i).any():
                 values[mine] *= lens.entry(nodes[mine].ravel()).reshape(-1, self.order)
         factor[~self._central(panels)] = 1
-        moving = self.moving(nodes.ravel(), np.repeat(sides, self.order), *self._corners)
+        corners = *self.tile.corners, self.corner_flips
+        moving = self.moving(nodes.ravel(), np.repeat(sides, self.order), *corners)
         smooth = moving.reshape(-1, *nodes.shape) * (values * (np.abs(factor[:, :1]) / factor) ** 2)
         return np.concatenate([[values, factor], smooth]).swapaxes(0, 1)
 
@@ -183,7 +168,7 @@ class Deformation:
 
     def _discretise(self) -> None:
         """Resolve the jumps, then the densities that they cause at the corners of the tile."""
-        x, t, _ = self._corners
+        x, t = self.tile.corners
         panels = self.outline([lens.runs for lens in self.lenses])
         most, before = MOST_NODES // self.order, np.inf
         for _ in range(MOST_PASSES):
@@ -256,43 +241,50 @@ class Deformation:
             Panels(*ends, panels.owner, self.order), poles, lam, self._legs(factor)
         )
 
-    def weights(self, x: Array, t: Array) -> Array:
-        """The lower-triangular entries at `family.points`, a row for each (x, t)."""
-        flipped, strengths = self.flipping(x, t)
+    def entries(self, x: Array, t: Array, flipped: Array) -> Array:
+        """The lower-triangular entries at the nodes and swept poles, a row for each (x, t)."""
         w = self.moving(self._points, self._point_sides, x, t, flipped)
         w *= self._values
         w.imag *= self._point_sides
-        if not self.active.any():
-            return w
-        z, active = self.data.poles, self.active
-        at_poles = pole_weights(self.data.lam, z[active], flipped[:, active], strengths[:, active])
-        return np.hstack([w, at_poles])
+        return w
 
     def solve(self, x: Array, t: Array) -> Members:
-        return self.family.solve(self.weights(x, t), self.small)
+        flipped, strengths = self.flipping(x, t)
+        w, z, active = self.entries(x, t, flipped), self.data.poles, self.active
+        if active.any():
+            state = flipped[:, active], strengths[:, active]
+            w = np.hstack([w, pole_weights(self.data.lam, z[active], *state)])
+        return self.family.solve(w, self.small)
 
-    def __call__(self, x: Array, t: Array) -> Array:
-        """Rows q, q_x, and the error that rounding and the linear solve can cause."""
-        if len(x) == len(self.tile.corners[0]) == 1 and abs(x[0] - self.tile.corners[0][0]) == 0:
-            return self._read(self.probes, x, t)
+    def batches(self, x: Array, t: Array) -> list[tuple[Array, Array]]:
+        """The points in groups to solve together. For many, the operator is compressed first."""
         if len(x) > 100 + len(self.family.points) / 2:
             largest = np.abs(self.probes.w).max(axis=0)
             peaks = np.tile(2 * self.data.poles[self.active].imag, 2)  # reached between corners
             largest[len(self._points) :] = np.maximum(largest[len(self._points) :], peaks)
             self.family.compress(largest, self.small)
         step = max(BATCH // max(len(self.family.points), 1), 48)
-        parts = [(x[i : i + step], t[i : i + step]) for i in range(0, len(x), step)]
-        return np.hstack([self._read(self.solve(*part), *part) for part in parts])
+        return [(x[i : i + step], t[i : i + step]) for i in range(0, len(x), step)]
 
-    def _read(self, members: Members, x: Array, t: Array) -> Array:
+    def __call__(self, x: Array, t: Array) -> Array:
+        """Rows q, q_x, and the error that rounding and the linear solve can cause."""
+        if len(x) == len(self.tile.corners[0]) == 1 and abs(x[0] - self.tile.corners[0][0]) == 0:
+            return self.read(self.probes, x, t)
+        return np.hstack([self.read(self.solve(*part), *part) for part in self.batches(x, t)])
+
+    def read(self, members: Members, x: Array, t: Array) -> Array:
         first, diagonal, second = self.family.moments(members)
         q = 2j * first
         qx = 4 * second + 2j * q * diagonal
 
         # A relative change in one weight moves q by 2|w|(|u|² + |v|²) times that change.
-        points = self.family.points
         strength = 2 * np.abs(members.w * self.family.measure)
         gain = np.abs(members.u) ** 2 + np.abs(members.v) ** 2
+        return np.stack([q, qx, self.rounding(strength * gain, x, t) + 2 * members.residual])
+
+    def rounding(self, effects: Array, x: Array, t: Array) -> Array:
+        """The error in q from rounding the weights, given their `effects` on it."""
+        points = self.family.points
         near = np.abs(points - self.centre) < np.abs(points)
         near[len(self._points) :] = False
         reach = np.abs(points - self.centre * near)
@@ -300,7 +292,5 @@ class Deformation:
         levers = [np.full(len(points), 4), 2 * abs(self.centre) * near + 2 * reach, 8 * reach**2]
         if fast := self.data.fast:  # its phase is exact
             levers[2][np.abs(points.imag) == self.data.poles[fast.index].imag] = 0
-        sums = np.array(levers) @ (strength * gain).T
-        error = EPSILON * (sums[0] + x * sums[1] + t * sums[2])
-        error += 2 * members.residual
-        return np.stack([q, qx, error])
+        sums = np.array(levers) @ effects.T
+        return EPSILON * (sums[0] + x * sums[1] + t * sums[2])

@@ -174,6 +174,11 @@ class Family:
         first, second = (-self.sign * (lower @ m).conj() for m in (self.measure, self._lever))
         return first, ((members.w * members.v) @ self.measure).conj(), second
 
+    def at_last_poles(self, members: Members, count: int) -> tuple[Array, Array]:
+        """u and v at the last `count` poles. Where a weight is 0, the solve leaves u open."""
+        last = slice(len(self.points) - count, None)
+        return 1 + (members.w * members.v) @ self._kernel[:, last], members.v[:, last]
+
     def matrix(self, members: Members, z: Array) -> Array:
         """Φ(z) of the first member, with shape (len(z), 2, 2)."""
         w, u, v = members.w[0], members.u[0], members.v[0]
