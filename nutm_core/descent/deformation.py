@@ -5,7 +5,7 @@ outside a square. Poles are flipped point by point. Only the half above ℝ is b
 mirror image.
 """
 
-from itertools import takewhile
+from itertools import pairwise, takewhile
 
 import numpy as np
 
@@ -53,7 +53,7 @@ class Deformation:
         # Radiation decays like 1/√t, and so does the error allowed.
         self.tol = tol / np.sqrt(max(tile.times[1], 1))
         self.small = max(self.tol / data.log_tau.amplification, 1e-19)
-        self.order = int(np.clip(7 - np.log10(tol), 9, 18)) + style.extra_order
+        self.order = int(min(max(7 - np.log10(tol), 9), 18)) + style.extra_order
         self.centre, self.square = (0.0, 0.0) if tile.initial else place(data, tile, style)
         self.land = Landscape(data, tile, self.centre, self.small)
         entries = [entry for entry in data.entries if len(entry.fit.poles)]
@@ -62,6 +62,7 @@ class Deformation:
             self.lenses = [close_lens(self.land, e, margin) for e in entries if e.role != "left"]
         else:
             self.lenses = self._open_lenses(entries, style)
+        self._lens_sides = np.array([-lens.entry.power for lens in self.lenses], dtype=int)
         self._collect_poles()
         self._discretise()
 
@@ -81,6 +82,8 @@ class Deformation:
         for lens in self.lenses:
             location, strength, _, owner = lens.entry.singular
             live = (lens.swept != 0) & (self.land.residues(lens.entry)[0] > self.small / 30)
+            if not live.any():
+                continue
             own, mine = live & (owner < 0), owner[live & (owner >= 0)]
             change = (lens.swept * strength)[live & (owner >= 0)]
             if lens.entry.role == "left":
@@ -92,7 +95,10 @@ class Deformation:
             sides.append(np.full(own.sum(), -lens.entry.power))
         self.swept_points, self.swept_sides = np.concatenate(points), np.concatenate(sides)
         log_delta = self.land.delta.log_delta(np.concatenate([self.swept_points, data.poles]))
-        at_swept, at_poles = np.split(log_delta, [len(self.swept_points)])
+        at_swept, at_poles = (
+            log_delta[: len(self.swept_points)],
+            log_delta[len(self.swept_points) :],
+        )
         self.constants, self.swept_residues = constants, np.concatenate(residues)
         self._swept_values = self.swept_residues * np.exp(-2 * self.swept_sides * at_swept)
 
@@ -104,7 +110,7 @@ class Deformation:
         self.corner_flips = flipped
         size = np.where(flipped, -strengths.real, strengths.real).max(axis=0)
         closeness = -log_factors(data.poles, data.poles).real
-        toggled = flipped.any(axis=0) & ~flipped.all(axis=0)
+        toggled = (flipped != flipped[0]).any(axis=0)
         size += (1 + toggled) @ closeness  # a close neighbour magnifies a pole, or changes its flip
         self.active = toggled | (size > np.log(self.small / 100 / data.poles.imag))
         self.presence = np.where(toggled, 1, np.exp(np.minimum(size, 0)))
@@ -130,18 +136,18 @@ class Deformation:
         return np.exp(log, out=log)
 
     def _sides(self, panels: Panels) -> Array:
-        return np.array([-lens.entry.power for lens in self.lenses], dtype=int)[panels.owner // 2]
+        return self._lens_sides[panels.owner // 2]
 
     def outline(self, runs: list[list[Array]]) -> Panels:
         """A panel for each edge of each lens's `runs`, and for its leg inside the square."""
-        parts = [Panels.along(np.zeros(0, complex), self.order)]
+        edges = []
         for i, lens in enumerate(self.lenses):
             step = -lens.entry.power  # a left lens runs towards the centre
-            parts += [Panels.along(run[::step], self.order, 2 * i) for run in runs[i]]
+            edges += [(*edge, 2 * i) for run in runs[i] for edge in pairwise(run[::step])]
             if self.square:
-                leg = np.array([self.centre, lens.path[0]])
-                parts.append(Panels.along(leg[::step], self.order, 2 * i + 1))
-        return Panels.join(parts)
+                edges.append((*(self.centre, lens.path[0])[::step], 2 * i + 1))
+        start, end, owner = np.array(edges, dtype=complex).reshape(-1, 3).T
+        return Panels(start, end, owner.real.astype(int), self.order)
 
     def _central(self, panels: Panels) -> Array:
         return (panels.owner % 2 == 1) & (np.minimum(panels.start.imag, panels.end.imag) == 0)
@@ -193,7 +199,7 @@ class Deformation:
                 for part in (self.probes.w, self.probes.u, self.probes.v)
             )
             gain = np.maximum(np.abs(u), np.abs(v)).max(axis=2)
-            densities = w * (np.abs(factor[:, :1]) / factor) * np.stack([v, u.conj()])
+            densities = w * (np.abs(factor[:, :1]) / factor) * np.array([v, u.conj()])
             errors = (_quadrature_error(self.panels, densities).sum(axis=0) * gain).max(axis=0)
             split = errors > self.tol + 1e-16 * gain.max(initial=0) ** 2
             stuck = before / 2 < errors.sum() < 1e-6  # bisection is only chasing rounding errors
@@ -213,11 +219,9 @@ class Deformation:
         power = cut.values[-1, -1] * 0.5j / np.pi if reaches else 0j
         legs = [Leg(self.centre, tip, self.order, power) for tip in tips]
         log_delta = cut.log_delta(np.concatenate([leg.points for leg in legs]))
-        parts = []
-        for p, side, leg, log in zip(
-            central, sides, legs, np.split(log_delta, len(legs)), strict=True
-        ):
-            spread = leg.spread(np.exp(-log), factor[p, ::side])
+        parts, inverses = [], np.exp(-log_delta).reshape(len(legs), -1)
+        for p, side, leg, inverse in zip(central, sides, legs, inverses, strict=True):
+            spread = leg.spread(inverse, factor[p, ::side])
             parts.append(Weighted(int(p), leg.fine, side * spread[:, ::side]))
         return parts
 
@@ -256,13 +260,17 @@ class Deformation:
             w = np.hstack([w, pole_weights(self.data.lam, z[active], *state)])
         return self.family.solve(w, self.small)
 
-    def batches(self, x: Array, t: Array) -> list[tuple[Array, Array]]:
-        """The points in groups to solve together. For many, the operator is compressed first."""
-        if len(x) > 100 + len(self.family.points) / 2:
+    def expect(self, count: int) -> None:
+        """Compress the operator, if that pays for this many solves."""
+        if count > 60 + len(self.family.points) / 3:
             largest = np.abs(self.probes.w).max(axis=0)
             peaks = np.tile(2 * self.data.poles[self.active].imag, 2)  # reached between corners
             largest[len(self._points) :] = np.maximum(largest[len(self._points) :], peaks)
             self.family.compress(largest, self.small)
+
+    def batches(self, x: Array, t: Array) -> list[tuple[Array, Array]]:
+        """The points in groups to solve together."""
+        self.expect(len(x))
         step = max(BATCH // max(len(self.family.points), 1), 48)
         return [(x[i : i + step], t[i : i + step]) for i in range(0, len(x), step)]
 
@@ -280,7 +288,7 @@ class Deformation:
         # A relative change in one weight moves q by 2|w|(|u|² + |v|²) times that change.
         strength = 2 * np.abs(members.w * self.family.measure)
         gain = np.abs(members.u) ** 2 + np.abs(members.v) ** 2
-        return np.stack([q, qx, self.rounding(strength * gain, x, t) + 2 * members.residual])
+        return np.array([q, qx, self.rounding(strength * gain, x, t) + 2 * members.residual])
 
     def rounding(self, effects: Array, x: Array, t: Array) -> Array:
         """The error in q from rounding the weights, given their `effects` on it."""

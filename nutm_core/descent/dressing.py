@@ -46,7 +46,7 @@ class Dressing:
 
     def leverage(self, rows: Array) -> Array:
         """How much q moves for an error in each row."""
-        size = np.abs(rows[2:]).reshape(4, len(self.poles), rows.shape[1]).max(axis=(0, 2))
+        size = np.abs(rows[2:]).reshape(4, len(self.poles), rows[0].size).max(axis=(0, 2))
         return np.concatenate([[1, 0], np.tile(2 * self._heights * size, 4)])
 
     def dress(self, rows: Array, x: Array, t: Array) -> tuple[Array, Array]:

@@ -1,113 +1,112 @@
-"""Many points of a tile from a few solves: Chebyshev interpolation in x/t and log t."""
+"""Many points of a tile from a few solves, by polynomial interpolation.
+
+The solitons are left out until the end. Radiation is smooth once e^(ix²/4t) is divided out, and
+what has not yet dispersed is smooth as it is: whichever has the shorter series is used.
+"""
+
+from math import prod
 
 import numpy as np
-from scipy.fft import dctn
 
 from nutm_core.arrays import Array
 from nutm_core.descent.deformation import Deformation
 from nutm_core.descent.dressing import Dressing
+from nutm_core.descent.grids import LONGEST, Lines, Sheet
 
-SHARE = 0.7  # of the points asked for: interpolation may spend this many solves before it gives up
+SHARE = 0.9  # of the points asked for: a grid may cost this many solves
+FEW_LINES = 1.7  # lines may begin this much dearer than a sheet, since their number cannot grow
 BLOCK = 2048
-NEAR_MISS = 3.0  # a series whose tail is within this factor of its goal is not done again
-
-
-def _nodes(count: int) -> Array:
-    return np.cos(np.pi * (np.arange(count) + 0.5) / count)
-
-
-def _chebyshev(local: Array, count: int) -> Array:
-    rows = np.ones((count, len(local)))
-    rows[1:2] = local
-    twice = 2 * local
-    for n in range(2, count):
-        np.multiply(twice, rows[n - 1], out=rows[n])
-        rows[n] -= rows[n - 2]
-    return rows
+GROWTH = 1.6  # of a length in one step: coefficients often fall faster than they begin to
+TAIL = 3  # coefficients that judge a series: one or two may be small by chance
+NEAR_MISS = 8.0  # a series whose tail is within this factor of its goal is long enough
 
 
 def _needed(profile: Array, tol: float) -> int:
     """The length at which these coefficients would fall below `tol`, by their decay so far."""
-    count, last = len(profile), profile[-2:].max()
-    if count == 1 or last < tol:
+    count, last = len(profile), profile[-TAIL:].max()
+    if last < NEAR_MISS * tol:
         return count
-    earlier = count // 2
-    rate = np.log(profile[earlier - 1 :].max() / last) / (count - earlier - 1)
-    return count + 1 + int(min(np.log(last / tol) / max(rate, 1e-3), 4 * count))
+    earlier = (count - 1) // 2
+    rate = np.log(profile[earlier - 1 :].max() / last) / (count - TAIL - earlier + 1)
+    return count + 1 + int(min(np.log(2 * last / (NEAR_MISS * tol)) / max(rate, 1e-3), 2 * count))
 
 
-def _fewest(solve: Deformation) -> Array:
-    """The lengths in x/t and in t below which a swept pole's exponential may go unseen."""
+def _shortest(solve: Deformation) -> list[int]:
+    """The lengths in x/t and in t to begin with. Fewer might miss a swept pole's exponential."""
     points, (early, late) = solve.swept_points, solve.tile.times
-    across = np.array(solve.tile.across)[:, None]
+    across, digits = np.array(solve.tile.across)[:, None], -np.log10(solve.tol)
     speed = np.abs(across + 4 * points.real).max(axis=0)
     travel = np.array([np.ptp(across) * (late or 1) + 0 * speed, (late - early) * speed])
-    return 2 * np.sqrt((2 * points.imag * travel).max(axis=1, initial=0))
+    seen = 2 * np.sqrt((2 * points.imag * travel).max(axis=1, initial=0))
+    return [int(n) for n in np.maximum(seen, (2 * digits + 4, max(digits, 2) + 4))]
+
+
+def _wave(x: Array, t: Array) -> Array:
+    return np.exp(0.25j * (x * x / t)) if t.any() else np.ones(x.shape)
+
+
+class _Interpolant:
+    """`wanted` are the lengths of the grid that would reach the tolerance."""
+
+    def __init__(self, dressing: Dressing, grid: Lines | Sheet) -> None:
+        self.dressing, self.grid = dressing, grid
+        self._rows, self._rounding = np.zeros((0, 0, 0), dtype=complex), 0.0
+
+    def extend(self, lengths: list[int]) -> None:
+        """Solve at the nodes that are new with these lengths."""
+        dressing, (_, n, m) = self.dressing, self._rows.shape
+        x, t = self.grid.nodes(lengths)
+        new = np.ones(x.shape, dtype=bool)
+        new[:n, :m] = False
+        solved, rounding = dressing.bare(x[new], t[new])
+        rows = np.empty((len(solved), *x.shape), dtype=complex)
+        rows[:, new] = solved
+        if n:
+            rows[:, :n, :m] = self._rows
+        self._rows, self._rounding = rows, max(rounding, self._rounding)
+
+        leverage, goal = dressing.leverage(rows), max(dressing.deformation.tol, self._rounding)
+        calm = rows.copy()
+        calm[: dressing.waves] /= _wave(x, t)
+        forms = []
+        for demodulated, samples in enumerate((rows, calm)):
+            series = self.grid.series(samples)
+            sizes = (np.abs(series) * leverage[:, None, None]).max(axis=0)
+            profiles = self.grid.profiles(np.fmin(sizes, 1e100))
+            wanted = [_needed(profile, goal) for profile in profiles]
+            tail = max(profile[-TAIL:].max() for profile in profiles)
+            forms.append((prod(wanted), tail, demodulated, wanted, series))
+        _, tail, self.demodulated, self.wanted, self.series = min(forms)
+        self.error = 3 * self._rounding + 1.5 * max(goal, tail)
+
+    def __call__(self, x: Array, t: Array) -> Array:
+        out = np.full((3, len(x)), self.error, dtype=complex)
+        for i in range(0, len(x), BLOCK):
+            part = slice(i, i + BLOCK)
+            rows = self.grid.values(self.series, part)
+            if self.demodulated:
+                rows[: self.dressing.waves] *= _wave(x[part], t[part])
+            out[:2, part] = self.dressing.dress(rows, x[part], t[part])
+        return out
 
 
 def interpolate(solve: Deformation, x: Array, t: Array) -> Array | None:
-    """What `solve(x, t)` would return, or None if solving every point is no dearer.
-
-    The solitons are left out until the end. Radiation is smooth once e^(ix²/4t) is divided out,
-    and what has not yet dispersed is smooth as it is: whichever has the shorter series is used.
-    """
-    tile, tol = solve.tile, solve.tol
-    ranges = np.array([tile.across, (0, 0) if tile.initial else np.log(tile.times)])
-    middle, half = ranges.mean(axis=1), np.diff(ranges)[:, 0] / 2
-    half[half <= 4e-16 * np.abs(middle)] = 0
-    digits = -np.log10(tol)
-    budget = SHARE * len(x)
-    if budget < digits + 3:
+    """What `solve(x, t)` would return, or None if solving every point is no dearer."""
+    if len(x) < 6 - 2.5 * np.log10(solve.tol):
         return None
-    first = np.maximum(_fewest(solve), (2 * digits + 4, digits + 3))
-    shape = [int(n) if h else 1 for n, h in zip(first, half, strict=True)]
-    dressing = Dressing(solve)
-
-    def wave(x: Array, t: Array) -> Array:
-        return np.ones(len(x)) if tile.initial else np.exp(0.25j * (x * x / t))
-
-    while (budget := budget - shape[0] * shape[1]) > 0:
-        across, times = (m + h * _nodes(n) for m, h, n in zip(middle, half, shape, strict=True))
-        times = np.exp(times) if half[1] else np.full(1, tile.times[0])
-        across, times = (grid.ravel() for grid in np.meshgrid(across, times, indexing="ij"))
-        places = across if tile.initial else across * times
-        rows, rounding = dressing.bare(places, times)
-        forms = np.stack([rows, rows])
-        forms[1, : dressing.waves] /= wave(places, times)
-        series = dctn(forms.reshape(2, -1, *shape), axes=(2, 3)) / len(places)
-        series[:, :, 0] /= 2
-        series[:, :, :, 0] /= 2
-        sizes = (np.abs(series) * dressing.leverage(rows)[:, None, None]).max(axis=1)
-        if not np.isfinite(sizes).all():
-            return None
-        goal = max(tol, rounding)
-        profiles = [[size.sum(axis=1 - d) for d in (0, 1)] for size in sizes]
-        wanted = [[_needed(profile, goal) for profile in pair] for pair in profiles]
-        tails = [max(p[-2:].max() * (len(p) > 1) for p in pair) for pair in profiles]
-        best = min((0, 1), key=lambda i: (wanted[i][0] * wanted[i][1], tails[i]))
-        if tails[best] < NEAR_MISS * goal:
-            break
-        if wanted[best][0] * wanted[best][1] > 1.2 * budget:
-            return None
-        # Coefficients often fall faster than they begin to.
-        shape = [min(new, int(2.5 * old)) for new, old in zip(wanted[best], shape, strict=True)]
+    lengths, lines = _shortest(solve), Lines(x, t)
+    along = [max(lengths) if lines.in_time else lengths[0]]
+    grid: Lines | Sheet = lines
+    if lines.size(along) > FEW_LINES * prod(lengths):
+        grid = Sheet(solve.tile, x, t)
     else:
-        return None
-
-    coefficients = np.ascontiguousarray(np.moveaxis(series[best], 0, -1)).view(float)
-    coefficients = coefficients.reshape(shape[0], -1)
-    out = np.empty((3, len(x)), dtype=complex)
-    out[2] = 3 * rounding + 2 * max(goal, tails[best])
-    for i in range(0, len(x), BLOCK):
-        xs, ts = x[i : i + BLOCK], t[i : i + BLOCK]
-        position = (xs, ts) if tile.initial else (xs / ts, np.log(ts))
-        first, second = (
-            _chebyshev((p - m) / (h or 1), n)
-            for p, m, h, n in zip(position, middle, half, shape, strict=True)
-        )
-        partial = (first.T @ coefficients).reshape(len(xs), shape[1], -1)
-        rows = np.matmul(second.T[:, None, :], partial)[:, 0].view(complex).T.copy()
-        if best:
-            rows[: dressing.waves] *= wave(xs, ts)
-        out[:2, i : i + BLOCK] = dressing.dress(rows, xs, ts)
-    return out
+        lengths = along
+    solve.expect(min(len(x), 2 * grid.size(lengths)))
+    found, wanted, done = _Interpolant(Dressing(solve), grid), lengths, 0
+    while grid.size(wanted) - done < SHARE * len(x) > done and max(lengths) <= LONGEST:
+        found.extend(lengths)
+        if found.wanted == lengths:
+            return found(x, t)
+        wanted, done = found.wanted, grid.size(lengths)
+        lengths = [min(new, int(GROWTH * old)) for new, old in zip(wanted, lengths, strict=True)]
+    return None

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from nutm_core.arrays import Array
-from nutm_core.descent.solitons import exponent, flips, log_factors, log_strengths
+from nutm_core.descent.solitons import exponent, flips, log_strengths, ratios
 from nutm_core.descent.tiles import Tile
 from nutm_core.scattering.data import Continued, ScatteringData
 
@@ -35,16 +35,15 @@ class Landscape:
 
     def _envelope(self, entry: Continued, k: Array) -> Array:
         x, t = self.tile.corners
-        log = -2 * k.imag * (x[:, None] + 4 * t[:, None] * k.real)
+        log = (2 * entry.power * k.imag) * (x[:, None] + (4 * t)[:, None] * k.real)
         if not self._mild:
-            log -= 2 * self.delta.log_modulus(k)
-        log *= -entry.power
+            log += 2 * entry.power * self.delta.log_modulus(k)
         if len(self.data.poles):
             # Near a pole of the other column, the solution magnifies whatever the entry does.
-            (flipped, strength), factors = self._solitons, log_factors(self.data.poles, k).real
+            (flipped, strength), sizes = self._solitons, np.abs(ratios(self.data.poles, k))
             opposite = flipped if entry.power < 0 else ~flipped
-            log -= entry.power * (flipped @ factors)
-            log += 2 * np.log1p((opposite * strength) @ (np.exp(-factors / 2) - 1))
+            log -= (2.0 * entry.power * flipped) @ np.log(sizes)
+            log += 2 * np.log1p((opposite * strength) @ (1 / sizes - 1))
         return np.exp(np.minimum(log.max(axis=0), 200))
 
     def _excess(self, size: Array, gross: Array) -> Array:

@@ -22,6 +22,7 @@ STEEPER = 1.7  # the slope of the lens of Γ, against that of γ
 DECAY = 60.0  # a ray is followed until its exponential is e^(−DECAY)
 GRADING = 5.0  # the largest ratio between the heights of the ends of a first panel
 LANE = 1.45  # the ratio between the heights that a planned path may take
+TILTS = np.array([1, 0.85, 1.17, 0.72, 1.35])  # of a ray's slope, to pass between poles
 # For each role, the directions along a lens and across it.
 FRAMES = {"right": (1, 1j), "left": (-1, 1j), "axis": (1j, 1)}
 
@@ -73,21 +74,21 @@ def _live_part(k: Array, size: Array, small: float) -> list[Array]:
 
 def _graded(run: Array) -> Array:
     """With more vertices, so that no edge starts out so long that its nodes miss its low end."""
-    parts = [run[:1]]
+    parts = [run[0]]
     for start, end in pairwise(run):
         low, high = sorted((start.imag, end.imag))
         if high > GRADING * low:
             heights = geometric(low, high, GRADING)[:: 1 if start.imag == low else -1][1:-1]
-            parts.append(start + (end - start) * (heights - start.imag) / (end.imag - start.imag))
-        parts.append(np.array([end]))
-    return np.concatenate(parts)
+            parts.extend(start + (end - start) * (heights - start.imag) / (end.imag - start.imag))
+        parts.append(end)
+    return np.array(parts)
 
 
 def _clear_slope(points: Array, left: bool, slope: float, square: float) -> float:
     """A slope near `slope` at which a ray from 0 passes between `points`, not through one."""
     if not len(points):
         return slope
-    slopes = slope * np.array([1, 0.85, 1.17, 0.72, 1.35])
+    slopes = slope * TILTS
     local = (-points.conj() if left else points)[:, None] * np.exp(-1j * np.arctan(slopes))
     gaps = np.where(local.real > 0, np.abs(local.imag) / (local.real + square), 1)
     return float(slopes[np.argmax(gaps.min(axis=0, initial=0.2) * [1, 0.9, 0.9, 0.8, 0.8])])
@@ -103,7 +104,7 @@ def open_lens(land: Landscape, entry: Continued, square: float, slope: float) ->
     residue, too_big = land.residues(entry)
 
     def lens(path: Array, ray: Array, size: Array) -> Lens:
-        s, v = coordinates(np.append(centre, path), frame)
+        s, v = coordinates(np.concatenate([[centre], path]), frame)
         rise = 1 / slope if upright else slope
 
         def covers(k: Array) -> Array:
@@ -112,7 +113,7 @@ def open_lens(land: Landscape, entry: Continued, square: float, slope: float) ->
             return across > edge if upright else across < edge
 
         runs = [_graded(run) for run in (path, *_live_part(ray, size, land.small)) if len(run) > 1]
-        return Lens(entry, np.append(path, ray[-1]), runs, covers)
+        return Lens(entry, np.concatenate([path, ray[-1:]]), runs, covers)
 
     # Γ's lens leaves through the top of the square, and so stays clear of the lens of γ.
     steeper = STEEPER if upright else 1

@@ -4,6 +4,8 @@ A path is a graph v(s) in a frame k = s·along + v·across. It takes one of a se
 at each of a set of stages s, and costs the number of collocation nodes that it would need.
 """
 
+import math
+
 import numpy as np
 
 from nutm_core.arrays import Array
@@ -12,11 +14,11 @@ from nutm_core.scattering.data import Continued
 
 
 def coordinates(k: Array, frame: tuple[complex, complex]) -> tuple[Array, Array]:
-    return (k * np.conj(frame[0])).real, (k * np.conj(frame[1])).real
+    return (k * frame[0].conjugate()).real, (k * frame[1].conjugate()).real
 
 
 def geometric(start: float, stop: float, ratio: float) -> Array:
-    count = max(1, int(np.ceil(np.log(stop / start) / np.log(ratio))))
+    count = max(1, math.ceil(math.log(stop / start, ratio)))
     return start * (stop / start) ** (np.arange(count + 1) / count)
 
 

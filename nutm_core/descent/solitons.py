@@ -8,12 +8,13 @@ constants are 2 Im z·e^Λ and −2 Im z·e^(−Λ).
 
 import numpy as np
 
-from nutm_core.arrays import Array
+from nutm_core.arrays import Array, logarithm
 from nutm_core.rhp.family import Family
 from nutm_core.rhp.panels import Panels
 
 SLACK = 0.1  # a pole is toggled only if that gains more than this, so the search ends
 NEVER = -1e300  # the logarithm of a constant that is 0
+_FACTORS = np.array([[2j], [2j], [4j], [1j]])
 
 
 def exponent(k: Array, x: Array, t: Array, centre: float = 0.0) -> Array:
@@ -21,21 +22,23 @@ def exponent(k: Array, x: Array, t: Array, centre: float = 0.0) -> Array:
 
     Near `centre` it is expanded there, so that at t = 1e8 nearby k share one rounding error.
     """
-    near = np.abs(k - centre) < np.abs(k)
+    near = centre * k.real > centre * centre / 2
     offset = k - centre * near
-    columns = np.empty((4, len(k)), dtype=complex)
-    columns[1], columns[2], columns[3] = 2j * offset * near, 4j * offset * offset, 1j * near
-    columns[0] = 2j * offset - columns[1]
-    phase = np.remainder(2 * centre * (x + 2 * centre * t), 2 * np.pi)
-    return np.array([x, x + 4 * centre * t, t, phase]).T @ columns
+    columns = np.array([offset * ~near, offset * near, offset * offset, near]) * _FACTORS
+    phase = (2 * centre * (x + 2 * centre * t)) % (2 * np.pi)
+    return np.array([x, x + 4 * centre * t, t, phase], dtype=complex).T @ columns
+
+
+def ratios(poles: Array, k: Array) -> Array:
+    """(k − z)/(k − conj z), a row for each pole z; at k = z the factor is left out."""
+    ratio = (k - poles[:, None]) / (k - poles.conj()[:, None])
+    ratio[ratio == 0] = 1
+    return ratio
 
 
 def log_factors(poles: Array, k: Array) -> Array:
-    """log of ((k − z)/(k − conj z))², a row for each pole z; at k = z the factor is left out."""
-    if not len(poles):
-        return np.zeros((0, len(k)), dtype=complex)
-    ratio = (k - poles[:, None]) / (k - poles.conj()[:, None])
-    return 2 * np.log(np.where(ratio == 0, 1, ratio))
+    """The logarithms of the squares of `ratios`."""
+    return 2 * logarithm(ratios(poles, k)) if len(poles) else np.zeros((0, len(k)), dtype=complex)
 
 
 def log_strengths(poles: Array, constants: Array) -> Array:

@@ -66,8 +66,10 @@ class Leg:
     def __init__(self, centre: float, tip: complex, order: int, power: complex) -> None:
         unit, self._interpolation = _grading(order, round(abs(power) * 2))
         self._power, self._order = power, order
-        self.fine = Panels.along(centre + (tip - centre) * np.append(0, unit.end), order)
-        self.points = np.append(self.fine.end[0], self.fine.nodes[1:])
+        span = tip - centre
+        self.fine = Panels(centre + span * unit.start, centre + span * unit.end, unit.owner, order)
+        self.points = self.fine.nodes.ravel()[order - 1 :].copy()
+        self.points[0] = self.fine.end[0]
 
     def spread(self, at_points: Array, at_nodes: Array) -> Array:
         """From values at the panel's nodes, counted from the centre, to values on `fine`."""
@@ -75,4 +77,4 @@ class Leg:
         factor = np.concatenate(
             [np.full(self._order, at_points[0] / (1 + self._power)), at_points[1:]]
         )
-        return factor[:, None] * self._interpolation / at_nodes
+        return factor[:, None] * self._interpolation * (1 / at_nodes)

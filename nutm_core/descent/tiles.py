@@ -45,6 +45,9 @@ class Tile:
 
 def tiles(x: Array, t: Array) -> Iterator[Array]:
     """The indices of the points in each tile: t within a factor 2, and k₀ within SPAN/√t."""
+    if len(t) == 1:
+        yield np.zeros(1, dtype=int)
+        return
     order = np.argsort(t, kind="stable")
     times = t[order]
     stop = len(t)

@@ -1,10 +1,11 @@
 """The Cauchy transform (Cf)(z) = 1/(2πi) ∫ f(s)/(s − z) ds of piecewise polynomials."""
 
+import math
 from functools import cache
 
 import numpy as np
 
-from nutm_core.arrays import Array
+from nutm_core.arrays import Array, logarithm
 from nutm_core.rhp.panels import Panels, rule
 
 # Gauss quadrature errs like ϱ^(−2·order) on the Bernstein ellipse ϱ. Inside ϱ^order = e^17 that
@@ -14,22 +15,22 @@ NEAR = 17.0
 BLOCK = 60_000
 
 
-def _near_pairs(panels: Panels, targets: Array) -> tuple[Array, Array, Array]:
-    """Each target that is near a panel, that panel, and what to add to the Gauss weights there.
+def _near_pairs(panels: Panels, targets: Array) -> tuple[Array, Array, Array, Array]:
+    """Each target that is near a panel, that panel, and what to add to the Gauss weights there:
+    a factor for each pair, times `inverse` and the barycentric weights.
 
     For a polynomial f, ∫ f(s)/(s − z) ds is its Gauss sum plus f(z) times the error of the Gauss
     sum for f = 1, whose integral is a logarithm.
     """
-    gauss = rule(panels.order)
-    to_start, to_end = panels.start - targets[:, None], panels.end - targets[:, None]
-    reach = np.cosh(NEAR / panels.order) * panels.length
-    i, p = np.nonzero(np.abs(to_start) + np.abs(to_end) < reach)
-    to_start, to_end = to_start[i, p], to_end[i, p]
-    gaps = (-to_start / panels.half[p])[:, None] - (gauss.nodes + 1)
-    inverse = 1 / gaps
-    defect = np.log(to_end / to_start + 0j) + inverse @ gauss.weights
-    scale = defect * np.prod(gaps, axis=1) / (2j * np.pi)
-    return i, p, scale[:, None] * gauss.barycentric * inverse
+    gauss, column = rule(panels.order), targets[:, None]
+    to_start, to_end = panels.start - column, panels.end - column
+    reach = math.cosh(NEAR / panels.order) * panels.length
+    i, p = (np.abs(to_start) + np.abs(to_end) < reach).nonzero()
+    to_start = to_start[i, p]
+    gaps = to_start / -panels.half[p] - (gauss.nodes + 1)[:, None]
+    inverse = np.reciprocal(gaps)
+    defect = logarithm(to_end[i, p] / to_start) + gauss.weights @ inverse
+    return i, p, defect * gaps.prod(axis=0) / (2j * np.pi), inverse
 
 
 def cauchy_matrix(panels: Panels, targets: Array, close: bool = True) -> Array:
@@ -37,10 +38,11 @@ def cauchy_matrix(panels: Panels, targets: Array, close: bool = True) -> Array:
 
     It is plain Gauss quadrature if the caller knows that no target is `close` to a panel.
     """
-    matrix = (panels.weights / (2j * np.pi)) / (panels.nodes - targets[:, None, None])
+    matrix = np.reciprocal(panels.nodes - targets[:, None, None])
+    matrix *= panels.weights / (2j * np.pi)
     if close:
-        i, p, correction = _near_pairs(panels, targets)
-        matrix[i, p] += correction
+        i, p, factor, inverse = _near_pairs(panels, targets)
+        matrix[i, p] += (factor * inverse).T * rule(panels.order).barycentric
     return matrix.reshape(len(targets), panels.nodes.size)
 
 
@@ -50,7 +52,8 @@ def real_transform(panels: Panels, values: Array, targets: Array) -> Array:
     if not len(targets) or not len(panels):
         return out
     nodes, weights = panels.nodes.ravel(), (panels.weights * values).ravel()
-    rows = max(16, 2 * BLOCK // len(nodes))
+    barycentric = (values * rule(panels.order).barycentric).T
+    rows = max(16, BLOCK // len(nodes))
     for first in range(0, len(targets), rows):
         z, part = targets[first : first + rows], out[first : first + rows]
         along = nodes - z.real[:, None]
@@ -59,8 +62,8 @@ def real_transform(panels: Panels, values: Array, targets: Array) -> Array:
         np.reciprocal(inverse, out=inverse)
         along *= inverse
         part += (z.imag * (inverse @ weights) - 1j * (along @ weights)) / (2 * np.pi)
-        i, p, correction = _near_pairs(panels, z)
-        np.add.at(part, i, np.vecdot(values[p], correction))
+        i, p, factor, inverse = _near_pairs(panels, z)
+        np.add.at(part, i, factor * (inverse * barycentric[:, p]).sum(axis=0))
     return out
 
 

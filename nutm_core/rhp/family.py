@@ -22,8 +22,11 @@ from nutm_core.rhp.panels import Panels
 
 FAR = 3.0  # panel lengths, past which 1/(s − z) is a polynomial on the panel
 KRYLOV_STEPS = 60
-# Below this many unknowns one dense solve beats the Python overhead of a Krylov iteration.
-SMALL = 24
+# Dense solves beat a Krylov iteration for this few unknowns, and up to this many multiplications
+# in all, which take as long as the iteration's Python overhead.
+SMALL, OVERHEAD = 24, 2.5e6
+USEFUL_RANK = 0.42  # of the size: past it the factors are no quicker than the operator
+SPARE = 8
 
 
 @dataclass(frozen=True)
@@ -70,22 +73,22 @@ class Family:
         self._kernel = self._field(self.points.conj()).T
         self._conjugate = self._kernel.conj()
         self._factors: tuple[Array, Array, float] | None = None
+        self._tried = False
 
     def _field(self, targets: Array, anywhere: bool = False) -> Array:
         """K at `targets`, which keep a wide angle from the weighted panels unless `anywhere`."""
-        gaps = targets[:, None] - self.poles
-        # A pole meets its own mirror image only where one of the two has no weight.
-        discrete = np.divide(1, gaps, out=np.zeros_like(gaps), where=gaps != 0)
-        field = np.hstack([cauchy_matrix(self.panels, targets), discrete])
+        field = cauchy_matrix(self.panels, targets)
         for part in self.weighted:
             # Away from the panel its transform is smooth, and only `measure` differs from Gauss's.
             centre, length = self.panels.middle[part.panel], self.panels.length[part.panel]
-            near = np.abs(targets - centre) < FAR * length
-            fine = cauchy_matrix(part.fine, targets[near], close=anywhere)
-            field[near, part.columns] = fine @ part.spread
-            exact = self.measure[part.columns]
-            field[~near, part.columns] = exact / (targets[~near, None] - self.points[part.columns])
-        return field
+            near, columns = np.abs(targets - centre) < FAR * length, part.columns
+            field[:, columns] = self.measure[columns] / (targets[:, None] - self.points[columns])
+            field[near, columns] = cauchy_matrix(part.fine, targets[near], anywhere) @ part.spread
+        if not len(self.poles):
+            return field
+        gaps = targets[:, None] - self.poles
+        # A pole meets its own mirror image only where one of the two has no weight.
+        return np.hstack([field, np.divide(1, gaps, out=np.zeros_like(gaps), where=gaps != 0)])
 
     def _v(self, w: Array, u: Array) -> Array:
         return (w.conj() * u) @ self._conjugate * -self.sign
@@ -97,21 +100,26 @@ class Family:
         for i in range(0, len(w), rows):
             part = w[i : i + rows, :, None]
             system = (part.conj() * self._conjugate) @ (self.sign * part * self._kernel)
-            system += np.eye(size)
+            system.reshape(len(part), -1)[:, :: size + 1] += 1
             u[i : i + rows] = np.linalg.solve(system.swapaxes(1, 2), np.ones((size, 1)))[..., 0]
         return u
 
     def compress(self, largest: Array, tol: float) -> None:
         """Prepare for many members whose weights are at most `largest`: K has a low rank."""
-        if self._factors is not None or len(self.points) <= 2 * SMALL:
+        if self._tried or len(self.points) <= 2 * SMALL:
             return
+        self._tried = True
         size = np.abs(self.measure)
         scale = np.sqrt(largest * size)
         scale = np.maximum(scale, 1e-6 * scale.max())
         scaled = self._kernel * np.outer(scale / size, scale)
-        basis, triangle, _ = linalg.qr(scaled.T, pivoting=True, check_finite=False)
-        rank = max(int((np.abs(triangle.diagonal()) > tol / 5).sum()), 1)
-        if rank < 0.4 * len(scale):
+        # Random combinations of the rows span them as well as all do, and are quicker to factor.
+        count = int(USEFUL_RANK * len(scale)) + SPARE
+        mix = np.random.default_rng(0).standard_normal((count, len(scale))) / np.sqrt(count)
+        sketch = (mix @ np.ascontiguousarray(scaled).view(float)).view(complex)
+        basis, triangle, _ = linalg.qr(sketch.T, mode="economic", pivoting=True, check_finite=False)
+        rank = max(int((np.abs(triangle.diagonal()) > tol / 10).sum()), 1)
+        if rank <= count - SPARE:
             basis = basis[:, :rank]
             left = (scaled @ basis.conj()) * (size / scale)[:, None]
             self._factors = left, basis.T / scale, float(np.linalg.norm(scale))
@@ -148,7 +156,7 @@ class Family:
 
     def solve(self, w: Array, tol: float) -> Members:
         """Solve for each row of `w`, until the residual moves the first moment by about `tol`."""
-        if len(self.points) <= SMALL:
+        if len(self.points) <= SMALL or w.size * len(self.points) ** 2 < OVERHEAD:
             u = self._direct(w)
         else:
             u, stalled = self._krylov(w, tol)

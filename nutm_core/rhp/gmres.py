@@ -7,6 +7,13 @@ import numpy as np
 from nutm_core.arrays import Array
 
 
+def _project_out(known: Array, vector: Array) -> Array:
+    """Take from each row of `vector` its parts along those `known`, and return their sizes."""
+    overlap = np.vecdot(known, vector[:, None, :])
+    vector -= np.matmul(overlap[:, None, :], known)[:, 0]
+    return overlap
+
+
 def gmres(
     apply: Callable[[Array], Array], rhs: Array, tol: Array, most: int
 ) -> tuple[Array, Array]:
@@ -18,34 +25,32 @@ def gmres(
     norm = np.sqrt(np.vecdot(rhs, rhs).real)
     basis = np.empty((most + 1, count, size), dtype=complex)
     basis[0] = rhs / np.maximum(norm, 1e-300)[:, None]
-    columns: list[Array] = []
-    # The left null vector of the Hessenberg matrix gives the residual without any rotation.
+    columns: list[tuple[Array, Array]] = []
+    # The unit null vector of the Hessenberg matrix's adjoint gives the residual without rotations.
     null = np.zeros((count, most + 1), dtype=complex)
     null[:, 0] = 1
-    steps = 0
-    while steps < most:
-        j, steps = steps, steps + 1
-        vector = apply(basis[j])
+    for j in range(most):
+        steps, vector = j + 1, apply(basis[j])
         known = basis[:steps].swapaxes(0, 1)
-        column = np.zeros((count, steps), dtype=complex)
-        for _ in range(1 if j < 6 else 2):  # long recurrences lose orthogonality
-            overlap = np.vecdot(known, vector[:, None, :])
-            vector -= np.matmul(overlap[:, None, :], known)[:, 0]
-            column += overlap
+        column = _project_out(known, vector)
+        if j >= 6:  # long recurrences lose orthogonality
+            column += _project_out(known, vector)
         column[:, j] += 1
-        height = np.maximum(np.sqrt(np.vecdot(vector, vector).real), 1e-150)
-        columns.append(np.hstack([column, height[:, None]]))
+        height = np.sqrt(np.vecdot(vector, vector).real) + 1e-150
+        columns.append((column, height))
         np.multiply(vector, (1 / height)[:, None], out=basis[steps])
-        null[:, steps] = -(null[:, :steps] * column).sum(axis=1) / height
-        null /= np.sqrt(np.vecdot(null, null).real)[:, None]
-        residual = norm * np.abs(null[:, 0])
+        last = np.vecdot(column, null[:, :steps])
+        length = np.hypot(np.abs(last), height)
+        null[:, :steps] *= (height / length)[:, None]
+        null[:, steps] = last / -length
+        residual = norm * null[:, 0].real
         if (residual <= tol).all():
             break
     # The residual is the projection of norm·e₁ on the null vector; the rest is in the range.
-    target = -null[:, : steps + 1].conj() * (norm * null[:, 0])[:, None]
+    target = null[:, :steps] * -residual[:, None]
     target[:, 0] += norm
     hessenberg = np.zeros((count, steps + 1, steps), dtype=complex)
-    for j, column in enumerate(columns):
-        hessenberg[:, : j + 2, j] = column
-    weights = np.linalg.solve(hessenberg[:, :steps], target[:, :steps, None])
-    return np.matmul(weights.swapaxes(1, 2), basis[:steps].swapaxes(0, 1))[:, 0], residual
+    for j, (column, height) in enumerate(columns):
+        hessenberg[:, : j + 1, j], hessenberg[:, j + 1, j] = column, height
+    weights = np.linalg.solve(hessenberg[:, :steps], target[:, :, None])
+    return np.matmul(weights.swapaxes(1, 2), known)[:, 0], residual

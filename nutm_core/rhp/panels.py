@@ -157,5 +157,7 @@ def refine(
             break
         done.append((panels[~split], values[~split], bad[~split]))
         panels = panels[split].halves()
+    if len(done) == 1:
+        return done[0]
     parts, samples, flags = zip(*done, strict=True)
     return Panels.join(parts), np.concatenate(samples), np.concatenate(flags)

@@ -28,7 +28,7 @@ SHIFT = 2 - 2j  # a point off every sampled axis: AAA works with (k − SHIFT)·
 def _basis(k: Array, poles: Array, mirrors: Array) -> Array:
     """The φ_j, a row for each k. `poles` and `mirrors` have a row for each chain."""
     column = k[:, None, None]
-    inverse = 1 / (column - poles)
+    inverse = np.reciprocal(column - poles)
     inverse[..., 1:] *= ((column - mirrors[:, :-1]) * inverse[..., :-1]).cumprod(axis=-1)
     return inverse.reshape(len(k), poles.size)
 
