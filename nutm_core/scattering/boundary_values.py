@@ -192,7 +192,7 @@ class BoundaryValueSpectrum(InitialSpectrum):
             )
             breaks = breaks[np.append(np.diff(breaks) > 1e-9 * end, True)]
             mine = ~plain & (level == n)
-            out[:, mine] = TimeJost(self._given, self.lam, breaks)(k[mine])
+            out[:, mine] = TimeJost(self._given, self.lam, breaks).once(k[mine])
         return out
 
     @of_k

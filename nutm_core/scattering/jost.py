@@ -3,14 +3,16 @@
 Each solution is (0, 1) at the far end and is carried to the corner by one transfer matrix a
 panel. Radau collocation is stiffly accurate, so the error is uniform in k, and relative in the
 1/k tail of the first component.
+
+A transfer matrix is then a rational function of k, whose denominator is the determinant of the
+collocation system. As many solves as its degree give it for every k, in barycentric form.
 """
 
 from abc import ABC, abstractmethod
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy.linalg import qz
 
 from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError
@@ -19,7 +21,7 @@ from nutm_core.rhp.panels import Panels, refine, tail
 ORDER = 16
 MOST_PANELS = 1500
 SMOOTH = 1e-12  # Legendre tail, relative to the data's size, of a resolved panel
-WORK = 100_000  # complex numbers in one block of k values: it stays in cache
+WORK = 8000  # transfer matrices in one block of k values: it stays in cache
 
 
 @cache
@@ -31,6 +33,15 @@ def _radau(order: int) -> tuple[Array, Array]:
     roots[-1] = 1
     integrals = legendre.legval(roots, legendre.legint(np.eye(order), lbnd=-1))
     return (roots + 1) / 2, np.linalg.solve(legendre.legvander(roots, order - 1).T, integrals).T / 2
+
+
+@cache
+def _support(order: int) -> Array:
+    """The turns, rate times width, at which to sample a panel. Without data, the phase of the
+    determinant moves by π from one to the next, which makes the interpolation orthogonal."""
+    turns = np.sinh(np.linspace(-9, 9, 2001))
+    phase = np.angle(1 + 1j * np.outer(turns, np.linalg.eigvals(_radau(order)[1]))).sum(axis=1)
+    return np.interp((np.arange(order) - order / 2 + 0.6) * np.pi, phase, turns)
 
 
 def mesh(
@@ -84,8 +95,50 @@ class Jost(ABC):
     def rate(self, k: Array) -> Array: ...
 
     @abstractmethod
+    def _wavenumbers(self, rates: Array) -> Array:
+        """Every k that has one of these rates."""
+
+    @abstractmethod
+    def _collocate(self, p: Array, k: Array, one: Array) -> tuple[Array, Array]:
+        """The transfer matrices of panels p at k/one, less diag(0, 1), and the determinants.
+
+        Both have an axis for p, then one for k. A system is homogeneous in k and `one`, so that
+        one = 0 gives its leading coefficient.
+        """
+
+    def _solved(self, panels: Array, k: Array, one: Array) -> tuple[Array, Array]:
+        blocks = np.array_split(panels, 1 + len(panels) // 16)
+        matrices, determinants = zip(*(self._collocate(p, k, one) for p in blocks), strict=True)
+        return np.concatenate(matrices), np.concatenate(determinants)
+
+    @cached_property
+    def _tables(self) -> list[tuple[Array, Array, Array]]:
+        """For panels of about one width: which, their samples' k, and the barycentric terms."""
+        widths, group = np.unique(np.log(np.diff(self.breaks)).round(2), return_inverse=True)
+        tables = []
+        for number, width in enumerate(np.exp(widths)):
+            k = self._wavenumbers(_support(self.order) / width) + 0j
+            unit = np.abs(k).mean()
+            gaps = (k[:, None] - k) / unit + np.eye(len(k))
+            weights = np.append(unit / gaps.prod(axis=1), 1)
+            members, one = np.flatnonzero(group == number), np.append(np.ones(len(k)), 0)
+            matrices, determinants = self._solved(members, np.append(k, unit), one)
+            weights = weights * determinants / determinants[:, -1:]
+            table = np.ones((len(members), 5, len(k) + 1), dtype=complex)
+            table[:, :4] = matrices.reshape(len(members), -1, 4).swapaxes(1, 2)
+            tables.append((members, k, (table * weights[:, None]).reshape(-1, len(k) + 1)))
+        return tables
+
     def _transfer(self, k: Array) -> Array:
         """Shape (panels, 2, 2, len(k)): the map from a panel's far end to its near end."""
+        transfer = np.empty((len(self._nodes), 4, len(k)), dtype=complex)
+        for members, support, table in self._tables:
+            cauchy = np.ones((len(support) + 1, len(k)), dtype=complex)
+            np.reciprocal(k - support[:, None] + (1e-100 + 1e-100j), out=cauchy[:-1])
+            sums = (table @ cauchy).reshape(len(members), 5, len(k))
+            transfer[members] = sums[:, :4] * np.reciprocal(sums[:, 4:])
+        transfer[:, 3] += 1
+        return transfer.reshape(len(transfer), 2, 2, len(k))
 
     def _states(self, transfer: Array) -> Array:
         states = np.zeros((len(transfer) + 1, 2, transfer.shape[-1]), dtype=complex)
@@ -97,11 +150,18 @@ class Jost(ABC):
     def __call__(self, k: Array) -> Array:
         """The two components at the corner, with shape (2,) + k.shape."""
         flat = k.ravel()
-        step = max(32, WORK // self._nodes.size)
+        step = max(256, WORK // len(self._nodes))
         out = np.empty((2, len(flat)), dtype=complex)
         for i in range(0, len(flat), step):
             out[:, i : i + step] = self._states(self._transfer(flat[i : i + step]))[0]
         return out.reshape((2, *k.shape))
+
+    def once(self, k: Array) -> Array:
+        """The same for a vector k, where no other call will follow: a few k need no tables."""
+        if len(k) > 2 * self.order:
+            return self(k)
+        matrices, _ = self._solved(np.arange(len(self._nodes)), k, np.ones(len(k)))
+        return self._states(np.moveaxis(matrices + np.diag([0, 1]), 1, -1))[0]
 
     def meet(self, k: Array, other: Array) -> tuple[Array, Array]:
         """This solution, and the one that is `other` at the corner, at every break point s.
@@ -117,43 +177,32 @@ class Jost(ABC):
         return self._states(transfer), outward
 
 
-class SpaceJost(Jost):
-    """φ₁' + 2ikφ₁ = q₀φ₂, φ₂' = −λ conj(q₀) φ₁, and (b, a) = φ(0).
+def _eliminated(system: Array, source: Array, last: Array, one: Array) -> tuple[Array, Array]:
+    """Solve for the first component at the nodes, from (1, 0) and (0, 1); `last` gives the second."""
+    y = np.linalg.solve(system, np.stack(np.broadcast_arrays(one[:, None], source), axis=-1))
+    return np.concatenate([y[..., -1:, :], last[..., None, :] @ y], axis=-2), np.linalg.det(system)
 
-    Once φ₂ is eliminated, a panel's matrix is linear in k. One QZ decomposition a panel then
-    leaves a triangular solve for each k.
-    """
+
+class SpaceJost(Jost):
+    """φ₁' + 2ikφ₁ = q₀φ₂, φ₂' = −λ conj(q₀) φ₁, and (b, a) = φ(0)."""
 
     def __init__(self, q0: Function, lam: int, breaks: Array, order: int = ORDER) -> None:
         super().__init__(breaks, order)
-        q = self._sample(q0)
-        coupling = lam * self._integral * q.conj()[:, None, :]
-        pencils = zip(
-            np.eye(order) + self._integral @ (q[:, :, None] * coupling), self._integral, strict=True
-        )
-        factors = [qz(*pencil, output="complex", check_finite=False) for pencil in pencils]
-        first, second, left, right = (np.array(f) for f in zip(*factors, strict=True))
-        self._rows = np.stack([first, second], axis=2)
-        sources = np.stack([np.ones_like(q), -(self._integral @ q[:, :, None])[:, :, 0]], axis=2)
-        self._input = left.conj().swapaxes(1, 2) @ sources
-        self._output = np.stack([right[:, -1], (coupling[:, -1:] @ right)[:, 0]], axis=1)
+        self.lam, self._q = lam, self._sample(q0)
 
     def rate(self, k: Array) -> Array:
         return 2 * k
 
-    def _transfer(self, k: Array) -> Array:
-        count, shift = len(self._rows), 2j * k
-        y = np.empty((count, self.order, 2, len(k)), dtype=complex)
-        rows = y.reshape(count, self.order, -1)
-        pivots = np.diagonal(self._rows, axis1=1, axis2=3)[..., None]
-        pivots = 1 / (pivots[:, 0] - shift * pivots[:, 1])
-        for i in range(self.order - 1, -1, -1):
-            known = (self._rows[:, i, :, i + 1 :] @ rows[:, i + 1 :]).reshape(count, 2, 2, -1)
-            rest = shift * known[:, 1] - known[:, 0] + self._input[:, i, :, None]
-            np.multiply(rest, pivots[:, i, None], out=y[:, i])
-        transfer = (self._output @ rows).reshape(count, 2, 2, -1)
-        transfer[:, 1, 1] += 1
-        return transfer
+    def _wavenumbers(self, rates: Array) -> Array:
+        return rates / 2
+
+    def _collocate(self, p: Array, k: Array, one: Array) -> tuple[Array, Array]:
+        integral, q = self._integral[p, None], self._q[p, None]
+        coupling = self.lam * integral * q.conj()[..., None, :]
+        fixed = np.eye(self.order) + integral @ (q[..., None] * coupling)
+        system = one[:, None, None] * fixed - 2j * k[:, None, None] * integral
+        source = -one[:, None] * (integral @ q[..., None])[..., 0]
+        return _eliminated(system, source, coupling[:, :, -1], one)
 
 
 class TimeJost(Jost):
@@ -175,21 +224,21 @@ class TimeJost(Jost):
     def rate(self, k: Array) -> Array:
         return 4 * k * k
 
-    def _transfer(self, k: Array) -> Array:
-        transfer = np.empty((len(self._nodes), 2, 2, len(k)), dtype=complex)
-        step = max(1, WORK // (self.order**2 * len(k)))
-        column = k[:, None, None]
-        for i in range(0, len(transfer), step):
-            p = slice(i, i + step)
-            up = column * self._linear[p] + self._constant[p]
-            down = self.lam * (column * self._linear[p].conj() + self._constant[p].conj())
-            coupling = self._integral[p] * down[:, :, None, :]
-            system = self._integral[p] @ (up[..., None] * coupling) + np.eye(self.order)
-            system -= 1j * self.rate(column)[..., None] * self._integral[p]
-            source = -(self._integral[p] @ up[..., None])
-            rhs = np.concatenate([np.ones_like(source), source], axis=-1)
-            y = np.linalg.solve(system, rhs)
-            second = (coupling[:, :, -1:] @ y)[:, :, 0] + [0, 1]
-            gauge = self._gauge[p, None]
-            transfer[p] = np.moveaxis(np.stack([y[:, :, -1] * gauge, second / gauge], 2), 0, -1)
-        return transfer
+    def _wavenumbers(self, rates: Array) -> Array:
+        return np.outer([0.5, -0.5], np.sqrt(rates + 0j)).ravel()
+
+    def _collocate(self, p: Array, k: Array, one: Array) -> tuple[Array, Array]:
+        integral, k, one = self._integral[p, None], k[:, None], one[:, None]
+        linear, constant = self._linear[p, None], self._constant[p, None]
+        up = k * linear + one * constant
+        coupling = self.lam * integral * (k * linear.conj() + one * constant.conj())[:, :, None]
+        system = integral @ (up[..., None] * coupling) - 1j * self.rate(k)[..., None] * integral
+        system += one[..., None] * np.eye(self.order)
+        source = -(integral @ up[..., None])[..., 0]
+        matrices, determinants = _eliminated(system, source, coupling[:, :, -1], one[:, 0])
+        matrices[:, :, 0] *= one  # at k = ∞ only the last entry is left
+        gauge = self._gauge[p, None, None]
+        matrices[:, :, 0] *= gauge
+        matrices[:, :, 1] /= gauge
+        matrices[:, :, 1, 1] += 1 / gauge[..., 0] - 1
+        return matrices, determinants

@@ -98,6 +98,9 @@ def polish(wronskian: Wronskian, zeros: Array) -> Array:
             slope -= value * repulsion * radius
             step = np.divide(value, slope, out=np.zeros_like(value), where=slope != 0)
             step[np.abs(local) > 1.5] = 0
+            step /= np.maximum(
+                np.abs(step) / 1e3, 1
+            )  # it is lost anyway; its powers must not overflow
             local = local - step
             if np.abs(step).max() < 1e-14:
                 break
