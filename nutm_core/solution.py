@@ -2,6 +2,7 @@
 
 import warnings
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -13,9 +14,9 @@ from numpy.typing import ArrayLike
 from nutm_core import asymptotics
 from nutm_core.arrays import Array
 from nutm_core.asymptotics import AsymptoticParts, Soliton
-from nutm_core.descent.checked import Checked, solve_tile
+from nutm_core.descent.checked import Checked, first_fits, solve_tile
 from nutm_core.descent.stages import Stage, stages
-from nutm_core.descent.tiles import tiles
+from nutm_core.descent.tiles import moved_times, tiles
 from nutm_core.errors import AccuracyError, AccuracyWarning, CornerWarning, InputError
 from nutm_core.problem import BoundaryValues, Problem, SpectralProblem
 from nutm_core.scattering.boundary_values import BoundaryValueSpectrum
@@ -26,8 +27,6 @@ from nutm_core.threads import one_blas_thread, spread
 
 TOLERANCES = 1e-14, 1e-1
 LATEST, FARTHEST = 1e12, 1e14  # past these no digit of the phase x²/4t is left
-# Where x/√t is larger, the corner's influence is below 1e-11 and nothing else has moved: q = q₀.
-UNMOVED = 1e12
 MANY = 500  # points, past which tiles are worth a thread each
 CAUSES = {
     "fit": "no rational function fits the reflection coefficient well enough, because the data is"
@@ -52,10 +51,6 @@ class Evaluation:
     qx: Array
     error: Array
     cause: str | None = None
-
-
-def _moved(x: Array, t: Array) -> Array:
-    return t * (x <= UNMOVED * np.sqrt(t))
 
 
 class Solution:
@@ -123,11 +118,20 @@ class Solution:
             raise InputError(f"x and t have shapes {shapes}, which do not broadcast") from None
         return xs, ts
 
+    @property
+    def _goal(self) -> float:
+        return max(self.tol, 10 * self._doubt)
+
+    def _fit(self) -> None:
+        """Make the fits that any value will need, which otherwise wait for the first."""
+        with np.errstate(all="ignore"), suppress(AccuracyError, np.linalg.LinAlgError):
+            first_fits(self.spectrum._scattering, self._goal)
+
     def _tile(self, x: Array, t: Array) -> Checked:
         # Overflow and breakdown show as non-finite values, which are refused below.
         with np.errstate(all="ignore"):
             try:
-                tile = solve_tile(self.spectrum._scattering, x, t, max(self.tol, 10 * self._doubt))
+                tile = solve_tile(self.spectrum._scattering, x, t, self._goal)
             except np.linalg.LinAlgError:
                 tile = None
         if tile is None or not np.isfinite(tile.error).all():
@@ -151,7 +155,7 @@ class Solution:
         """q, q_x and the error at broadcast (x, t). Errors past `tol` give an AccuracyWarning."""
         xs, ts = self._points(x, t)
         shape, xs, ts = xs.shape, xs.ravel(), ts.ravel()
-        moved = _moved(xs, ts)
+        moved = moved_times(xs, ts)
         q, qx, error = np.empty(len(xs), complex), np.empty(len(xs), complex), np.empty(len(xs))
         causes: Counter[str] = Counter()
 
@@ -211,7 +215,7 @@ class Solution:
         if xs.size != 1:
             raise InputError("a contour belongs to one point (x, t)")
         xs, ts = xs.ravel(), ts.ravel()
-        return stages(self.spectrum, self._tile(xs, _moved(xs, ts)).deformation)
+        return stages(self.spectrum, self._tile(xs, moved_times(xs, ts)).deformation)
 
     def contour(self, x: float, t: float) -> Stage:
         """The contour on which `self(x, t)` is solved."""

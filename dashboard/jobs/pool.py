@@ -26,7 +26,7 @@ CACHE_BYTES = 256 * 2**20
 # A job that kills two workers in a row is probably what kills them.
 ATTEMPTS = 2
 # Long work yields the processor to the server, the browser and the quick worker.
-BULK_NICENESS = 3
+BULK_NICENESS = 10
 ONE_THREAD = (
     "OPENBLAS_NUM_THREADS",
     "OMP_NUM_THREADS",
@@ -51,6 +51,8 @@ class Job:
     priority: Priority
     message: bytes
     key: bytes | None
+    subject: bytes | None  # the key of its Solution
+    fitted: bool
     waiters: list[Future[Any]] = field(default_factory=list)
     attempts: int = 0
 
@@ -70,10 +72,12 @@ class Lane:
     def __init__(self, quick: bool) -> None:
         self.quick = quick
         self.job: Job | None = None
+        self.fitting: bytes | None = None  # the Solution that other jobs are waiting for
         self.writing = threading.Lock()
         self.spawn()
 
     def spawn(self) -> None:
+        self.holds: bytes | None = None  # the fitted Solution that it had last
         root = str(Path(__file__).parents[2])  # `panel serve` takes it off sys.path again
         path = os.pathsep.join([root, *filter(None, sys.path)])
         niceness = 0 if self.quick else BULK_NICENESS
@@ -84,14 +88,14 @@ class Lane:
             env=os.environ | dict.fromkeys(ONE_THREAD, "1") | {"PYTHONPATH": path},
         )
 
-    def send(self, number: int, message: bytes | None) -> None:
+    def send(self, number: int, message: tuple[bytes, bytes | None, bool] | None) -> None:
         assert self.process.stdin
         with self.writing, contextlib.suppress(OSError, ValueError):  # `receive` reports a death
             pickle.dump((number, message), self.process.stdin)
             self.process.stdin.flush()
 
-    def receive(self) -> tuple[bool, bytes] | None:
-        """The worker's answer, or None if it died."""
+    def receive(self) -> Any:
+        """The worker's next message, or None if it died."""
         assert self.process.stdout
         try:
             return pickle.load(self.process.stdout)
@@ -126,11 +130,14 @@ class Pool:
         solving: tuple[Any, float] | None = None,
         priority: Priority = Priority.NORMAL,
         cache: bool = True,
+        fitted: bool = False,
     ) -> Future[Any]:
         """Run function(*args), or function(solution, *args) when `solving` is (problem, tol).
 
         Equal requests share one run and its cached result; each gets a copy of its own.
         Cancelling the future stops the job, even a running one, unless others wait for it.
+        A job that needs values of q should say `fitted`: then one worker solves the problem and
+        makes its fits, and the others get a copy.
         """
         solution_key = digest(solving[0].key, solving[1]) if solving else None
         key = digest(function, args, solution_key) if cache else None
@@ -143,7 +150,7 @@ class Pool:
             if job is None:
                 subject = (solution_key, pickle.dumps(solving)) if solving else None
                 message = pickle.dumps((function, args, subject), pickle.HIGHEST_PROTOCOL)
-                job = Job(next(self._numbers), priority, message, key)
+                job = Job(next(self._numbers), priority, message, key, solution_key, fitted)
                 self._waiting.append(job)
                 if key:
                     self._unfinished[key] = job
@@ -197,7 +204,8 @@ class Pool:
 
     def _next(self, lane: Lane) -> Job | None:
         """Quick jobs go to the quick worker when it is free, since it holds their Solution."""
-        jobs = self._waiting
+        awaited = {other.fitting for other in self.lanes} - {None}
+        jobs = [job for job in self._waiting if job.subject not in awaited]
         if lane.quick:
             jobs = [job for job in jobs if job.priority is Priority.QUICK]
         elif self.lanes[0].job is None:
@@ -212,23 +220,40 @@ class Pool:
                 if self._closed or job is None:
                     break
                 self._waiting.remove(job)
+                solution = self.cache.get(job.subject) if job.subject else None
+                if job.fitted and solution is None and lane.holds != job.subject:
+                    lane.fitting = job.subject
                 self._changed.notify_all()
             if lane.process.poll() is None:
                 job.attempts += 1
-            lane.send(job.number, job.message)
-            answer = lane.receive()
+            answer = self._ask(lane, job, solution)
             if answer is None and not self._closed:
                 lane.stop()
                 lane.spawn()
             self._finish(lane, job, answer)
         lane.stop()
 
+    def _ask(self, lane: Lane, job: Job, solution: bytes | None) -> tuple[bool, bytes] | None:
+        """The worker's answer, or None if it died. `solution` is the job's, fitted and pickled."""
+        news = solution if lane.holds != job.subject else None
+        lane.send(job.number, (job.message, news, lane.fitting is not None))
+        answer = lane.receive()
+        if isinstance(answer, bytes) and job.subject:
+            with self._changed:
+                self._keep(job.subject, solution := answer)
+                lane.fitting = None
+                self._changed.notify_all()
+            answer = lane.receive()
+        if job.subject:
+            lane.holds = job.subject if solution and answer and answer[0] else None
+        return answer
+
     def _finish(self, lane: Lane, job: Job, answer: tuple[bool, bytes] | None) -> None:
         with self._changed:
-            lane.job = None
+            lane.job = lane.fitting = None
+            self._changed.notify_all()
             if answer is None and job.waiters and job.attempts < ATTEMPTS:
                 self._waiting.append(job)
-                self._changed.notify_all()
                 return
             lost = WorkerLost("The worker process died twice on this job; memory may have run out.")
             succeeded, payload = answer or (False, pickle.dumps(lost))

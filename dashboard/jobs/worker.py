@@ -1,7 +1,8 @@
 """A worker process: `python -m dashboard.jobs.worker`.
 
-It reads pickled messages on standard input and answers each job on standard output. It ends when
-its input closes, so it never outlives the server.
+It reads pickled messages on standard input and answers each job on standard output. With a job may
+come its Solution, fitted by another worker, or the request to send one back before the answer. It
+ends when its input closes, so it never outlives the server.
 """
 
 import _thread
@@ -15,7 +16,8 @@ import time
 import traceback
 import warnings
 from types import FrameType
-from typing import Any
+from typing import Any, BinaryIO
+from weakref import WeakValueDictionary
 
 from cachetools import LRUCache
 
@@ -35,9 +37,11 @@ class Interrupted(BaseException):
 
 
 class Worker:
-    def __init__(self) -> None:
-        self.inbox: queue.SimpleQueue[tuple[int, bytes]] = queue.SimpleQueue()
+    def __init__(self, answers: BinaryIO) -> None:
+        self.answers = answers
+        self.inbox: queue.SimpleQueue[tuple[int, bytes, bytes | None, bool]] = queue.SimpleQueue()
         self.solutions: LRUCache[bytes, Any] = LRUCache(KEPT_SOLUTIONS)
+        self.fitted: WeakValueDictionary[bytes, Any] = WeakValueDictionary()
         self.running: int | None = None
         self.received = self.answered = self.abandoned = -1
         self.deadline = 0.0
@@ -51,7 +55,7 @@ class Worker:
                 os._exit(0)
             if job is not None:
                 self.received = number
-                self.inbox.put((number, job))
+                self.inbox.put((number, *job))
             if job is None or number == self.abandoned:  # the two may come in either order
                 self.abandon(number)
 
@@ -73,9 +77,17 @@ class Worker:
             self.running = None
             raise Interrupted(fragile)
 
-    def solution(self, key: bytes, pickled: bytes) -> Any:
+    def send(self, message: object) -> None:
+        running, self.running = self.running, None  # half a message would garble the rest
+        pickle.dump(message, self.answers)
+        self.answers.flush()
+        self.running = running
+
+    def solution(self, key: bytes, pickled: bytes, fitted: bytes | None) -> Any:
         """The Solution of a pickled (problem, tol). A refusal is kept too: it may be costly."""
-        if key not in self.solutions:
+        if fitted and not (key in self.solutions and key in self.fitted):
+            self.solutions[key] = self.fitted[key] = pickle.loads(fitted)
+        elif key not in self.solutions:
             try:
                 problem, tol = pickle.loads(pickled)
                 self.solutions[key] = nutm.solve(problem, tol, warn=False)
@@ -87,7 +99,9 @@ class Worker:
             raise found.with_traceback(None)
         return found
 
-    def answer(self, number: int, job: bytes) -> tuple[bool, bytes]:
+    def answer(
+        self, number: int, job: bytes, fitted: bytes | None, share: bool
+    ) -> tuple[bool, bytes]:
         """(True, the pickled result) or (False, the pickled exception)."""
         subject = None
         try:
@@ -95,7 +109,12 @@ class Worker:
                 self.running = number
                 function, args, subject = pickle.loads(job)
                 if subject is not None:
-                    args = (self.solution(*subject), *args)
+                    key, pickled = subject
+                    args = (solution := self.solution(key, pickled, fitted), *args)
+                    if share:
+                        solution._fit()
+                        self.fitted[key] = solution
+                        self.send(pickle.dumps(solution, pickle.HIGHEST_PROTOCOL))
                 return True, pickle.dumps(function(*args), pickle.HIGHEST_PROTOCOL)
             finally:
                 self.running = None
@@ -117,13 +136,12 @@ def main() -> None:
     if hasattr(os, "nice"):
         os.nice(int(sys.argv[1]))
     warnings.simplefilter("ignore", nutm.AccuracyWarning)  # views show the estimates themselves
-    worker = Worker()
+    worker = Worker(answers)
     signal.signal(signal.SIGINT, worker.interrupt)
     threading.Thread(target=worker.listen, daemon=True).start()
     nutm.solve(nutm.Problem("exp(-x^2)", 1, nutm.Neumann()), 1e-3)(1, 1)  # warms the solver
     while True:
-        pickle.dump(worker.answer(*worker.inbox.get()), answers)
-        answers.flush()
+        worker.send(worker.answer(*worker.inbox.get()))
 
 
 if __name__ == "__main__":

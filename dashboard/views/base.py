@@ -163,13 +163,20 @@ class View(pn.viewable.Viewer):
         *args: Any,
         priority: jobs.Priority = jobs.NORMAL,
         cache: bool = True,
+        fitted: bool = False,
     ) -> asyncio.Future[Any]:
         """Start function(solution, *args) in a worker, on the problem this feed began with.
 
         Cancelling the feed, or its ending, cancels the job too.
         """
-        solving = _solving.get()
-        job = jobs.pool().submit(function, *args, solving=solving, priority=priority, cache=cache)
+        options = dict(solving=_solving.get(), priority=priority, cache=cache, fitted=fitted)
+        return self.submit(function, *args, **options)
+
+    def submit(
+        self, function: Callable[..., Any], *args: Any, **options: Any
+    ) -> asyncio.Future[Any]:
+        """Like `run`, for function(*args) with the options of `Pool.submit`."""
+        job = jobs.pool().submit(function, *args, **options)
         future = asyncio.wrap_future(job)
         future.add_done_callback(lambda done: done.cancelled() or done.exception())
         if task := asyncio.current_task():

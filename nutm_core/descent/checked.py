@@ -88,6 +88,12 @@ class _Attempt:
         )
 
 
+def first_fits(scattering: Scattering, tol: float) -> None:
+    """Ask for the data that every tile begins with."""
+    for witness in (False, True):
+        scattering(max(tol * SHARES[0][0], FINEST), witness)
+
+
 def solve_tile(scattering: Scattering, x: Array, t: Array, tol: float) -> Checked:
     """Values at the points of one tile, refined if need be."""
     attempt = _Attempt(scattering, x, t, tol, SHARES[0])

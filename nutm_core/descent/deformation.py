@@ -140,7 +140,7 @@ class Deformation:
 
     def outline(self, runs: list[list[Array]]) -> Panels:
         """A panel for each edge of each lens's `runs`, and for its leg inside the square."""
-        edges = []
+        edges: list[tuple[complex, ...]] = []
         for i, lens in enumerate(self.lenses):
             step = -lens.entry.power  # a left lens runs towards the centre
             edges += [(*edge, 2 * i) for run in runs[i] for edge in pairwise(run[::step])]

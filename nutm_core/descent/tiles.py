@@ -11,6 +11,8 @@ from nutm_core.arrays import Array
 # A tile's saddles span this many 1/√t. The jumps then grow by at most e^(SPAN²/2) off the centre.
 SPAN = 2.0
 START_WIDTH = 2.0  # of a tile at t = 0, in x
+# Where x/√t is larger, the corner's influence is below 1e-11 and nothing else has moved: q = q₀.
+UNMOVED = 1e12
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,11 @@ class Tile:
         v, t = sum(self.across) / 2, sum(self.times) / 2
         x, t = np.array(sorted(pairs | {(v if self.initial else v * t, t)})).T
         return x, t
+
+
+def moved_times(x: Array, t: Array) -> Array:
+    """t, or 0 where that makes no difference to q."""
+    return t * (x <= UNMOVED * np.sqrt(t))
 
 
 def tiles(x: Array, t: Array) -> Iterator[Array]:

@@ -4,8 +4,8 @@ q for t ≤ T does not depend on what follows. Cutting the values off at T would
 e^(4ik²T)/k that oscillates for ever; a smooth continuation leaves a plain 1/k.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import linalg
@@ -61,11 +61,9 @@ def tabulate(data: list[Function], end: float, tol: float) -> tuple[list[Functio
     panels, values, _ = refine(start, sample, unresolved, MOST_PANELS + int(2 * end))
     order = np.argsort(panels.start)
 
-    def table(i: int) -> Callable[[Array], Array]:
-        return lambda t: interpolate(panels[order], values[order, i], t)
-
+    tables: list[Function] = [partial(interpolate, panels[order], v) for v in values[order].swapaxes(0, 1)]
     noise = tail(values).max(axis=1) * np.minimum(1, np.sqrt(panels.length))
-    return [table(i) for i in range(len(data))], float(noise.max())
+    return tables, float(noise.max())
 
 
 def extend(data: list[Function], T: float, tol: float) -> tuple[list[Extension], float]:

@@ -178,7 +178,7 @@ class Jost(ABC):
 
 
 def _eliminated(system: Array, source: Array, last: Array, one: Array) -> tuple[Array, Array]:
-    """Solve for the first component at the nodes, from (1, 0) and (0, 1); `last` gives the second."""
+    """Solve for the first component, from (1, 0) and from (0, 1); `last` gives the second."""
     y = np.linalg.solve(system, np.stack(np.broadcast_arrays(one[:, None], source), axis=-1))
     return np.concatenate([y[..., -1:, :], last[..., None, :] @ y], axis=-2), np.linalg.det(system)
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nutm_core.arrays import Array, Function
-from nutm_core.errors import InputError
+from nutm_core.errors import AccuracyError, InputError
 from nutm_core.scattering.axis import LogTau
 from nutm_core.scattering.data import ScatteringData
 from nutm_core.scattering.rational import NOISE, Rational
@@ -50,7 +50,7 @@ class Spectrum(ABC):
         self.lam = lam
         self._lock = RLock()
         self._notes: list[str] = []
-        self._continued: dict[tuple[float, bool], ScatteringData] = {}
+        self._continued: dict[tuple[float, bool], ScatteringData | AccuracyError] = {}
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_lock": None}
@@ -110,5 +110,11 @@ class Spectrum(ABC):
             if (goal, witness) not in self._continued:
                 lender = self._scattering(tol).entries if witness and goal > NOISE else ()
                 guesses = {entry.role: entry.fit for entry in lender if not entry.fit.misfit}
-                self._continued[goal, witness] = self._continue(goal, witness, guesses)
-            return self._continued[goal, witness]
+                try:
+                    self._continued[goal, witness] = self._continue(goal, witness, guesses)
+                except AccuracyError as refusal:  # it may have taken long
+                    self._continued[goal, witness] = refusal
+            found = self._continued[goal, witness]
+        if isinstance(found, AccuracyError):
+            raise found.with_traceback(None)
+        return found

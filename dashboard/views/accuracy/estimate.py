@@ -37,6 +37,8 @@ class Estimate(Page):
         return self.frame([style.card(self.map), self.beside], "")
 
     def paint(self, picture: Picture) -> None:
+        if np.isnan(picture.error).all():  # the preview has no estimate
+            return
         error, x, t = picture.values("error"), picture.x, picture.t
         finite = np.append(error[np.isfinite(error)], picture.tol)
         low = min(10 ** np.floor(np.log10(finite.min())), picture.tol / 100)

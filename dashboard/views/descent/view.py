@@ -70,7 +70,7 @@ class DescentView(View):
         return store.x, store.t, store.stage, Framing(store.zoom, store.k_window, self.plane.aspect)
 
     async def compute_contour(self) -> Any:
-        return await self.run(jobs.contour, *self.scene(), priority=QUICK)
+        return await self.run(jobs.contour, *self.scene(), priority=QUICK, fitted=True)
 
     async def compute_trace(self) -> Any:
         return await self.run(jobs.trace, *self.scene(), self.store.piece)

@@ -103,12 +103,30 @@ class HeatMap:
             models.HoverTool(renderers=[image], tooltips=tips, formatters=formats, visible=False)
         )
         style.colour_bar(plot, self.mapper)
+        # Not in the title: each change of that lays the whole page out again.
+        self.caveat = models.Label(
+            x=6,
+            y=6,
+            x_units="screen",
+            y_units="screen",
+            text="preview",
+            text_font=style.FONT,
+            text_font_size="12px",
+            text_color=style.INK,
+            background_fill_color=style.PAPER,
+            background_fill_alpha=0.8,
+            border_radius=4,
+            padding=3,
+            visible=False,
+            name=f"{name}-caveat",
+        )
+        plot.add_layout(self.caveat)
 
     def draw(self, picture: Picture, name: str) -> None:
         quantity, values = QUANTITIES[name], picture.values(name)
         low, high = quantity.limits(picture, values)
         hidden = picture.hides(values)
-        self.hatching.visible = hidden
+        self.hatching.visible, self.caveat.visible = hidden, picture.rough
         preview = picture.t.size < FULL[1]
         remark = " (hatched: under-sampled)" * hidden
         self.plot.title.text = quantity.title + remark

@@ -9,6 +9,7 @@ import nutm_core as nutm
 from nutm_core import checks
 from nutm_core.arrays import Array
 from nutm_core.checks.exact import Exact
+from nutm_core.sketch import sketch
 
 # The step in x by which a slice in t finds q_xx, and from it the local frequency.
 NEIGHBOUR = 0.01
@@ -31,6 +32,14 @@ def sample(solution: Any, x: Array, t: Array) -> Samples:
         blank = np.full(np.broadcast(x, t).shape, np.nan)
         return Samples(blank + 0j, blank + 0j, np.full_like(blank, np.inf), str(refusal))
     return Samples(values.q, values.qx, values.error, values.cause)
+
+
+def preview(problem: Any, x: Array, t: Array) -> Array | None:
+    """Rough q and q_x, or None: the full solution will say what is wrong."""
+    try:
+        return sketch(problem, x, t)
+    except (nutm.InputError, nutm.AccuracyError, np.linalg.LinAlgError):
+        return None
 
 
 def slice_in_t(solution: Any, x: float, t: Array) -> Samples:

@@ -36,7 +36,7 @@ async def along_x(view: View, t: float) -> Line:
     x = np.linspace(start, end, POINTS if contours < FEW_POINTS else FEW_POINTS)
     lam, tol = store.problem.lam, store.tol
     priority = jobs.QUICK if t and contours < JOB_CONTOURS else jobs.NORMAL
-    found = await view.run(work.sample, x[None, :], t, priority=priority)
+    found = await view.run(work.sample, x[None, :], t, priority=priority, fitted=True)
     aliased = under_sampled(found.q, found.qx, lam, x[1] - x[0], 0)
     return _line(x, found.q[0], aliased[0], found.error[0], tol)
 
@@ -48,6 +48,6 @@ async def along_t(view: View, x: float, slope: bool = False) -> Line:
     contours = x * math.log(end / max(start, end / 4)) / reach(end)
     t = np.linspace(start, end, POINTS if contours < FEW_POINTS else FEW_POINTS)
     lam, tol = store.problem.lam, store.tol
-    found = await view.run(work.slice_in_t, x, t)
+    found = await view.run(work.slice_in_t, x, t, fitted=True)
     aliased = under_sampled(found.q, found.qx, lam, work.NEIGHBOUR, t[1] - t[0])
     return _line(t, (found.qx if slope else found.q)[:, 0], aliased[:, 0], found.error[:, 0], tol)

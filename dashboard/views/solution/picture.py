@@ -1,4 +1,4 @@
-"""q over the window: coarse at once, then filled in by sectors up to the screen's resolution."""
+"""q over the window: a preview at once, then sector by sector up to the screen's resolution."""
 
 import asyncio
 import itertools
@@ -13,7 +13,7 @@ import numpy as np
 from dashboard import jobs
 from dashboard.jobs.pool import digest
 from dashboard.views.base import View
-from dashboard.views.solution.jobs import Samples, sample
+from dashboard.views.solution.jobs import Samples, preview, sample
 from dashboard.views.solution.plan import Sector, sectors
 from dashboard.views.solution.sampling import oscillating_part, under_sampled
 from nutm_core.arrays import Array
@@ -27,12 +27,16 @@ REDRAW_SECONDS = 1.0
 REDRAW_POINTS_PER_SECOND = 100_000
 # The phase of a value is noise unless the value is this many times its error.
 PHASE_MARGIN = 10
+PREVIEW_NOISE = 3e-3  # of the largest |q|: stands in for the error where there is no estimate
 STRAY = 1e-3  # of the points
 
 
 @dataclass(frozen=True)
 class Picture:
-    """Samples at the nodes x (columns) and t (rows), in single precision."""
+    """Samples at the nodes x (columns) and t (rows), in single precision.
+
+    The error is NaN where a sample is from the preview.
+    """
 
     x: Array
     t: Array
@@ -43,6 +47,14 @@ class Picture:
     cause: str | None = None
     done: float = 1.0  # the share of points computed; the others repeat a coarser picture
 
+    @property
+    def rough(self) -> bool:
+        return bool(np.isnan(self.error).any())
+
+    def _noise(self) -> Array:
+        guess = PREVIEW_NOISE * np.nanmax(abs(self.q), initial=0) if self.rough else 0
+        return np.where(np.isnan(self.error), guess, self.error)
+
     def values(self, quantity: str) -> Array:
         """One of "abs", "re", "im", "phase" and "error"; NaN where it cannot be shown."""
         if quantity == "abs":
@@ -50,14 +62,16 @@ class Picture:
         if quantity == "error":
             return np.maximum(self.error, np.float32(1e-17))
         if quantity == "phase":
-            blank = self.aliased | (abs(self.q) <= PHASE_MARGIN * self.error)
+            blank = self.aliased | (abs(self.q) <= PHASE_MARGIN * self._noise())
             return np.where(blank, np.float32(np.nan), np.angle(self.q))
-        q = oscillating_part(self.q, self.aliased & (abs(self.q) > self.error))
+        q = oscillating_part(self.q, self.aliased & (abs(self.q) > self._noise()))
         return (q.real if quantity == "re" else q.imag).astype(np.float32)
 
     def hides(self, values: Array) -> bool:
         """Whether more than stray values, as at zeros of q, were left out for fear of aliasing."""
-        return bool((np.isnan(values) & self.aliased & (abs(self.q) > self.error)).mean() > STRAY)
+        return bool(
+            (np.isnan(values) & self.aliased & (abs(self.q) > self._noise())).mean() > STRAY
+        )
 
     def resampled(self, x: Array, t: Array) -> "Picture":
         """The nearest samples on another grid over the same window."""
@@ -72,7 +86,7 @@ class Painter:
 
     def __init__(self, view: View) -> None:
         self.view, store = view, view.store
-        self.lam, self.tol = store.problem.lam, store.tol
+        self.problem, self.tol = store.problem, store.tol
         self.x_range: tuple[float, float] = store.x_range
         self.t_range = store.times()
         self.key = digest("picture", store.problem.key, self.tol, self.x_range, self.t_range)
@@ -80,15 +94,39 @@ class Painter:
     async def pictures(self, screen: Callable[[], tuple[int, int]]) -> AsyncIterator[Picture]:
         """Ever better pictures. `screen` is asked for its size late, once the page is laid out."""
         picture = jobs.pool().recall(digest(self.key, FULL))
-        if picture is None:
-            async for picture in self._fill(COARSE, None, jobs.NORMAL):
-                yield picture
+        if picture is None and (picture := await self._preview()) is not None:
+            yield picture
         async for better in self._fill(FULL, picture, jobs.NORMAL):
             yield (picture := better)
         size = np.maximum(screen(), FULL)
         if (size > FULL).any():
             async for better in self._fill((int(size[0]), int(size[1])), picture, jobs.BACKGROUND):
                 yield better
+
+    def _blank(self, size: tuple[int, int]) -> Picture:
+        x, t = np.linspace(*self.x_range, size[0]), np.linspace(*self.t_range, size[1])
+        blank = np.full((t.size, x.size), np.nan, np.float32)
+        return Picture(x, t, blank.astype(np.complex64), blank, np.isnan(blank), self.tol)
+
+    async def _preview(self) -> Picture | None:
+        picture = self._blank(COARSE)
+        x, t = picture.x, picture.t
+        times = t.copy()
+        if t[0] == 0:  # three rows that would cost as much as all the others
+            times[1:4] = t[[0, 4, 4]]
+        places = np.empty((2, *picture.q.shape))
+        for sector in sectors(x, times):
+            for grid, values in zip(places, (sector.x, sector.t), strict=True):
+                grid[sector.rows][sector.where] = values
+        points = places.reshape(2, -1)
+        found = await self.view.submit(
+            preview, self.problem, *points, priority=jobs.QUICK, cache=False
+        )
+        if found is None:
+            return None
+        q, qx = found.reshape(places.shape)
+        aliased = under_sampled(q, qx, self.problem.lam, x[1] - x[0], t[1] - t[0])
+        return replace(picture, q=q.astype(np.complex64), aliased=aliased)
 
     async def _fill(
         self, size: tuple[int, int], before: Picture | None, priority: jobs.Priority
@@ -97,20 +135,16 @@ class Painter:
         if (known := jobs.pool().recall(key)) is not None:
             yield known
             return
-        x, t = np.linspace(*self.x_range, size[0]), np.linspace(*self.t_range, size[1])
-        if before is None:
-            blank = np.full((t.size, x.size), np.nan, np.float32)
-            before = Picture(x, t, blank.astype(np.complex64), blank, np.isnan(blank), self.tol)
-        picture = replace(before.resampled(x, t), cause=None)
+        picture = self._blank(size)
+        x, t = picture.x, picture.t
+        if before is not None:
+            picture = replace(before.resampled(x, t), cause=None)
         steps = x[1] - x[0], t[1] - t[0]
         pause = max(REDRAW_SECONDS, x.size * t.size / REDRAW_POINTS_PER_SECOND)
-        times = t.copy()
-        if size == COARSE and t[0] == 0:  # three rows that would cost as much as all the others
-            times[1:4] = t[[0, 4, 4]]
         qx = np.zeros_like(picture.q)
         finished: Counter[int] = Counter()
         points, drawn = 0, time.monotonic()
-        async for sector, samples in self._sample(x, times, priority):
+        async for sector, samples in self._sample(x, t, priority):
             rows = sector.rows
             for grid, new in (
                 (picture.q, samples.q),
@@ -120,7 +154,9 @@ class Painter:
                 grid[rows][sector.where] = new
             finished[rows.start] += 1
             if finished[rows.start] == sector.count:
-                picture.aliased[rows] = under_sampled(picture.q[rows], qx[rows], self.lam, *steps)
+                picture.aliased[rows] = under_sampled(
+                    picture.q[rows], qx[rows], self.problem.lam, *steps
+                )
             points += sector.x.size
             picture = replace(picture, cause=picture.cause or samples.cause, done=points / qx.size)
             if points < qx.size and time.monotonic() - drawn > pause:
@@ -140,7 +176,9 @@ class Painter:
         running: dict[asyncio.Future[Any], Sector] = {}
         while True:
             for sector in itertools.islice(waiting, room - len(running)):
-                job = self.view.run(sample, sector.x, sector.t, priority=priority, cache=False)
+                job = self.view.run(
+                    sample, sector.x, sector.t, priority=priority, cache=False, fitted=True
+                )
                 running[job] = sector
             if not running:
                 return

@@ -96,7 +96,7 @@ class Slices(View):
 
     async def read(self) -> str:
         x, t = self.store.x, self.store.t
-        return reading(x, t, *await self.run(work.point, x, t, priority=jobs.QUICK))
+        return reading(x, t, *await self.run(work.point, x, t, priority=jobs.QUICK, fitted=True))
 
     def rescale(self) -> None:
         self.in_x.rescale(self.store.tol)

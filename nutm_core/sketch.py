@@ -1,0 +1,32 @@
+"""A first look at q, for a picture that is about to be replaced. Nothing here is checked.
+
+It solves the same Riemann–Hilbert problems as `Solution`, to two digits and without the witness.
+"""
+
+import numpy as np
+
+from nutm_core.arrays import Array
+from nutm_core.descent.deformation import Deformation
+from nutm_core.descent.interpolation import interpolate
+from nutm_core.descent.tiles import Tile, moved_times, tiles
+from nutm_core.problem import Problem, SpectralProblem
+from nutm_core.solution import solve
+
+ROUGH = 1e-2  # of the size of q
+SPECTRUM_TOL = 1e-4
+
+
+def sketch(problem: Problem | SpectralProblem, x: Array, t: Array) -> Array:
+    """Rows q and q_x, at vectors x ≥ 0 and t ≥ 0."""
+    spectrum = solve(problem, SPECTRUM_TOL, warn=False).spectrum
+    size = np.sqrt(np.abs(spectrum._log_tau.values).max()) + 2 * spectrum.poles.imag.sum()
+    tol = ROUGH * min(max(float(size), 1e-10), 1)
+    data, t = spectrum._scattering(tol), moved_times(x, t)
+    values = np.empty((2, len(x)), dtype=complex)
+    with np.errstate(all="ignore"):  # a breakdown leaves a gap in the picture
+        for tile in tiles(x, t):
+            points = x[tile], t[tile]
+            deformation = Deformation(data, Tile.around(*points), tol)
+            found = interpolate(deformation, *points)
+            values[:, tile] = (deformation(*points) if found is None else found)[:2]
+    return np.where(np.isfinite(values), values, np.nan)
