@@ -1,6 +1,7 @@
 """The web server behind `nutm serve`."""
 
 import ipaddress
+import sys
 
 import panel as pn
 
@@ -13,10 +14,13 @@ SESSION_GRACE_MS = 10_000
 SESSION_CHECK_MS = 2_000
 # Well above the largest file that is read: a larger message drops the connection unexplained.
 LARGEST_MESSAGE = 100 * 2**20
+# The threads that talk to the workers wait this long for the interpreter, several times a job.
+SWITCH_SECONDS = 0.0005
 
 
 def serve(port: int = 5006, address: str = "localhost", show: bool = True) -> None:
     """Serve the dashboard at `/` until interrupted; `show` opens it in a browser."""
+    sys.setswitchinterval(SWITCH_SECONDS)
     jobs.pool()
     warm_up()
     pn.serve(

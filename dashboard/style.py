@@ -83,7 +83,8 @@ const tidy = (v) => Math.abs(v) < 1e-9 * Math.abs(ticks[1] - ticks[0]) ? 0 : +v.
 const plain = (v) => String(tidy(v))
 const power = (v) => tidy(v) ? tidy(v).toExponential().replace("+", "") : "0"
 const width = (spell) => Math.max(...ticks.map((v) => spell(v).length))
-return (width(plain) > Math.max(width(power), 5) ? power : plain)(tick).replaceAll("-", "−")
+if (index == 0) this.scientific = width(plain) > 5 && width(plain) > width(power)
+return (this.scientific ? power : plain)(tick).replaceAll("-", "−")
 """
 WIDGETS_CSS = Path(__file__).with_name("widgets.css").read_text(encoding="utf-8")
 # A glyph or a label drawn in one of these two follows the theme.
@@ -101,6 +102,7 @@ def figure(title: str = "", x: str = "", y: str = "", **options: Any) -> plottin
         background_fill_color=None,
         border_fill_color=None,
         min_border_right=14,
+        lod_threshold=None,
         min_border_top=30 if title else 8,
     )
     plot = plotting.figure(title=title, x_axis_label=x, y_axis_label=y, **(defaults | options))

@@ -3,6 +3,8 @@
 It solves the same Riemann–Hilbert problems as `Solution`, to two digits and without the witness.
 """
 
+from typing import Any
+
 import numpy as np
 
 from nutm_core.arrays import Array
@@ -10,18 +12,28 @@ from nutm_core.descent.deformation import Deformation
 from nutm_core.descent.interpolation import interpolate
 from nutm_core.descent.tiles import Tile, moved_times, tiles
 from nutm_core.problem import Problem, SpectralProblem
+from nutm_core.scattering.data import ScatteringData
 from nutm_core.solution import solve
 
 ROUGH = 1e-2  # of the size of q
 SPECTRUM_TOL = 1e-4
 
+_last: dict[Any, tuple[ScatteringData, float]] = {}  # a picture and a slice come together
 
-def sketch(problem: Problem | SpectralProblem, x: Array, t: Array) -> Array:
-    """Rows q and q_x, at vectors x ≥ 0 and t ≥ 0."""
+
+def _rough_data(problem: Problem | SpectralProblem) -> tuple[ScatteringData, float]:
     spectrum = solve(problem, SPECTRUM_TOL, warn=False).spectrum
     size = np.sqrt(np.abs(spectrum._log_tau.values).max()) + 2 * spectrum.poles.imag.sum()
     tol = ROUGH * min(max(float(size), 1e-10), 1)
-    data, t = spectrum._scattering(tol), moved_times(x, t)
+    return spectrum._scattering(tol), tol
+
+
+def sketch(problem: Problem | SpectralProblem, x: Array, t: Array) -> Array:
+    """Rows q and q_x, at vectors x ≥ 0 and t ≥ 0."""
+    if problem.key is None or problem.key not in _last:
+        _last.clear()
+        _last[problem.key] = _rough_data(problem)
+    (data, tol), t = _last[problem.key], moved_times(x, t)
     values = np.empty((2, len(x)), dtype=complex)
     with np.errstate(all="ignore"):  # a breakdown leaves a gap in the picture
         for tile in tiles(x, t):

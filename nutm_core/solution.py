@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from nutm_core import asymptotics
 from nutm_core.arrays import Array
 from nutm_core.asymptotics import AsymptoticParts, Soliton
-from nutm_core.descent.checked import Checked, first_fits, solve_tile
+from nutm_core.descent.checked import Checked, first_deformation, first_fits, solve_tile
 from nutm_core.descent.stages import Stage, stages
 from nutm_core.descent.tiles import moved_times, tiles
 from nutm_core.errors import AccuracyError, AccuracyWarning, CornerWarning, InputError
@@ -118,6 +118,12 @@ class Solution:
             raise InputError(f"x and t have shapes {shapes}, which do not broadcast") from None
         return xs, ts
 
+    def _point(self, x: float, t: float) -> tuple[Array, Array]:
+        xs, ts = (values.ravel() for values in self._points(x, t))
+        if xs.size != 1:
+            raise InputError("a contour belongs to one point (x, t)")
+        return xs, moved_times(xs, ts)
+
     @property
     def _goal(self) -> float:
         return max(self.tol, 10 * self._doubt)
@@ -211,11 +217,14 @@ class Solution:
 
     def stages(self, x: float, t: float) -> tuple[Stage, ...]:
         """The Riemann–Hilbert problems at one point, from the cross to the one that is solved."""
-        xs, ts = self._points(x, t)
-        if xs.size != 1:
-            raise InputError("a contour belongs to one point (x, t)")
-        xs, ts = xs.ravel(), ts.ravel()
-        return stages(self.spectrum, self._tile(xs, moved_times(xs, ts)).deformation)
+        return stages(self.spectrum, self._tile(*self._point(x, t)).deformation)
+
+    def _first_stages(self, x: float, t: float) -> tuple[Stage, ...]:
+        """`stages` in half the time, before the error estimate that may refine the contour."""
+        with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+            first = first_deformation(self.spectrum._scattering, *self._point(x, t), self._goal)
+            return stages(self.spectrum, first)
+        return self.stages(x, t)
 
     def contour(self, x: float, t: float) -> Stage:
         """The contour on which `self(x, t)` is solved."""

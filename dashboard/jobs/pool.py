@@ -26,7 +26,7 @@ CACHE_BYTES = 256 * 2**20
 # A job that kills two workers in a row is probably what kills them.
 ATTEMPTS = 2
 # Long work yields the processor to the server, the browser and the quick worker.
-BULK_NICENESS = 10
+BULK_NICENESS = 5
 ONE_THREAD = (
     "OPENBLAS_NUM_THREADS",
     "OMP_NUM_THREADS",
@@ -203,7 +203,10 @@ class Pool:
             del self._unfinished[job.key]
 
     def _next(self, lane: Lane) -> Job | None:
-        """Quick jobs go to the quick worker when it is free, since it holds their Solution."""
+        """Quick jobs go to the quick worker when it is free. While it works, it has a core."""
+        busy = sum(other.job is not None for other in self.lanes)
+        if not lane.quick and busy >= max(self.workers, 2):
+            return None
         awaited = {other.fitting for other in self.lanes} - {None}
         jobs = [job for job in self._waiting if job.subject not in awaited]
         if lane.quick:

@@ -1,12 +1,29 @@
-"""Two mends to the way Panel 1.9 writes to a browser."""
+"""Mends to the way Panel 1.9 and Bokeh 3.9 write to a browser."""
 
+import base64
+import gzip
 import logging
 from typing import Any
 
+from bokeh.core.serialization import Serializer
 from panel.io import document as outbox
 from tornado.websocket import WebSocketClosedError
 
+SMALL_BYTES = 2**14
+
 _dispatch = getattr(outbox, "_dispatch_msgs", None)
+_attach = getattr(Serializer, "_encode_bytes", None)
+
+
+def _encode_bytes(serializer: Serializer, data: bytes | memoryview) -> Any:
+    """A small array goes inside its message. Attached, it would cost two websocket frames."""
+    assert _attach is not None
+    if memoryview(data).nbytes > SMALL_BYTES:
+        return _attach(serializer, data)
+    return {
+        "type": "bytes",
+        "data": base64.b64encode(gzip.compress(bytes(data), 0, mtime=1)).decode(),
+    }
 
 
 async def _dispatch_all(document: Any) -> None:
@@ -29,3 +46,5 @@ def mend_delivery() -> None:
     logging.getLogger("asyncio").addFilter(_worth_logging)
     if _dispatch is not None:
         outbox._dispatch_msgs = _dispatch_all
+    if _attach is not None:
+        Serializer._encode_bytes = _encode_bytes

@@ -1,10 +1,59 @@
-// Two shortcuts through BokehJS, which together were most of the browser's time on each update.
+// Shortcuts through BokehJS, which together save most of the browser's time on each update.
 // With a BokehJS that is arranged otherwise they are skipped, and the page is merely slower.
 try {
   // Canvases are never styled through CSS here, and each look-up forces the styles to be redone.
   Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
 
-  // Every changed title or label lays the whole tab out again. Once for each frame is enough.
+  // Nor does a plot's font size change.
+  const plots = Bokeh.require("models/plots/plot_canvas").PlotView.prototype
+  const fontSize = Object.getOwnPropertyDescriptor(plots, "base_font_size").get
+  Object.defineProperty(plots, "base_font_size", {
+    get() { return this.knownFontSize ??= fontSize.call(this) },
+  })
+
+  // New tick labels or a new title move a plot's frame, but nothing outside the plot.
+  const {_invalidate_layout_if_needed, compute_layout} = plots
+  plots._invalidate_layout_if_needed = function() {
+    this.onlyInside = this.layout?.inner_bbox?.width > 0
+    try {
+      _invalidate_layout_if_needed.call(this)
+    } finally {
+      this.onlyInside = false
+    }
+  }
+  plots.compute_layout = function() {
+    if (!this.onlyInside) return compute_layout.call(this)
+    let top = this
+    while (top.parent?.layout != null) top = top.parent // it may align this plot with others
+    top._compute_layout()
+    top.after_layout()
+  }
+
+  // A colour bar is redrawn, and its plot laid out, whenever its mapper is used.
+  const bars = Bokeh.require("models/annotations/color_bar").ColorBarView.prototype
+  const {_metrics_changed} = bars
+  bars._metrics_changed = function() {
+    const {palette, metrics} = this.color_mapper
+    const shown = [palette, metrics?.min, metrics?.max]
+    if (!this.shown?.every((part, i) => part === shown[i])) _metrics_changed.call(this)
+    this.shown = shown
+  }
+
+  // Each glyph has four spare copies, for selected, unselected, muted and thinned-out points.
+  // Only the plots on which points are picked need them kept up to date.
+  const renderers = Bokeh.require("models/renderers/glyph_renderer").GlyphRendererView.prototype
+  const {set_data} = renderers
+  const SPARES = ["selection_glyph", "nonselection_glyph", "muted_glyph", "decimated_glyph"]
+  const UPKEEP = ["set_data", "set_visuals", "after_visuals", "after_lazy_visuals", "map_data"]
+  renderers.set_data = function(...indices) {
+    const {lod_threshold, toolbar} = this.plot_model
+    const picks = toolbar.tools.some((tool) => /Tap|Draw|Edit|Select/.test(tool.type))
+    if (!picks && lod_threshold == null)
+      for (const spare of SPARES) for (const step of UPKEEP) this[spare][step] = () => {}
+    return set_data.apply(this, indices)
+  }
+
+  // Every changed text lays the whole tab out again. Once for each frame is enough.
   const documents = Bokeh.require("document").Document.prototype
   const layouts = Bokeh.require("models/layouts/layout_dom").LayoutDOMView.prototype
   const {apply_json_patch} = documents

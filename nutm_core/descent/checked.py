@@ -38,6 +38,10 @@ class Checked:
     deformation: Deformation
 
 
+def _goals(tol: float, shares: tuple[float, float]) -> list[float]:
+    return [max(tol * share, FINEST) for share in shares]
+
+
 def _checkpoints(x: Array, t: Array, q: Array, rounding: Array) -> Array:
     """The tile's extremes, its largest and most delicate values, and a spread of the rest."""
     if len(x) <= 3 * CHECKS:
@@ -56,7 +60,7 @@ class _Attempt:
         self, scattering: Scattering, x: Array, t: Array, tol: float, shares: tuple[float, float]
     ) -> None:
         tile, self.x, self.t = Tile.around(x, t), x, t
-        fits, contour = (max(tol * share, FINEST) for share in shares)
+        fits, contour = _goals(tol, shares)
         self.first = Deformation(scattering(fits, False), tile, contour, PRIMARY)
         self.second = Deformation(scattering(fits, True), tile, contour, WITNESS)
         self.floor = 2 * self.first.tol * fits / contour
@@ -88,10 +92,16 @@ class _Attempt:
         )
 
 
+def first_deformation(scattering: Scattering, x: Array, t: Array, tol: float) -> Deformation:
+    """The one that gives q at these points, unless the witness then calls for a finer one."""
+    fits, contour = _goals(tol, SHARES[0])
+    return Deformation(scattering(fits, False), Tile.around(x, t), contour, PRIMARY)
+
+
 def first_fits(scattering: Scattering, tol: float) -> None:
     """Ask for the data that every tile begins with."""
     for witness in (False, True):
-        scattering(max(tol * SHARES[0][0], FINEST), witness)
+        scattering(_goals(tol, SHARES[0])[0], witness)
 
 
 def solve_tile(scattering: Scattering, x: Array, t: Array, tol: float) -> Checked:

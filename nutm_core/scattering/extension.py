@@ -61,7 +61,9 @@ def tabulate(data: list[Function], end: float, tol: float) -> tuple[list[Functio
     panels, values, _ = refine(start, sample, unresolved, MOST_PANELS + int(2 * end))
     order = np.argsort(panels.start)
 
-    tables: list[Function] = [partial(interpolate, panels[order], v) for v in values[order].swapaxes(0, 1)]
+    tables: list[Function] = [
+        partial(interpolate, panels[order], v) for v in values[order].swapaxes(0, 1)
+    ]
     noise = tail(values).max(axis=1) * np.minimum(1, np.sqrt(panels.length))
     return tables, float(noise.max())
 

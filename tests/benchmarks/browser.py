@@ -22,8 +22,10 @@ FULL_ROWS = 128
 RECORD_JS = """name => {
   const source = Bokeh.documents[0].get_model_by_name(name)
   window.shown = []
-  for (const type of ["pointerdown", "keydown"])
-    addEventListener(type, () => { window.moved = performance.now(); shown.length = 0 }, true)
+  const begin = (event) => {
+    if (event.buttons) [window.moved, shown.length] = [performance.now(), 0]
+  }
+  for (const type of ["pointerdown", "pointermove"]) addEventListener(type, begin, true)
   source.properties.data.change.connect(() => {
     const [rows, done] = [source.get_column("image")?.[0]?.shape[0], source.get_column("done")?.[0]]
     const frame = () => shown.push({seconds: (performance.now() - moved) / 1000, rows, done})
@@ -47,13 +49,23 @@ def first_plot(new_tab):
 
 
 def seconds_until(app, condition):
-    script = f"() => shown.find(({{rows, done}}) => {condition})?.seconds"
-    return app.page.wait_for_function(script, polling=50).json_value()
+    """The page itself waits: polling it from here would take a share of the processor."""
+    script = f"""async () => {{
+      let found
+      while (!(found = shown.find(({{rows, done}}) => {condition})))
+        await new Promise((wake) => setTimeout(wake, 50))
+      return found.seconds
+    }}"""
+    return app.page.evaluate(script)
+
+
+def places(app, name, shares):
+    track = app.field(name).locator(".noUi-target").bounding_box()
+    return [(track["x"] + s * track["width"], track["y"] + track["height"] / 2) for s in shares]
 
 
 def slide(app, name, share):
-    track = app.field(name).locator(".noUi-target").bounding_box()
-    app.page.mouse.click(track["x"] + share * track["width"], track["y"] + track["height"] / 2)
+    app.page.mouse.click(*places(app, name, [share])[0])
 
 
 def slider_moves(new_tab, name, shares, **state):
@@ -75,15 +87,20 @@ def slider_moves(new_tab, name, shares, **state):
     return *zip(*new, strict=True), seen
 
 
-def contour_drag(new_tab):
-    app = new_tab().open(tab="descent")
+def contour_drag(new_tab, **state):
+    """Seconds from each move of the pointer, with t's handle held, to the contour for it."""
+    app = new_tab().open(tab="descent", **state)
     app.settle()
     app.page.evaluate(RECORD_JS, "contour")
+    start, *path = places(app, "t", np.linspace(0.1, 0.95, 21))
+    app.page.mouse.click(*start)
+    app.settle()
+    app.page.mouse.down()
     seconds = []
-    for share in np.linspace(0.5, 0.95, 4).tolist() + np.linspace(0.2, 0.75, 4).tolist():
-        slide(app, "t", share)
+    for place in path:
+        app.page.mouse.move(*place)
         seconds.append(seconds_until(app, "true"))
-        app.settle()
+        time.sleep(0.05)
     app.page.context.close()
     return seconds
 

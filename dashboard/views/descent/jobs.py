@@ -47,6 +47,7 @@ class Contour:
     arrows: list[tuple[complex, float]]
     poles: list[Pole]
     nodes: Array
+    checked: bool
 
     def piece(self, wanted: str) -> str:
         """The name to show: `wanted` if it is in view, or else the most telling, or POLES."""
@@ -75,8 +76,9 @@ class Trace:
 
 
 @functools.lru_cache(maxsize=2)
-def _stages(solution: Any, x: float, t: float) -> dict[str, Any]:
-    return {stage.name: stage for stage in solution.stages(x, t)}
+def _stages(solution: Any, x: float, t: float, checked: bool) -> dict[str, Any]:
+    found = solution.stages(x, t) if checked else solution._first_stages(x, t)
+    return {stage.name: stage for stage in found}
 
 
 def _choose(names: list[str], wanted: str) -> str:
@@ -101,13 +103,16 @@ def _segments(parts: list[Stroke], window: Window) -> dict[str, Any]:
     """Short segments, each with the largest entry of |J − I| at its middle."""
     nothing: Array = np.empty(0)
     starts, ends, sizes, names = [nothing], [nothing], [nothing], []
-    for stroke in parts:
-        count = max(FEWEST, int(SHADES * stroke.length / (2 * window.across)))
-        k = np.linspace(stroke.start, stroke.end, count + 1)
-        starts.append(k[:-1])
-        ends.append(k[1:])
-        sizes.append(_sizes(stroke, (k[:-1] + k[1:]) / 2))
-        names += [stroke.name] * count
+    for name in dict.fromkeys(stroke.name for stroke in parts):
+        alike = [stroke for stroke in parts if stroke.name == name]  # they have one jump
+        for stroke in alike:
+            count = max(FEWEST, int(SHADES * stroke.length / (2 * window.across)))
+            k = stroke.start + (stroke.end - stroke.start) * np.arange(count + 1) / count
+            starts.append(k[:-1])
+            ends.append(k[1:])
+        middles = (np.concatenate(starts[-len(alike) :]) + np.concatenate(ends[-len(alike) :])) / 2
+        sizes.append(_sizes(alike[0], middles))
+        names += [name] * len(middles)
     size = np.concatenate(sizes)
     order = np.argsort(size, kind="stable")  # where two lenses coincide, the stronger is on top
     start, end = np.concatenate(starts)[order], np.concatenate(ends)[order]
@@ -115,8 +120,11 @@ def _segments(parts: list[Stroke], window: Window) -> dict[str, Any]:
     return {key: part.copy() for key, part in columns.items()} | {"name": [names[i] for i in order]}
 
 
-def contour(solution: Any, x: float, t: float, name: str, framing: Framing) -> Contour:
-    stages = _stages(solution, x, t)
+def contour(
+    solution: Any, x: float, t: float, name: str, framing: Framing, checked: bool = True
+) -> Contour:
+    """One that is not `checked` comes sooner, and seldom differs."""
+    stages = _stages(solution, x, t, checked)
     stage, window = stages[name], framing.window(solution.spectrum.poles, x, t)
     parts = strokes(stage, window)
     poles = [Pole(r.location, r.label, r.column + 1, abs(r.constant)) for r in stage.residues]
@@ -142,6 +150,7 @@ def contour(solution: Any, x: float, t: float, name: str, framing: Framing) -> C
         ),
         poles,
         stage.nodes,
+        checked,
     )
 
 
@@ -158,10 +167,18 @@ def _living(parts: list[Stroke]) -> list[Stroke]:
 
 
 def trace(
-    solution: Any, x: float, t: float, name: str, framing: Framing, wanted: str
+    solution: Any,
+    x: float,
+    t: float,
+    name: str,
+    framing: Framing,
+    wanted: str,
+    checked: bool = True,
 ) -> Trace | None:
     """The entry that holds the exponential, or else the first, along a piece where in view."""
-    parts = strokes(_stages(solution, x, t)[name], framing.window(solution.spectrum.poles, x, t))
+    parts = strokes(
+        _stages(solution, x, t, checked)[name], framing.window(solution.spectrum.poles, x, t)
+    )
     chosen = _choose([stroke.name for stroke in parts], wanted)
     parts = [stroke for stroke in parts if stroke.name == chosen]
     parts = [stroke for stroke in parts if not stroke.faded] or parts
@@ -196,5 +213,5 @@ def matrix(
 ) -> tuple[Window, Array]:
     """An entry, such as "12", of the solution of this stage's problem."""
     window = framing.window(solution.spectrum.poles, x, t)
-    values = _stages(solution, x, t)[name].matrix(window.pixels(pixels))
+    values = _stages(solution, x, t, True)[name].matrix(window.pixels(pixels))
     return window, enlarged(values[..., int(entry[0]) - 1, int(entry[1]) - 1], 2)

@@ -1,8 +1,10 @@
 """The tab Steepest descent: the six stages of the contour at the chosen (x, t)."""
 
+import asyncio
 from collections.abc import AsyncIterator
 from typing import Any
 
+import numpy as np
 import panel as pn
 
 from dashboard import controls, style
@@ -23,6 +25,8 @@ SCENE = ("problem", "tol", "x", "t", "stage", "zoom", "k_window")
 SLIDER_WIDTH = 200
 # Values of the solution matrix: a first impression, then the picture.
 RESOLUTIONS = (2_500, 40_000)
+# In a drag the contour comes first, and its details wait this long.
+PAUSE_SECONDS = 0.12
 
 
 class DescentView(View):
@@ -40,9 +44,9 @@ class DescentView(View):
         )
         self.feeds = [
             self.feed(self.compute_contour, self.draw_contour, *SCENE),
-            self.feed(self.compute_trace, self.jump.draw, *SCENE, "piece"),
             self.feed(self.compute_colours, self.plane.colour, *SCENE, "backdrop"),
         ]
+        self.details = self.feed(self.compute_details, self.draw_details, "piece")
         self.free = [*point.sliders(self, SLIDER_WIDTH), point.play_button(self)]
         self.ray = Ray(self, SLIDER_WIDTH).widgets
         self.watch(self.arrange, "on_ray", "backdrop")
@@ -70,10 +74,18 @@ class DescentView(View):
         return store.x, store.t, store.stage, Framing(store.zoom, store.k_window, self.plane.aspect)
 
     async def compute_contour(self) -> Any:
-        return await self.run(jobs.contour, *self.scene(), priority=QUICK, fitted=True)
+        return await self.run(jobs.contour, *self.scene(), False, priority=QUICK, fitted=True)
 
-    async def compute_trace(self) -> Any:
-        return await self.run(jobs.trace, *self.scene(), self.store.piece)
+    async def compute_details(self) -> AsyncIterator[jobs.Trace | jobs.Contour | None]:
+        """The jump along a piece. Then the contour again, if its error estimate refines it."""
+        await asyncio.sleep(PAUSE_SECONDS)
+        if (shown := self.contour) is None:
+            return
+        scene, options = self.scene(), (self.store.piece, shown.checked)
+        yield await self.run(jobs.trace, *scene, *options, priority=QUICK, fitted=True)
+        checked = await self.run(jobs.contour, *scene, True, fitted=True)
+        if not np.array_equal(checked.segments["size"], shown.segments["size"], equal_nan=True):
+            yield checked
 
     async def compute_colours(self) -> AsyncIterator[Any]:
         scene, entry = self.scene(), self.store.backdrop
@@ -89,6 +101,13 @@ class DescentView(View):
         self.chart.heading.text = words.heading(contour)
         self.words.object = words.explain(contour)
         self.select()
+        self.details.start()
+
+    def draw_details(self, found: jobs.Trace | jobs.Contour | None) -> None:
+        if isinstance(found, jobs.Contour):
+            self.draw_contour(found)
+        else:
+            self.jump.draw(found)
 
     def select(self) -> None:
         if self.contour is not None:

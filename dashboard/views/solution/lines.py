@@ -41,13 +41,28 @@ async def along_x(view: View, t: float) -> Line:
     return _line(x, found.q[0], aliased[0], found.error[0], tol)
 
 
-async def along_t(view: View, x: float, slope: bool = False) -> Line:
-    """q, or with `slope` q_x, through the window at one x."""
-    store = view.store
-    start, end = store.times()
+def _times(view: View, x: float) -> Array:
+    start, end = view.store.times()
     contours = x * math.log(end / max(start, end / 4)) / reach(end)
-    t = np.linspace(start, end, POINTS if contours < FEW_POINTS else FEW_POINTS)
-    lam, tol = store.problem.lam, store.tol
-    found = await view.run(work.slice_in_t, x, t, fitted=True)
+    return np.linspace(start, end, POINTS if contours < FEW_POINTS else FEW_POINTS)
+
+
+async def along_t(view: View, x: float, slope: bool = False) -> Line:
+    """q, or with `slope` q_x, through the window at one x. It lets a picture go first."""
+    t, lam, tol = _times(view, x), view.store.problem.lam, view.store.tol
+    found = await view.run(work.slice_in_t, x, t, priority=jobs.BACKGROUND, fitted=True)
     aliased = under_sampled(found.q, found.qx, lam, work.NEIGHBOUR, t[1] - t[0])
     return _line(t, (found.qx if slope else found.q)[:, 0], aliased[:, 0], found.error[:, 0], tol)
+
+
+async def roughly_along_t(view: View, x: float) -> Line | None:
+    """A preview of `along_t`, on fewer times."""
+    t, problem = _times(view, x), view.store.problem
+    t = np.linspace(t[0], t[-1], FEW_POINTS)
+    points = np.tile([x, x + work.NEIGHBOUR], len(t)), t.repeat(2)
+    found = await view.submit(work.preview, problem, *points, priority=jobs.QUICK, cache=False)
+    if found is None:
+        return None
+    q, qx = found.reshape(2, -1, 2)
+    aliased = under_sampled(q, qx, problem.lam, work.NEIGHBOUR, t[1] - t[0])
+    return Line(t, q[:, 0], aliased[:, 0], np.zeros(len(t), dtype=bool))

@@ -81,6 +81,29 @@ class Picture:
         return replace(self, x=x, t=t, q=self.q[at], error=self.error[at], aliased=self.aliased[at])
 
 
+class Sampler:
+    """Starts on the sectors of a grid at once. Few are queued, so that others get their turn."""
+
+    def __init__(self, view: View, x: Array, t: Array, priority: jobs.Priority) -> None:
+        self.view, self.priority, self.waiting = view, priority, sectors(x, t)
+        self.running: dict[asyncio.Future[Any], Sector] = {}
+        self._top_up()
+
+    def _top_up(self) -> None:
+        room = max(jobs.pool().workers + (-1 if self.priority is jobs.BACKGROUND else 1), 1)
+        options: dict[str, Any] = dict(priority=self.priority, cache=False, fitted=True)
+        for sector in itertools.islice(self.waiting, room - len(self.running)):
+            self.running[self.view.run(sample, sector.x, sector.t, **options)] = sector
+
+    async def finished(self) -> AsyncIterator[tuple[Sector, Samples]]:
+        while self.running:
+            done, _ = await asyncio.wait(self.running, return_when=asyncio.FIRST_COMPLETED)
+            found = [(self.running.pop(job), job.result()) for job in done]
+            self._top_up()
+            for pair in found:
+                yield pair
+
+
 class Painter:
     """The pictures of the store's problem and window, as they were when it was made."""
 
@@ -93,11 +116,8 @@ class Painter:
 
     async def pictures(self, screen: Callable[[], tuple[int, int]]) -> AsyncIterator[Picture]:
         """Ever better pictures. `screen` is asked for its size late, once the page is laid out."""
-        picture = jobs.pool().recall(digest(self.key, FULL))
-        if picture is None and (picture := await self._preview()) is not None:
+        async for picture in self._fill(FULL, None, jobs.NORMAL):
             yield picture
-        async for better in self._fill(FULL, picture, jobs.NORMAL):
-            yield (picture := better)
         size = np.maximum(screen(), FULL)
         if (size > FULL).any():
             async for better in self._fill((int(size[0]), int(size[1])), picture, jobs.BACKGROUND):
@@ -137,6 +157,9 @@ class Painter:
             return
         picture = self._blank(size)
         x, t = picture.x, picture.t
+        sampler = Sampler(self.view, x, t, priority)
+        if before is None and (before := await self._preview()) is not None:
+            yield before
         if before is not None:
             picture = replace(before.resampled(x, t), cause=None)
         steps = x[1] - x[0], t[1] - t[0]
@@ -144,7 +167,7 @@ class Painter:
         qx = np.zeros_like(picture.q)
         finished: Counter[int] = Counter()
         points, drawn = 0, time.monotonic()
-        async for sector, samples in self._sample(x, t, priority):
+        async for sector, samples in sampler.finished():
             rows = sector.rows
             for grid, new in (
                 (picture.q, samples.q),
@@ -166,22 +189,3 @@ class Painter:
         jobs.pool().remember(key, picture)
         self.view.progress = None
         yield picture
-
-    async def _sample(
-        self, x: Array, t: Array, priority: jobs.Priority
-    ) -> AsyncIterator[tuple[Sector, Samples]]:
-        """The grid's sectors as they are finished. Few are queued, so others get their turn."""
-        waiting = sectors(x, t)
-        room = max(jobs.pool().workers + (-1 if priority is jobs.BACKGROUND else 1), 1)
-        running: dict[asyncio.Future[Any], Sector] = {}
-        while True:
-            for sector in itertools.islice(waiting, room - len(running)):
-                job = self.view.run(
-                    sample, sector.x, sector.t, priority=priority, cache=False, fitted=True
-                )
-                running[job] = sector
-            if not running:
-                return
-            finished, _ = await asyncio.wait(running, return_when=asyncio.FIRST_COMPLETED)
-            for job in finished:
-                yield running.pop(job), job.result()

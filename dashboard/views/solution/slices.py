@@ -1,6 +1,8 @@
 """q along the two lines through the chosen point, and its value there."""
 
+import asyncio
 import math
+from collections.abc import AsyncIterator
 from typing import Any
 
 import numpy as np
@@ -14,10 +16,11 @@ from dashboard.views import point
 from dashboard.views.base import View
 from dashboard.views.solution import jobs as work
 from dashboard.views.solution.curves import Curves
-from dashboard.views.solution.lines import Line, along_t, along_x
+from dashboard.views.solution.lines import Line, along_t, along_x, roughly_along_t
 from nutm_core.arrays import Array
 
 WALLS = ("dirichlet", "neumann", "robin")
+PREVIEW_AFTER_SECONDS = 0.3  # a slice in t needs a contour for each halving of t
 
 
 def reading(x: float, t: float, q: complex, error: float) -> str:
@@ -81,10 +84,18 @@ class Slices(View):
         line = await along_x(self, t)
         return line, f"At t = {short(t)}", await self.compare(line.s, t)
 
-    async def onwards(self) -> tuple[Any, ...]:
+    async def onwards(self) -> AsyncIterator[tuple[Any, ...]]:
         x = self.store.x
-        line = await along_t(self, x)
-        return line, f"At x = {short(x)}", await self.compare(x, line.s)
+        title, exact = f"At x = {short(x)}", asyncio.ensure_future(along_t(self, x))
+        try:
+            await asyncio.wait([exact], timeout=PREVIEW_AFTER_SECONDS)
+            rough = None if exact.done() else await roughly_along_t(self, x)
+            if rough is not None and not exact.done():
+                yield rough, f"{title} (preview)", None
+            line = await exact
+        finally:
+            exact.cancel()
+        yield line, title, await self.compare(x, line.s)
 
     async def compare(self, x: Any, t: Any) -> tuple[str, Array] | None:
         """A name and |q| for the linear equation, or for spectral data the solitons alone."""
