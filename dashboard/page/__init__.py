@@ -27,12 +27,12 @@ from dashboard.views.statement import Statement
 TITLE = "nutm: NLS on the half-line"
 OPENING_PRESET = "soliton-and-radiation"
 
-# Browsers refuse a flood of history changes, so the address waits for a pause in a drag.
+# Browsers refuse a flood of history changes, so in a drag the address follows only this often.
+ADDRESS_MS = 300
 MIRROR_JS = """
 const [query, dark, drawer] = mirror.tags
 Object.assign(document.documentElement.dataset, {dark, drawer})
-clearTimeout(window.addressTimer)
-window.addressTimer = setTimeout(() => history.replaceState(null, "", "?" + query), 200)
+history.replaceState(null, "", "?" + query)
 """
 LOST_JS = 'document.getElementById("lost").hidden = false'
 
@@ -74,10 +74,18 @@ class Mirror(View):
         self.model.js_on_change("tags", script)
         if document := pn.state.curdoc:
             document.js_on_event("connection_lost", CustomJS(code=LOST_JS))
-        self.watch(self.update, *self.store.state())
+        self.owed = False
+        self.watch(self.update, "dark", "drawer")
+        self.watch(self.update_soon, *self.store.state())
         return self.model
 
+    def update_soon(self) -> None:
+        if self._document is not None and not self.owed:
+            self.owed = True
+            self._document.add_timeout_callback(lambda: self.later(self.update), ADDRESS_MS)
+
     def update(self) -> None:
+        self.owed = False
         self.model.tags = [url.query(self.store), self.store.dark, self.store.drawer]
 
 

@@ -39,6 +39,35 @@ try {
     this.shown = shown
   }
 
+  // Each end of a new colour scale recolours an image, though a new image mostly comes with it.
+  const images = Bokeh.require("models/glyphs/image").ImageView.prototype
+  const {_set_data, _paint} = images
+  images._update_image = function() {
+    this.faded = this.image_data != null
+    this.renderer.request_paint()
+  }
+  images._set_data = function(indices) {
+    _set_data.call(this, this.faded ? null : indices)
+    this.faded = false
+  }
+  images._paint = function(...target) {
+    if (this.faded) this._set_data(null)
+    _paint.apply(this, target)
+  }
+
+  // A slider changes one part of the statement, but all its parts are typeset again.
+  const provider = Bokeh.require("models/text/providers").default_provider
+  const typeset = new Map()
+  const tex2svg = (...formula) => {
+    const key = JSON.stringify(formula)
+    if (typeset.size > 200) typeset.clear()
+    if (!typeset.has(key)) typeset.set(key, provider._mathjax.tex2svg(...formula))
+    return typeset.get(key).cloneNode(true)
+  }
+  Object.defineProperty(provider, "MathJax", {
+    get() { return this._mathjax && {...this._mathjax, tex2svg} },
+  })
+
   // Each glyph has four spare copies, for selected, unselected, muted and thinned-out points.
   // Only the plots on which points are picked need them kept up to date.
   const renderers = Bokeh.require("models/renderers/glyph_renderer").GlyphRendererView.prototype

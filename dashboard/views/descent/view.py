@@ -25,8 +25,8 @@ SCENE = ("problem", "tol", "x", "t", "stage", "zoom", "k_window")
 SLIDER_WIDTH = 200
 # Values of the solution matrix: a first impression, then the picture.
 RESOLUTIONS = (2_500, 40_000)
-# In a drag the contour comes first, and its details wait this long.
-PAUSE_SECONDS = 0.12
+# In a drag the contour comes first. Its details wait for a pause, but not for ever.
+PAUSE_SECONDS, MOST_PAUSES = 0.2, 3
 
 
 class DescentView(View):
@@ -78,7 +78,11 @@ class DescentView(View):
 
     async def compute_details(self) -> AsyncIterator[jobs.Trace | jobs.Contour | None]:
         """The jump along a piece. Then the contour again, if its error estimate refines it."""
-        await asyncio.sleep(PAUSE_SECONDS)
+        for _ in range(MOST_PAUSES):
+            scene = self.scene()
+            await asyncio.sleep(PAUSE_SECONDS)
+            if scene == self.scene():
+                break
         if (shown := self.contour) is None:
             return
         scene, options = self.scene(), (self.store.piece, shown.checked)
