@@ -266,7 +266,8 @@ class Deformation:
             largest = np.abs(self.probes.w).max(axis=0)
             peaks = np.tile(2 * self.data.poles[self.active].imag, 2)  # reached between corners
             largest[len(self._points) :] = np.maximum(largest[len(self._points) :], peaks)
-            self.family.compress(largest, self.small)
+            # A barrier magnifies an error in the operator far less than one in r.
+            self.family.compress(largest, 3 * np.sqrt(self.small * self.tol))
 
     def batches(self, x: Array, t: Array) -> list[tuple[Array, Array]]:
         """The points in groups to solve together."""

@@ -105,7 +105,10 @@ class Family:
         return u
 
     def compress(self, largest: Array, tol: float) -> None:
-        """Prepare for many members whose weights are at most `largest`: K has a low rank."""
+        """Prepare for many members whose weights are at most `largest`: K has a low rank.
+
+        From then on, `tol` is the accuracy of every solve.
+        """
         if self._tried or len(self.points) <= 2 * SMALL:
             return
         self._tried = True
@@ -122,20 +125,21 @@ class Family:
         if rank <= count - SPARE:
             basis = basis[:, :rank]
             left = (scaled @ basis.conj()) * (size / scale)[:, None]
-            self._factors = left, basis.T / scale, float(np.linalg.norm(scale))
+            strength = float(np.linalg.norm(scale))
+            self._factors = left, basis.T / scale, max(tol / strength, 1e-15 * strength)
 
     def _krylov(self, w: Array, tol: float) -> tuple[Array, Array]:
         """u, and which rows have not converged."""
         steps = min(KRYLOV_STEPS + len(self.points) // 10, len(self.points))
         inward = self.sign * w.conj()
         if self._factors is not None:
-            left, right, strength = self._factors
+            left, right, allowed = self._factors
             mirror_left, mirror_right = left.conj(), right.conj()
 
             def through(source: Array) -> Array:
                 return ((source @ mirror_left) @ mirror_right * w) @ left
 
-            goal = np.full(len(w), max(tol / strength, 1e-15 * strength))
+            goal = np.full(len(w), allowed)
             z, residual = gmres(
                 lambda z: through(z @ right * inward), -through(inward), goal, steps
             )

@@ -6,6 +6,8 @@ import numpy as np
 
 from nutm_core.arrays import Array
 
+FALLEN = 1e-3  # once a residual has fallen by this factor, a long recurrence loses orthogonality
+
 
 def _project_out(known: Array, vector: Array) -> Array:
     """Take from each row of `vector` its parts along those `known`, and return their sizes."""
@@ -33,7 +35,7 @@ def gmres(
         steps, vector = j + 1, apply(basis[j])
         known = basis[:steps].swapaxes(0, 1)
         column = _project_out(known, vector)
-        if j >= 6:  # long recurrences lose orthogonality
+        if j >= 6 and null[:, 0].real.min() < FALLEN:
             column += _project_out(known, vector)
         column[:, j] += 1
         height = np.sqrt(np.vecdot(vector, vector).real) + 1e-150
