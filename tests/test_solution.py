@@ -209,3 +209,17 @@ def test_bad_points(paper, x, t, cause):
 def test_bad_tolerances(paper, tol):
     with pytest.raises(nutm.InputError, match="tol"):
         nutm.solve(paper.problem, tol)
+
+
+def test_a_refused_fit_is_not_tried_again(monkeypatch):
+    solution, tries = solve("x*exp(-x**2)", -1, DIRICHLET), []
+
+    def refuse(*_):
+        tries.append(1)
+        raise nutm.AccuracyError("too many poles")
+
+    monkeypatch.setattr("nutm_core.scattering.wall.fit", refuse)
+    for t in (1, 5):
+        with pytest.raises(nutm.AccuracyError, match="too many poles"):
+            solution(1, t)
+    assert len(tries) == 1

@@ -13,6 +13,9 @@ from nutm_core.arrays import Array
 from nutm_core.descent.deformation import Deformation
 from nutm_core.descent.solitons import log_factors
 
+CLOSE = 0.01  # of their heights: two poles this near lose digits to each other in the dressing
+NOISE = 4e-15  # in an interpolated row
+
 
 class Dressing:
     """The rows of `bare` are q₀, its slope, Φ₁₂ at the poles and their conjugates, and Φ₁₁ at the
@@ -24,9 +27,8 @@ class Dressing:
         self.waves = 2 + 2 * len(self.poles)
         self._flips = np.where(active, 0.5, deformation.corner_flips[0])
         self._coupling = log_factors(deformation.data.poles, self.poles)
-        # A close neighbour magnifies what rounding does to a pole.
-        crowding = np.exp(-self._coupling.real[active].min(axis=0, initial=0) / 2)
-        self._heights = 2 * self.poles.imag * deformation.presence[active] * crowding
+        self._heights = 2 * self.poles.imag * deformation.presence[active]
+        self.crowded = self._coupling.real[active].min(initial=0) < 2 * np.log(CLOSE)
 
     def bare(self, x: Array, t: Array) -> tuple[Array, float]:
         """The rows at these points, and the most that rounding does to them."""
@@ -39,18 +41,30 @@ class Dressing:
             u, v = solved.family.at_last_poles(members, count)
             rows.append(np.vstack([q, qx, v.T, u.T]))
             rounding = max(rounding, error.real.max())
-        effects = np.zeros((1, len(solved.family.points)))
-        effects[0, w.shape[1] :] = np.tile(self._heights / 2, 2)
-        latest = solved.rounding(effects, x.max(keepdims=True), t.max(keepdims=True))
-        return np.hstack(rows), rounding + float(latest[0])
+        return np.hstack(rows), rounding
 
     def leverage(self, rows: Array) -> Array:
         """How much q moves for an error in each row."""
         size = np.abs(rows[2:]).reshape(4, len(self.poles), rows[0].size).max(axis=(0, 2))
         return np.concatenate([[1, 0], np.tile(2 * self._heights * size, 4)])
 
-    def dress(self, rows: Array, x: Array, t: Array) -> tuple[Array, Array]:
-        """q and q_x from the rows."""
+    def rounding(self, rows: Array, x: Array, t: Array) -> float:
+        """The most that rounding does in `dress`, found by disturbing its input that much."""
+        solved, count = self.deformation, len(self.poles)
+        if not count:
+            return 0.0
+        size = len(solved.family.points)
+        each = np.eye(count, size, size - 2 * count)
+        slips = solved.rounding(each, x.max(keepdims=True), t.max(keepdims=True))
+        turns = np.exp(2j * np.pi * np.random.default_rng(0).random((len(rows) + count, len(x))))
+        shaken = rows + NOISE * np.abs(rows).max(axis=1, keepdims=True) * turns[count:]
+        moved = self.dress(shaken, x, t, slips[:, None] * turns[:count])[0]
+        return float(np.abs(moved - self.dress(rows, x, t)[0]).max())
+
+    def dress(
+        self, rows: Array, x: Array, t: Array, slip: Array | float = 0
+    ) -> tuple[Array, Array]:
+        """q and q_x from the rows. `slip` is a relative change in each pole's constant."""
         q, qx, z, solved = rows[0], rows[1], self.poles, self.deformation
         if not len(z):
             return q, qx
@@ -59,7 +73,7 @@ class Dressing:
         log = (solved.strengths(x, t)[:, solved.active] + self._flips @ self._coupling).T
         large = log.real > 0
         small = np.exp(np.where(large, -log, log))
-        first, second = np.where(large, small, 1), 1j * np.where(large, 1, small)
+        first, second = np.where(large, small, 1), 1j * (1 + slip) * np.where(large, 1, small)
         top = u * first + v * second
         bottom = u_mirrored.conj() * second - lam * v_mirrored.conj() * first
         for j, pole in enumerate(z):

@@ -63,6 +63,7 @@ class Sheet:
     def __init__(self, tile: Tile, x: Array, t: Array) -> None:
         self._x, self._t = x, t
         self._middle, self._half = _halved(*np.array([tile.across, np.log(tile.times)]).T)
+        self.is_ray = not self._half[0]
 
     def size(self, lengths: list[int]) -> int:
         return lengths[0] * lengths[1]
@@ -80,7 +81,7 @@ class Sheet:
         """For each direction, what each degree can add to a value."""
         return [sizes.sum(axis=1), sizes.sum(axis=0)]
 
-    def values(self, series: Array, part: slice) -> Array:
+    def values(self, series: Array, part: Array | slice) -> Array:
         """The rows at this part of the points."""
         x, t, (_, n, m) = self._x[part], self._t[part], series.shape
         local = _local(np.stack([x / t, np.log(t)], axis=1), self._middle, self._half)
@@ -118,7 +119,7 @@ class Lines:
     def profiles(self, sizes: Array) -> list[Array]:
         return [sizes.max(axis=1)]
 
-    def values(self, series: Array, part: slice) -> Array:
+    def values(self, series: Array, part: Array | slice) -> Array:
         line = self._line[part]
         local = _local(self._along[part], self._middle[line], self._half[line])
         basis = _basis(local, series.shape[1])

@@ -16,6 +16,7 @@ from nutm_core.descent.grids import LONGEST, Lines, Sheet
 SHARE = 0.9  # of the points asked for: a grid may cost this many solves
 FEW_LINES = 1.7  # lines may begin this much dearer than a sheet, since their number cannot grow
 BLOCK = 2048
+SOME = 64  # points of each kind that show what rounding does to the solitons
 GROWTH = 1.6  # of a length in one step: coefficients often fall faster than they begin to
 TAIL = 3  # coefficients that judge a series: one or two may be small by chance
 NEAR_MISS = 8.0  # a series whose tail is within this factor of its goal is long enough
@@ -24,7 +25,7 @@ NEAR_MISS = 8.0  # a series whose tail is within this factor of its goal is long
 def _needed(profile: Array, tol: float) -> int:
     """The length at which these coefficients would fall below `tol`, by their decay so far."""
     count, last = len(profile), profile[-TAIL:].max()
-    if last < NEAR_MISS * tol:
+    if count == 1 or last < NEAR_MISS * tol:
         return count
     earlier = (count - 1) // 2
     rate = np.log(profile[earlier - 1 :].max() / last) / (count - TAIL - earlier + 1)
@@ -39,6 +40,17 @@ def _shortest(solve: Deformation) -> list[int]:
     travel = np.array([np.ptp(across) * (late or 1) + 0 * speed, (late - early) * speed])
     seen = 2 * np.sqrt((2 * points.imag * travel).max(axis=1, initial=0))
     return [int(n) for n in np.maximum(seen, (2 * digits + 4, max(digits, 2) + 4))]
+
+
+def _first_grid(solve: Deformation, x: Array, t: Array) -> tuple[Lines | Sheet, list[int]]:
+    shortest, lines = _shortest(solve), Lines(x, t)
+    along = [max(shortest) if lines.in_time else shortest[0]]
+    if len(lines.levels) > 1:
+        sheet = Sheet(solve.tile, x, t)
+        lengths = [1 if sheet.is_ray else shortest[0], shortest[1]]
+        if lines.size(along) > FEW_LINES * sheet.size(lengths):
+            return sheet, lengths
+    return lines, along
 
 
 def _wave(x: Array, t: Array) -> Array:
@@ -74,19 +86,35 @@ class _Interpolant:
             sizes = (np.abs(series) * leverage[:, None, None]).max(axis=0)
             profiles = self.grid.profiles(np.fmin(sizes, 1e100))
             wanted = [_needed(profile, goal) for profile in profiles]
-            tail = max(profile[-TAIL:].max() for profile in profiles)
+            tail = max(profile[-TAIL:].max() for profile in profiles if len(profile) > 1)
             forms.append((prod(wanted), tail, demodulated, wanted, series))
         _, tail, self.demodulated, self.wanted, self.series = min(forms)
         self.error = 3 * self._rounding + 1.5 * max(goal, tail)
 
-    def __call__(self, x: Array, t: Array) -> Array:
-        out = np.full((3, len(x)), self.error, dtype=complex)
+    def _at(self, x: Array, t: Array, part: Array | slice) -> tuple[Array, Array, Array]:
+        rows = self.grid.values(self.series, part)
+        if self.demodulated:
+            rows[: self.dressing.waves] *= _wave(x[part], t[part])
+        return rows, x[part], t[part]
+
+    def __call__(self, x: Array, t: Array) -> Array | None:
+        """None if close poles make the dressing less accurate than a solve."""
+        out, dressing = np.empty((3, len(x)), dtype=complex), self.dressing
         for i in range(0, len(x), BLOCK):
             part = slice(i, i + BLOCK)
-            rows = self.grid.values(self.series, part)
-            if self.demodulated:
-                rows[: self.dressing.waves] *= _wave(x[part], t[part])
-            out[:2, part] = self.dressing.dress(rows, x[part], t[part])
+            out[:2, part] = dressing.dress(*self._at(x, t, part))
+        out[2] = self.error
+        if len(dressing.poles):
+            peaks = np.argsort(np.abs(out[0]))[-SOME:]
+            some = np.append(peaks, np.arange(0, len(x), 1 + len(x) // SOME))
+            rounding = dressing.rounding(*self._at(x, t, some))
+            solve = dressing.deformation
+            if dressing.crowded and not rounding < solve.tol:  # that figure is cautious: measure
+                q, _, own = solve(x[some], t[some])
+                rounding = float((np.abs(q - out[0, some]) + own.real).max())
+                if not rounding < 4 * solve.tol:
+                    return None
+            out[2] += 3 * rounding
         return out
 
 
@@ -94,16 +122,10 @@ def interpolate(solve: Deformation, x: Array, t: Array) -> Array | None:
     """What `solve(x, t)` would return, or None if solving every point is no dearer."""
     if len(x) < 6 - 2.5 * np.log10(solve.tol):
         return None
-    lengths, lines = _shortest(solve), Lines(x, t)
-    along = [max(lengths) if lines.in_time else lengths[0]]
-    grid: Lines | Sheet = lines
-    if lines.size(along) > FEW_LINES * prod(lengths):
-        grid = Sheet(solve.tile, x, t)
-    else:
-        lengths = along
+    grid, lengths = _first_grid(solve, x, t)
     solve.expect(min(len(x), 2 * grid.size(lengths)))
     found, wanted, done = _Interpolant(Dressing(solve), grid), lengths, 0
-    while grid.size(wanted) - done < SHARE * len(x) > done and max(lengths) <= LONGEST:
+    while max(grid.size(wanted) - done, done) < SHARE * len(x) and max(lengths) <= LONGEST:
         found.extend(lengths)
         if found.wanted == lengths:
             return found(x, t)

@@ -19,6 +19,16 @@ from playwright.sync_api import sync_playwright
 harness = runpy.run_path(str(Path(__file__).parents[1] / "browser" / "conftest.py"))
 
 FULL_ROWS = 128
+# Each slider's name, the shares of its length to move it to, and the page's state.
+RHO, HEIGHT = (0.78, 0.97, 0.52, 0.88), (0.3, 0.65, 0.4, 0.55)
+SLIDERS = {
+    "ρ, the opening example": ("rho", RHO, dict(preset="soliton-and-radiation")),
+    "ρ, a pure soliton": ("rho", RHO, dict(preset="robin-bounce")),
+    "ρ, a bound state": ("rho", (0.2, 0.35, 0.45, 0.7), dict(preset="bound-state")),
+    "Height of one of two solitons": ("eta1", HEIGHT, dict(initial="solitons2", lam=1)),
+    "Height of a focusing packet at x = 5": ("A", HEIGHT, dict(initial="gaussian", lam=1)),
+    "Height of a defocusing packet at x = 5": ("A", (0.3, 0.6, 0.9), dict(initial="gaussian")),
+}
 RECORD_JS = """name => {
   const source = Bokeh.documents[0].get_model_by_name(name)
   window.shown = []
@@ -51,10 +61,12 @@ def first_plot(new_tab):
 def seconds_until(app, condition):
     """The page itself waits: polling it from here would take a share of the processor."""
     script = f"""async () => {{
-      let found
-      while (!(found = shown.find(({{rows, done}}) => {condition})))
+      for (let turn = 0; turn < 1200; turn++) {{
+        const found = shown.find(({{rows, done}}) => {condition})
+        if (found) return found.seconds
         await new Promise((wake) => setTimeout(wake, 50))
-      return found.seconds
+      }}
+      throw new Error("nothing was shown within a minute")
     }}"""
     return app.page.evaluate(script)
 
@@ -146,9 +158,9 @@ def many_tabs(new_tab, server, count):
     return correct, released() - gone, before, peak, megabytes()
 
 
-def row(what, target, seconds):
-    middle = statistics.median(seconds)
-    print(f"| {what} | {target:g} s | {middle:.2f} s | {max(seconds):.2f} s |", flush=True)
+def row(what, *samples):
+    cells = (f"{statistics.median(seconds):.2f} ({max(seconds):.2f})" for seconds in samples)
+    print(f"| {what} | {' | '.join(cells)} |", flush=True)
 
 
 def main(tabs):
@@ -163,20 +175,15 @@ def main(tabs):
 
         try:
             time.sleep(2)  # for the workers to start
-            print("| At 1280 × 720 | Target | Median | Worst |\n| --- | --- | --- | --- |")
-            row("First plot after opening the page", 4, [first_plot(new_tab) for _ in range(3)])
-            shares = (0.78, 0.97, 0.52, 0.88)
-            cases = {
-                "ρ of the opening example": ("rho", shares, dict(preset="soliton-and-radiation")),
-                "ρ under a pure soliton": ("rho", shares, dict(preset="robin-bounce")),
-                "height of a packet at x = 5": ("A", (0.3, 0.65), dict(initial="gaussian", lam=1)),
-            }
-            for title, (name, moves, state) in cases.items():
+            print("Seconds at 1280 × 720: the median, and the worst.\n")
+            print("| Event | Time |\n| --- | --- |")
+            row("First plot after opening the page", [first_plot(new_tab) for _ in range(3)])
+            for preset in ("dirichlet-surface", "soliton-and-radiation"):
+                row(f"Contour in a drag of t, `{preset}`", contour_drag(new_tab, preset=preset))
+            print("\n| Slider | Coarse | Full | Seen before |\n" + "| --- " * 4 + "|")
+            for title, (name, moves, state) in SLIDERS.items():
                 coarse, full, seen = slider_moves(new_tab, name, moves, **state)
-                row(f"Slider, {title}: coarse surface", 0.5, coarse)
-                row(f"Slider, {title}: full surface", 2, full)
-                row(f"Slider, {title}: a state seen before", 0.2, seen)
-            row("Contour after t moves", 0.1, contour_drag(new_tab))
+                row(title, coarse, full, seen)
             if tabs:
                 print("\nThe server's memory is given without its cache.")
                 print("\n| Tabs | Right answers | Released | Before | Open | Closed |")

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from dashboard.style import SEQUENTIAL
 from nutm_core.checks.exact import Exact
 
 CASES = json.loads((Path(__file__).parents[1] / "data" / "time_stepping.json").read_text())
@@ -156,3 +157,23 @@ def test_the_linear_overlay_and_the_marks_of_a_missed_tolerance(app):
     app.page.locator("#sidebar").get_by_text("60 samples").wait_for()
     app.until(lambda: app.data("abs-marks")["x"].size > 100)
     assert "only good to" in app.page.locator(".missed > div").inner_text()
+
+
+def test_the_canvas_and_the_colour_bar_follow_a_new_problem(app):
+    """The page's shortcuts through BokehJS must never leave old colours or an old scale."""
+    script = """([x, t]) => {
+      const plot = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name("abs-plot"))
+      const at = [plot.frame.x_scale.compute(x), plot.frame.y_scale.compute(t)]
+      const bar = [...plot.renderer_views.values()].find((view) => view.model.type == "ColorBar")
+      return [bar._major_range.end, ...plot.canvas_view.primary.ctx.getImageData(...at, 1, 1).data]
+    }"""
+
+    def painted(height):
+        top, *colour, _ = app.page.evaluate(script, [1.0, 2.0])
+        expected = bytes.fromhex(SEQUENTIAL[int(256 / np.cosh(height))][1:])
+        return np.isclose(top, height) and abs(np.subtract(colour, list(expected))).max() < 8
+
+    app.open(q0="A*sech(A*x)", parameters="A=1", lam=1, boundary="neumann", x_range="0,3")
+    for height in (1, 2, 0.5):
+        app.type("A", height)
+        app.until(lambda height=height: painted(height))

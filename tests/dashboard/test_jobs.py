@@ -16,6 +16,7 @@ import pytest
 import nutm_core as nutm
 from dashboard.jobs import BACKGROUND, NORMAL, QUICK, WorkerLost
 from dashboard.jobs.pool import Pool, digest
+from nutm_core.checks import exact
 
 ENDLESS = 10**12  # turns of an empty loop: a job that only cancelling can end
 WAIT = 60
@@ -124,3 +125,47 @@ def test_workers_end_with_a_server_that_dies():
         [sys.executable, "-c", code], capture_output=True, timeout=WAIT, check=True
     )
     assert run.stdout.strip().isdigit() and not run.stderr
+
+
+@pytest.fixture(scope="module")
+def pair():
+    two = Pool(workers=2)
+    yield two
+    two.close()
+
+
+def sampled():
+    x = np.linspace(0, 35, 1500)
+    return nutm.Problem(nutm.Samples(x, 1 / np.cosh(x)), 1, nutm.Neumann())
+
+
+SHARED = {
+    "formula": lambda: nutm.Problem("sech(x)", 1, nutm.Neumann()),
+    "samples": sampled,
+    "boundary values": lambda: exact.soliton(0, 0.5, 0).problem(T=2),
+    "spectral data": lambda: nutm.SpectralProblem(1, "0", poles=[0.5j], constants=[-1j]),
+}
+
+
+@pytest.mark.parametrize("name", SHARED)
+def test_one_worker_fits_a_solution_and_the_others_get_a_copy(pair, name):
+    solving = SHARED[name](), 1e-5
+    jobs = [
+        pair.submit(operator.call, 1.0, t, solving=solving, fitted=True) for t in (0.5, 1.0, 2.0)
+    ]
+    for job, t in zip(jobs, (0.5, 1, 2), strict=True):
+        assert abs(job.result(WAIT) - np.exp(1j * t) / np.cosh(1)) < 1e-5
+    # The quick worker has had no job of this problem, and this one makes no fit.
+    fits = operator.attrgetter("spectrum._continued")
+    assert len(pair.submit(fits, solving=solving, priority=QUICK).result(WAIT)) == 2
+
+
+@pytest.mark.parametrize("mishap", ["cancelled", "killed"])
+def test_those_who_wait_for_the_fits_outlive_the_job_that_makes_them(pair, mishap):
+    solving = nutm.Problem("exp(-(x-6)^2)", -1, nutm.Robin(len(mishap))), 1e-9
+    first = pair.submit(operator.call, 5.0, 0.0, solving=solving, fitted=True)
+    while not (fitting := [lane for lane in pair.lanes if lane.fitting]) and not first.done():
+        time.sleep(0.001)
+    second = pair.submit(operator.call, 6.0, 0.0, solving=solving, fitted=True)
+    first.cancel() if mishap == "cancelled" else fitting[0].process.kill()
+    assert abs(second.result(WAIT) - 1) < 1e-9

@@ -2,12 +2,15 @@
 
 import asyncio
 import operator
+from dataclasses import replace
 
 import numpy as np
 import panel as pn
 
+import nutm_core as nutm
 from dashboard.store import Store
 from dashboard.views.base import View
+from dashboard.views.descent.view import DescentView
 from dashboard.views.solution.slices import reading
 from dashboard.views.solution.view import SolutionView
 
@@ -87,3 +90,40 @@ def test_the_solution_tab_works_alone():
 
 def test_a_reading_has_the_digits_that_its_error_allows():
     assert reading(2e6, 1, -0.123456 - 1e-9j, 3e-4) == "q(2e6, 1) = −0.1235 − 0.0000 i ± 3e−4"
+
+
+def test_a_preview_is_labelled_and_the_picture_after_it_is_not():
+    async def scenario():
+        view = SolutionView(Store(**SOLITON, x_range=(0, 3), t_range=(0, 1.5)))
+        root, shown = pn.panel(view).get_root(), []
+        source, caveat = (root.select_one({"name": name}) for name in ("abs", "abs-caveat"))
+        source.on_change("data", lambda attr, old, new: shown.append((new, caveat.visible)))
+        await until(lambda: shown and not caveat.visible)
+        view.close()
+        return shown
+
+    (rough, labelled), *_, (final, still) = asyncio.run(scenario())
+    assert labelled and not still
+    for data, allowed in ((rough, 0.01), (final, 2e-6)):
+        image = data["image"][0]
+        assert abs(image - 1 / np.cosh(np.linspace(0, 3, image.shape[1]))).max() < allowed
+
+
+def test_a_contour_that_the_error_estimate_refines_is_drawn_again():
+    class Hasty(DescentView):
+        async def compute_contour(self):
+            first = await super().compute_contour()
+            rough = first.segments | {"size": 2 * first.segments["size"]}
+            return replace(first, segments=rough, nodes=first.nodes[:3])
+
+    store = Store()
+    nodes = nutm.solve(store.problem, store.tol).contour(store.x, store.t).nodes
+
+    async def scenario():
+        view = Hasty(store)
+        source = pn.panel(view).get_root().select_one({"name": "nodes"})
+        await until(lambda: len(source.data["x"]) == len(nodes))
+        view.close()
+        return source.data["x"] + 1j * source.data["y"]
+
+    np.testing.assert_allclose(asyncio.run(scenario()), nodes)

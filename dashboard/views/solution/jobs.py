@@ -38,7 +38,7 @@ def preview(problem: Any, x: Array, t: Array) -> Array | None:
     """Rough q and q_x, or None: the full solution will say what is wrong."""
     try:
         return sketch(problem, x, t)
-    except (nutm.InputError, nutm.AccuracyError, np.linalg.LinAlgError):
+    except (nutm.AccuracyError, ValueError, ArithmeticError):
         return None
 
 
