@@ -116,6 +116,9 @@ class Family:
         scale = np.sqrt(largest * size)
         scale = np.maximum(scale, 1e-6 * scale.max())
         scaled = self._kernel * np.outer(scale / size, scale)
+        # The rounding of a huge entry, between close poles, would spread to all the others.
+        if np.abs(scaled).max() > max(1e15 * tol, 1e3):
+            return
         # Random combinations of the rows span them as well as all do, and are quicker to factor.
         count = int(USEFUL_RANK * len(scale)) + SPARE
         mix = np.random.default_rng(0).standard_normal((count, len(scale))) / np.sqrt(count)

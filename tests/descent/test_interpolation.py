@@ -91,6 +91,15 @@ def test_a_standing_soliton_and_its_image_have_close_poles(centre, tol):
     assert np.abs(result.q - np.exp(1j * t) / np.cosh(x - centre)).max() < 5 * np.exp(-centre)
 
 
+def test_the_slope_of_many_points_survives_poles_1e_minus_11_apart():
+    solution = nutm.solve(
+        nutm.Problem("2.77*sech((x-6.3)/1.96)", 1, nutm.Neumann()), 1e-6, warn=False
+    )
+    x, t = np.linspace(0, 7.4, 150), np.array([[1.52], [2.17]])
+    together, apart = solution.evaluate(x, t), solution.evaluate(x[::10], t)
+    assert np.abs(together.qx[:, ::10] - apart.qx).max() < 3e-6
+
+
 def test_one_point_many_times():
     solution = nutm.solve(PROBLEMS["solitons in radiation"], warn=False)
     assert np.abs(solution(np.full(100, 1.5), 2) - solution(1.5, 2)).max() < 1e-9
