@@ -9,17 +9,14 @@ from threadpoolctl import threadpool_limits
 
 from nutm_core.checks.tables import markdown
 from tests.benchmarks import accuracy, scaling, solver, steppers
-from tests.benchmarks.measure import unit
+from tests.benchmarks.measure import time_unit
 
 PARTS = ("solver", "steppers", "scaling", "accuracy")
 
 
 def report(part, seconds, options):
     if part == "solver":
-        works = (solver.surfaces, solver.single_points, solver.spectrum)
-        return markdown(
-            solver.HEADER, [r for work in works for r in work(seconds, options.repeats)]
-        )
+        return markdown(solver.HEADER, solver.rows(seconds, options.repeats))
     if part == "accuracy":
         return "\n\n".join(
             markdown(*table()) for table in (accuracy.references, accuracy.closed_forms)
@@ -40,7 +37,7 @@ def main():
     if options.repeats < 1:
         parser.error("--repeats must be at least 1")
     with threadpool_limits(1):
-        seconds = unit()
+        seconds = time_unit()
         versions = f"Python {platform.python_version()}, NumPy {np.__version__}"
         print(f"U = {seconds * 1e3:.2f} ms ({platform.machine()}, {versions}).")
         for part in [options.only] if options.only else PARTS:

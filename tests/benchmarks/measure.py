@@ -32,7 +32,7 @@ def best(work, repeats, prepare=tuple):
     return min(times), result
 
 
-def unit():
+def time_unit(repeats=200):
     """U in seconds: one solve of a dense complex 300 × 300 system."""
     matrix = np.random.default_rng(0).normal(size=(300, 600)).view(complex)
-    return best(lambda: np.linalg.solve(matrix, matrix[0]), 200)[0]
+    return best(lambda: np.linalg.solve(matrix, matrix[0]), repeats)[0]

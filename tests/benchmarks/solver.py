@@ -1,10 +1,10 @@
-"""The solver's work in units U. Each function gives rows: work, target, figure, error, verdict."""
+"""The solver's work in units U, as rows: work, target, figure, error, verdict."""
 
 import numpy as np
 
 import nutm_core as nutm
 from nutm_core.checks import time_step
-from tests.benchmarks.measure import best, cold
+from tests.benchmarks.measure import best, cold, time_unit
 
 HEADER = ["Work, on one thread", "Target", "Measured", "Error", "Met"]
 X, T = np.linspace(0, 10, 200), np.linspace(0.1, 3.5, 120)[:, None]
@@ -39,13 +39,20 @@ def surfaces(unit, repeats):
             )
 
 
-def single_points(unit, repeats):
-    """On x = 2t, after the spectrum is fitted. The long-time formula judges the late ones."""
+def single_points(repeats):
+    """On x = 2t, after the spectrum is fitted. The long-time formula judges the late ones.
+
+    These times are so short that the machine's speed drifts between them: each has its own U.
+    """
     solution, costs = nutm.solve(cold("Dirichlet")), {}
     solution(1, 2)
     for t in (1, 1e3, 1e6):
-        seconds, q = best(lambda t=t: solution(2 * t, t), 10 * repeats)
+        rounds = [
+            (best(lambda t=t: solution(2 * t, t), 5)[0], time_unit(5)) for _ in range(4 * repeats)
+        ]
+        seconds, unit = np.min(rounds, axis=0)
         costs[t] = cost = seconds / unit
+        q = solution(2 * t, t)
         if t == 1:
             error, allowed = abs(q - time_step(solution.problem, 2, 1).q), solution.tol
         else:  # the formula's own relative error is about log(t)/t
@@ -76,3 +83,7 @@ def spectrum(unit, repeats):
     error = max(error, abs(poles[np.argsort(poles.imag)] - [0.7j, 1.7j]).max())
     cost, name = seconds / unit, "Spectrum of 2.2 sech x"
     yield row(name, "150 U", f"{cost:.0f} U", error, cost <= 150, error <= 1e-10)
+
+
+def rows(unit, repeats):
+    return [*surfaces(unit, repeats), *single_points(repeats), *spectrum(unit, repeats)]
