@@ -11,7 +11,9 @@ import nutm_core as nutm
 from dashboard.store import Store
 from dashboard.views.base import View
 from dashboard.views.descent.view import DescentView
+from dashboard.views.solution.picture import Picture
 from dashboard.views.solution.slices import reading
+from dashboard.views.solution.surface import Surface
 from dashboard.views.solution.view import SolutionView
 
 SOLITON = dict(q0="sech(x)", lam=1, boundary="neumann")
@@ -107,6 +109,14 @@ def test_a_preview_is_labelled_and_the_picture_after_it_is_not():
     for data, allowed in ((rough, 0.01), (final, 2e-6)):
         image = data["image"][0]
         assert abs(image - 1 / np.cosh(np.linspace(0, 3, image.shape[1]))).max() < allowed
+
+
+def test_the_surface_is_labelled_while_any_of_it_is_a_preview():
+    surface, nodes, ones = Surface(), np.arange(3.0), np.ones((3, 3))
+    for last, labelled in ((np.nan, True), (1e-8, False)):
+        picture = Picture(nodes, nodes, ones + 0j, ones * [1e-8, 1e-8, last], ones < 0, 1e-6)
+        surface.draw(picture, "abs", False)
+        assert ("preview" in surface.figure["layout"]["title"]["text"]) == labelled
 
 
 def test_a_contour_that_the_error_estimate_refines_is_drawn_again():

@@ -91,6 +91,7 @@ class Surface(JSComponent):
             return dict(title=dict(text=title), tickfont=dict(size=11), nticks=6, **lines)
 
         title = quantity.title + " (gaps: under-sampled)" * picture.hides(colour)
+        title += " (preview)" * picture.rough
         layout = dict(
             title=dict(text=f"<b>{title}</b>", x=0.02, y=0.98, font=dict(size=14)),
             font=dict(family=style.FONT, color=theme.ink),
