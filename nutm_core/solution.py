@@ -14,9 +14,16 @@ from numpy.typing import ArrayLike
 from nutm_core import asymptotics
 from nutm_core.arrays import Array
 from nutm_core.asymptotics import AsymptoticParts, Soliton
-from nutm_core.descent.checked import Checked, first_deformation, first_fits, solve_tile
+from nutm_core.descent.checked import (
+    Checked,
+    band_goal,
+    first_deformation,
+    first_fits,
+    solve_band,
+    solve_tile,
+)
 from nutm_core.descent.stages import Stage, stages
-from nutm_core.descent.tiles import moved_times, tiles
+from nutm_core.descent.tiles import groups, moved_times, tiles
 from nutm_core.errors import AccuracyError, AccuracyWarning, CornerWarning, InputError
 from nutm_core.problem import BoundaryValues, Problem, SpectralProblem
 from nutm_core.scattering.boundary_values import BoundaryValueSpectrum
@@ -128,6 +135,10 @@ class Solution:
     def _goal(self) -> float:
         return max(self.tol, 10 * self._doubt)
 
+    @cached_property
+    def _band(self) -> float:
+        return self.spectrum._band_limit(band_goal(self._goal))
+
     def _fit(self) -> None:
         """Make the fits that any value will need, which otherwise wait for the first."""
         with np.errstate(all="ignore"), suppress(AccuracyError, np.linalg.LinAlgError):
@@ -147,6 +158,14 @@ class Solution:
             )
         return tile
 
+    def _group(self, x: Array, t: Array, band: float) -> list[tuple[Array | slice, Checked]]:
+        """The tiles of one of the `groups`, each with its part of the points."""
+        if not band:
+            return [(slice(None), self._tile(x, t))]
+        if merged := solve_band(self.spectrum._scattering, x, t, self._goal, band):
+            return [(slice(None), merged)]
+        return [(part, self._tile(x[part], t[part])) for part in tiles(x, t)]
+
     def _cause(self, tile: Checked) -> str:
         amplification = tile.deformation.data.log_tau.amplification
         if 10 * self._doubt > self.tol and tile.error.max() < 1e3 * self._doubt:
@@ -163,17 +182,18 @@ class Solution:
         shape, xs, ts = xs.shape, xs.ravel(), ts.ravel()
         moved = moved_times(xs, ts)
         q, qx, error = np.empty(len(xs), complex), np.empty(len(xs), complex), np.empty(len(xs))
-        causes: Counter[str] = Counter()
 
-        def fill(index: Array) -> tuple[str, int]:
-            tile = self._tile(xs[index], moved[index])
-            q[index], qx[index], error[index] = tile.q, tile.qx, tile.error + self._doubt
-            return self._cause(tile), int((error[index] > self.tol).sum())
+        def fill(group: tuple[Array, float]) -> Counter[str]:
+            (points, band), missed = group, Counter[str]()
+            for part, tile in self._group(xs[points], moved[points], band):
+                index = points[part]
+                q[index], qx[index], error[index] = tile.q, tile.qx, tile.error + self._doubt
+                missed[self._cause(tile)] += int((error[index] > self.tol).sum())
+            return missed
 
         with one_blas_thread() as threads:
-            for reason, missed in spread(fill, tiles(xs, moved), threads if len(xs) > MANY else 1):
-                if missed:
-                    causes[reason] += missed
+            work = groups(xs, moved, self._band)
+            causes = sum(spread(fill, work, threads if len(xs) > MANY else 1), Counter[str]())
         cause = None
         if causes:
             worst = error.argmax()

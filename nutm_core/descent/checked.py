@@ -14,7 +14,7 @@ from nutm_core.arrays import Array
 from nutm_core.descent.deformation import Deformation
 from nutm_core.descent.interpolation import interpolate
 from nutm_core.descent.square import PRIMARY, WITNESS
-from nutm_core.descent.tiles import Tile
+from nutm_core.descent.tiles import FEW, Tile
 from nutm_core.errors import AccuracyError
 from nutm_core.scattering.data import ScatteringData
 
@@ -42,12 +42,13 @@ def _goals(tol: float, shares: tuple[float, float]) -> list[float]:
     return [max(tol * share, FINEST) for share in shares]
 
 
-def _checkpoints(x: Array, t: Array, q: Array, rounding: Array) -> Array:
+def _checkpoints(tile: Tile, x: Array, t: Array, q: Array, rounding: Array) -> Array:
     """The tile's extremes, its largest and most delicate values, and a spread of the rest."""
-    if len(x) <= 3 * CHECKS:
+    checks = CHECKS * (FEW if tile.band else 1)
+    if len(x) <= checks + 2 * CHECKS:
         return np.arange(len(x))
-    across = x / t if t[0] else x
-    spread = (np.arange(1, CHECKS + 1) * 0.6180339887 % 1 * len(x)).astype(int)
+    across = x if tile.upright else x / t
+    spread = (np.arange(1, checks + 1) * 0.6180339887 % 1 * len(x)).astype(int)
     u, v = ((w - w.min()) / (np.ptp(w) or 1) for w in (across, t))
     extremes = [np.argmax(w) for w in (u + v, u - v, v - u, -u - v, np.abs(q), rounding)]
     return np.unique(np.concatenate([spread, extremes]))
@@ -57,9 +58,15 @@ class _Attempt:
     """Both solutions of a tile, with fits and the contours working to `shares` of `tol`."""
 
     def __init__(
-        self, scattering: Scattering, x: Array, t: Array, tol: float, shares: tuple[float, float]
+        self,
+        scattering: Scattering,
+        x: Array,
+        t: Array,
+        tol: float,
+        shares: tuple[float, float],
+        band: float = 0.0,
     ) -> None:
-        tile, self.x, self.t = Tile.around(x, t), x, t
+        tile, self.x, self.t = Tile.around(x, t, band), x, t
         fits, contour = _goals(tol, shares)
         self.first = Deformation(scattering(fits, False), tile, contour, PRIMARY)
         self.second = Deformation(scattering(fits, True), tile, contour, WITNESS)
@@ -68,7 +75,7 @@ class _Attempt:
         values = interpolate(self.first, x, t)
         self.interpolated = values is not None
         self.q, self.qx, self.rounding = self.first(x, t) if values is None else values
-        some = _checkpoints(x, t, self.q, self.rounding.real)
+        some = _checkpoints(tile, x, t, self.q, self.rounding.real)
         self.error = self._known() + self._gap(some).max()
 
     def _known(self) -> Array:
@@ -102,6 +109,22 @@ def first_fits(scattering: Scattering, tol: float) -> None:
     """Ask for the data that every tile begins with."""
     for witness in (False, True):
         scattering(_goals(tol, SHARES[0])[0], witness)
+
+
+def solve_band(
+    scattering: Scattering, x: Array, t: Array, tol: float, band: float
+) -> Checked | None:
+    """Values at early points from one contour over the band, or None if they miss `tol`."""
+    with np.errstate(all="ignore"), suppress(AccuracyError, np.linalg.LinAlgError):
+        attempt = _Attempt(scattering, x, t, tol, SHARES[0], band)
+        if attempt.error.max() <= tol:
+            return attempt.result()
+    return None
+
+
+def band_goal(tol: float) -> float:
+    """The error in q that dropping r outside its band may cause: as much as the first fits."""
+    return _goals(tol, SHARES[0])[0]
 
 
 def solve_tile(scattering: Scattering, x: Array, t: Array, tol: float) -> Checked:

@@ -5,13 +5,15 @@ outside a square. Poles are flipped point by point. Only the half above ℝ is b
 mirror image.
 """
 
+from functools import partial
 from itertools import pairwise, takewhile
 
 import numpy as np
 
 from nutm_core.arrays import Array
+from nutm_core.descent.batches import Batches
 from nutm_core.descent.landscape import Landscape
-from nutm_core.descent.lenses import Lens, close_lens, open_lens
+from nutm_core.descent.lenses import Lens, band_lens, close_lens, open_lens
 from nutm_core.descent.solitons import exponent, flips, log_factors, log_strengths, pole_weights
 from nutm_core.descent.square import PRIMARY, Leg, Style, place
 from nutm_core.descent.tiles import Tile
@@ -22,7 +24,7 @@ from nutm_core.scattering.data import Continued, ScatteringData
 
 MOST_NODES = 3000
 MOST_PASSES = 8
-BATCH = 30_000  # unknowns solved for at once, over all points: more gain nothing
+SHAPE = 3e-4  # the accuracy of probes, which a barrier makes finer
 EPSILON = 2.3e-16
 # Targets at the junction see this share of a density's interpolation error.
 JUNCTION = 2e-5
@@ -54,10 +56,13 @@ class Deformation:
         self.tol = tol / np.sqrt(max(tile.times[1], 1))
         self.small = max(self.tol / data.log_tau.amplification, 1e-19)
         self.order = int(min(max(7 - np.log10(tol), 9), 18)) + style.extra_order
-        self.centre, self.square = (0.0, 0.0) if tile.initial else place(data, tile, style)
+        self.centre, self.square = (0.0, 0.0) if tile.upright else place(data, tile, style)
         self.land = Landscape(data, tile, self.centre, self.small)
         entries = [entry for entry in data.entries if len(entry.fit.poles)]
-        if tile.initial:
+        if tile.band:
+            band = tile.band / style.slope
+            self.lenses = [band_lens(self.land, e, band) for e in entries if e.role == "right"]
+        elif tile.initial:
             margin = 0.8 / style.square
             self.lenses = [close_lens(self.land, e, margin) for e in entries if e.role != "left"]
         else:
@@ -177,6 +182,8 @@ class Deformation:
         x, t = self.tile.corners
         panels = self.outline([lens.runs for lens in self.lenses])
         most, before = MOST_NODES // self.order, np.inf
+        # A single point is its own probe. Other probes only have to show the densities' shape.
+        goal = self.small if len(x) == 1 else max(self.small, SHAPE * (self.small / self.tol) ** 2)
         for _ in range(MOST_PASSES):
             samples = np.zeros((0, 3, self.order), dtype=complex)
             if len(panels):
@@ -191,7 +198,7 @@ class Deformation:
             self.panels, values, factor = panels[live], samples[live, 0], samples[live, 1]
             factor.imag *= self._sides(self.panels)[:, None]
             self._assemble(values, factor)
-            self.probes = self.solve(x, t)
+            self.probes = self.family.solve(self.weights(x, t), goal)
 
             shape = len(x), *values.shape
             w, u, v = (
@@ -252,34 +259,27 @@ class Deformation:
         w.imag *= self._point_sides
         return w
 
-    def solve(self, x: Array, t: Array) -> Members:
+    def weights(self, x: Array, t: Array, bare: Array | None = None) -> Array:
+        """The family's, a row for each (x, t). With the flips `bare`, the poles have none."""
+        z, active = self.data.poles[self.active], self.active
+        if bare is not None:
+            w = self.entries(x, t, bare[None])
+            return np.pad(w, ((0, 0), (0, 2 * len(z)))) if len(z) else w
         flipped, strengths = self.flipping(x, t)
-        w, z, active = self.entries(x, t, flipped), self.data.poles, self.active
-        if active.any():
-            state = flipped[:, active], strengths[:, active]
-            w = np.hstack([w, pole_weights(self.data.lam, z[active], *state)])
-        return self.family.solve(w, self.small)
+        w = self.entries(x, t, flipped)
+        if not len(z):
+            return w
+        state = flipped[:, active], strengths[:, active]
+        return np.hstack([w, pole_weights(self.data.lam, z, *state)])
 
-    def expect(self, count: int) -> None:
-        """Compress the operator, if that pays for this many solves."""
-        if count > 60 + len(self.family.points) / 3:
-            largest = np.abs(self.probes.w).max(axis=0)
-            peaks = np.tile(2 * self.data.poles[self.active].imag, 2)  # reached between corners
-            largest[len(self._points) :] = np.maximum(largest[len(self._points) :], peaks)
-            # A barrier magnifies an error in the operator far less than one in r.
-            self.family.compress(largest, 3 * np.sqrt(self.small * self.tol))
-
-    def batches(self, x: Array, t: Array) -> list[tuple[Array, Array]]:
-        """The points in groups to solve together."""
-        self.expect(len(x))
-        step = max(BATCH // max(len(self.family.points), 1), 48)
-        return [(x[i : i + step], t[i : i + step]) for i in range(0, len(x), step)]
+    def batches(self, bare: Array | None = None) -> Batches:
+        return Batches(self.family, self.tile, partial(self.weights, bare=bare), self.small)
 
     def __call__(self, x: Array, t: Array) -> Array:
         """Rows q, q_x, and the error that rounding and the linear solve can cause."""
         if len(x) == len(self.tile.corners[0]) == 1 and abs(x[0] - self.tile.corners[0][0]) == 0:
             return self.read(self.probes, x, t)
-        return np.hstack([self.read(self.solve(*part), *part) for part in self.batches(x, t)])
+        return np.hstack([self.read(*batch) for batch in self.batches()(x, t)])
 
     def read(self, members: Members, x: Array, t: Array) -> Array:
         first, diagonal, second = self.family.moments(members)

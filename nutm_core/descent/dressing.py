@@ -26,6 +26,7 @@ class Dressing:
         self.poles = deformation.data.poles[active]
         self.waves = 2 + 2 * len(self.poles)
         self._flips = np.where(active, 0.5, deformation.corner_flips[0])
+        self.batches = deformation.batches(self._flips)
         self._coupling = log_factors(deformation.data.poles, self.poles)
         self._heights = 2 * self.poles.imag * deformation.presence[active]
         self.crowded = self._coupling.real[active].min(initial=0) < 2 * np.log(CLOSE)
@@ -34,9 +35,7 @@ class Dressing:
         """The rows at these points, and the most that rounding does to them."""
         solved, count = self.deformation, 2 * len(self.poles)
         rows, rounding = [], 0.0
-        for xs, ts in solved.batches(x, t):
-            w = solved.entries(xs, ts, self._flips[None])
-            members = solved.family.solve(np.pad(w, ((0, 0), (0, count))), solved.small)
+        for members, xs, ts in self.batches(x, t):
             q, qx, error = solved.read(members, xs, ts)
             u, v = solved.family.at_last_poles(members, count)
             rows.append(np.vstack([q, qx, v.T, u.T]))

@@ -4,6 +4,8 @@ The solitons are left out until the end. Radiation is smooth once e^(ix²/4t) is
 what has not yet dispersed is smooth as it is: whichever has the shorter series is used.
 """
 
+from collections.abc import Callable
+from functools import partial
 from math import prod
 
 import numpy as np
@@ -14,12 +16,16 @@ from nutm_core.descent.dressing import Dressing
 from nutm_core.descent.grids import LONGEST, Lines, Sheet
 
 SHARE = 0.9  # of the points asked for: a grid may cost this many solves
+FIRST_SHARE = 0.6  # and the first one this many, since it seldom is the last
 FEW_LINES = 1.7  # lines may begin this much dearer than a sheet, since their number cannot grow
 BLOCK = 2048
 SOME = 64  # points of each kind that show what rounding does to the solitons
 GROWTH = 1.6  # of a length in one step: coefficients often fall faster than they begin to
 TAIL = 3  # coefficients that judge a series: one or two may be small by chance
 NEAR_MISS = 8.0  # a series whose tail is within this factor of its goal is long enough
+
+# The bare rows at a part of the points, and the error in q that they bring.
+Rows = Callable[[Array | slice], tuple[Array, float]]
 
 
 def _needed(profile: Array, tol: float) -> int:
@@ -36,9 +42,12 @@ def _shortest(solve: Deformation) -> list[int]:
     """The lengths in x/t and in t to begin with. Fewer might miss a swept pole's exponential."""
     points, (early, late) = solve.swept_points, solve.tile.times
     across, digits = np.array(solve.tile.across)[:, None], -np.log10(solve.tol)
-    speed = np.abs(across + 4 * points.real).max(axis=0)
-    travel = np.array([np.ptp(across) * (late or 1) + 0 * speed, (late - early) * speed])
-    seen = 2 * np.sqrt((2 * points.imag * travel).max(axis=1, initial=0))
+    if band := solve.tile.band:  # nor a hump as narrow as the band allows
+        seen = np.array([0.8 * band * np.ptp(across), band * band * (late - early)])
+    else:
+        speed = np.abs(across + 4 * points.real).max(axis=0)
+        travel = np.array([np.ptp(across) * (late or 1) + 0 * speed, (late - early) * speed])
+        seen = 2 * np.sqrt((2 * points.imag * travel).max(axis=1, initial=0))
     return [int(n) for n in np.maximum(seen, (2 * digits + 4, max(digits, 2) + 4))]
 
 
@@ -54,7 +63,7 @@ def _first_grid(solve: Deformation, x: Array, t: Array) -> tuple[Lines | Sheet, 
 
 
 def _wave(x: Array, t: Array) -> Array:
-    return np.exp(0.25j * (x * x / t)) if t.any() else np.ones(x.shape)
+    return np.exp(0.25j * (x * x / t))
 
 
 class _Interpolant:
@@ -78,10 +87,11 @@ class _Interpolant:
         self._rows, self._rounding = rows, max(rounding, self._rounding)
 
         leverage, goal = dressing.leverage(rows), max(dressing.deformation.tol, self._rounding)
-        calm = rows.copy()
-        calm[: dressing.waves] /= _wave(x, t)
-        forms = []
-        for demodulated, samples in enumerate((rows, calm)):
+        kinds, forms = [rows], []
+        if not dressing.deformation.tile.upright:
+            kinds.append(rows.copy())
+            kinds[1][: dressing.waves] /= _wave(x, t)
+        for demodulated, samples in enumerate(kinds):
             series = self.grid.series(samples)
             sizes = (np.abs(series) * leverage[:, None, None]).max(axis=0)
             profiles = self.grid.profiles(np.fmin(sizes, 1e100))
@@ -91,44 +101,53 @@ class _Interpolant:
         _, tail, self.demodulated, self.wanted, self.series = min(forms)
         self.error = 3 * self._rounding + 1.5 * max(goal, tail)
 
-    def _at(self, x: Array, t: Array, part: Array | slice) -> tuple[Array, Array, Array]:
+    def rows(self, x: Array, t: Array, part: Array | slice) -> tuple[Array, float]:
         rows = self.grid.values(self.series, part)
         if self.demodulated:
             rows[: self.dressing.waves] *= _wave(x[part], t[part])
-        return rows, x[part], t[part]
+        return rows, self.error
 
-    def __call__(self, x: Array, t: Array) -> Array | None:
-        """None if close poles make the dressing less accurate than a solve."""
-        out, dressing = np.empty((3, len(x)), dtype=complex), self.dressing
-        for i in range(0, len(x), BLOCK):
-            part = slice(i, i + BLOCK)
-            out[:2, part] = dressing.dress(*self._at(x, t, part))
-        out[2] = self.error
-        if len(dressing.poles):
-            peaks = np.argsort(np.abs(out[0]))[-SOME:]
-            some = np.append(peaks, np.arange(0, len(x), 1 + len(x) // SOME))
-            rounding = dressing.rounding(*self._at(x, t, some))
-            solve = dressing.deformation
-            if dressing.crowded and not rounding < solve.tol:  # that figure is cautious: measure
-                q, _, own = solve(x[some], t[some])
-                rounding = float((np.abs(q - out[0, some]) + own.real).max())
-                if not rounding < 4 * solve.tol:
-                    return None
-            out[2] += 3 * rounding
-        return out
+
+def _dressed(dressing: Dressing, bare: Rows, x: Array, t: Array) -> Array | None:
+    """None if close poles make the dressing less accurate than a solve."""
+    out = np.empty((3, len(x)), dtype=complex)
+    for i in range(0, len(x), BLOCK):
+        part = slice(i, i + BLOCK)
+        rows, out[2, part] = bare(part)
+        out[:2, part] = dressing.dress(rows, x[part], t[part])
+    if len(dressing.poles):
+        peaks = np.argsort(np.abs(out[0]))[-SOME:]
+        some = np.append(peaks, np.arange(0, len(x), 1 + len(x) // SOME))
+        rounding = dressing.rounding(bare(some)[0], x[some], t[some])
+        solve = dressing.deformation
+        if dressing.crowded and not rounding < solve.tol:  # that figure is cautious: measure
+            q, _, own = solve(x[some], t[some])
+            rounding = float((np.abs(q - out[0, some]) + own.real).max())
+            if not rounding < 4 * solve.tol:
+                return None
+        out[2] += 3 * rounding
+    return out
 
 
 def interpolate(solve: Deformation, x: Array, t: Array) -> Array | None:
-    """What `solve(x, t)` would return, or None if solving every point is no dearer."""
+    """What `solve(x, t)` would return, or None if that is no dearer."""
     if len(x) < 6 - 2.5 * np.log10(solve.tol):
         return None
     grid, lengths = _first_grid(solve, x, t)
-    solve.expect(min(len(x), 2 * grid.size(lengths)))
-    found, wanted, done = _Interpolant(Dressing(solve), grid), lengths, 0
+    if grid.size(lengths) > FIRST_SHARE * len(x):
+        return None
+    dressing = Dressing(solve)
+    dressing.batches.expect(min(len(x), 2 * grid.size(lengths)))
+    found, wanted, done = _Interpolant(dressing, grid), lengths, 0
     while max(grid.size(wanted) - done, done) < SHARE * len(x) and max(lengths) <= LONGEST:
         found.extend(lengths)
         if found.wanted == lengths:
-            return found(x, t)
+            return _dressed(dressing, partial(found.rows, x, t), x, t)
         wanted, done = found.wanted, grid.size(lengths)
         lengths = [min(new, int(GROWTH * old)) for new, old in zip(wanted, lengths, strict=True)]
-    return None
+    if dressing.batches.reduction is None or dressing.crowded:
+        return None
+    # The series is too long, but its reduced basis is there to solve every point.
+    rows, rounding = dressing.bare(x, t)
+    error = 3 * rounding + 1.5 * solve.tol
+    return _dressed(dressing, lambda part: (rows[:, part], error), x, t)

@@ -22,8 +22,14 @@ def geometric(start: float, stop: float, ratio: float) -> Array:
     return start * (stop / start) ** (np.arange(count + 1) / count)
 
 
+def _room(k: Array, poles: Array) -> Array:
+    """The length that panels can have at k: they shrink near ℝ, and along a row of poles."""
+    gaps = np.abs(k[..., None] - poles).min(axis=-1, initial=np.inf)
+    return np.clip(gaps, k.imag / 30, k.imag)
+
+
 def _cheapest(
-    size: Array, excess: Array, k: Array, barred: Array, small: float, first: int
+    size: Array, excess: Array, k: Array, room: Array, barred: Array, small: float, first: int
 ) -> Array:
     """A lane for each stage (row of k), by dynamic programming on the number of nodes needed."""
     level = np.log(np.maximum(size, small * 1e-3) / small)
@@ -31,7 +37,7 @@ def _cheapest(
     rate = np.zeros(k.shape)
     rate[:, :-1] = np.abs(np.diff(level, axis=1)) / sideways
     rate[1:] += np.abs(np.diff(level, axis=0)) / forward / 2
-    density = np.maximum(level, 0) / 20 * (0.6 * rate + 2 / k.imag)
+    density = np.maximum(level, 0) / 20 * (0.6 * rate + 2 / room)
     density += (20 * np.minimum(excess, 1e6) ** 2 + 1e-3) / k.imag
     climb = np.zeros(k.shape)
     climb[:, 1:] = np.cumsum((density[:, 1:] + density[:, :-1]) / 2 * sideways, axis=1)
@@ -119,7 +125,8 @@ def plan(
 
     k = frame[0] * s[:, None] + frame[1] * lanes
     size, excess = (part.reshape(k.shape) for part in land.jump(entry, k.ravel()))
-    path = _cheapest(size, excess, k, barred, land.small, first)
+    room = _room(k, entry.singular[0][land.residues(entry)[0] > land.small])
+    path = _cheapest(size, excess, k, room, barred, land.small, first)
     row = np.arange(len(s))
     low, high = np.maximum(path - 1, 0), np.minimum(path + 1, len(lanes) - 1)
     low, high = (

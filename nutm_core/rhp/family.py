@@ -13,20 +13,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg
 
 from nutm_core.arrays import Array
 from nutm_core.rhp.cauchy import cauchy_matrix
 from nutm_core.rhp.gmres import gmres
 from nutm_core.rhp.panels import Panels
+from nutm_core.rhp.reduction import Reduction, reduce
 
 FAR = 3.0  # panel lengths, past which 1/(s − z) is a polynomial on the panel
 KRYLOV_STEPS = 60
 # Dense solves beat a Krylov iteration for this few unknowns, and up to this many multiplications
 # in all, which take as long as the iteration's Python overhead.
 SMALL, OVERHEAD = 24, 2.5e6
-USEFUL_RANK = 0.42  # of the size: past it the factors are no quicker than the operator
-SPARE = 8
 
 
 @dataclass(frozen=True)
@@ -72,8 +70,6 @@ class Family:
             self._lever[part.columns] = (weights * part.fine.nodes.ravel()) @ part.spread
         self._kernel = self._field(self.points.conj()).T
         self._conjugate = self._kernel.conj()
-        self._factors: tuple[Array, Array, float] | None = None
-        self._tried = False
 
     def _field(self, targets: Array, anywhere: bool = False) -> Array:
         """K at `targets`, which keep a wide angle from the weighted panels unless `anywhere`."""
@@ -104,55 +100,19 @@ class Family:
             u[i : i + rows] = np.linalg.solve(system.swapaxes(1, 2), np.ones((size, 1)))[..., 0]
         return u
 
-    def compress(self, largest: Array, tol: float) -> None:
-        """Prepare for many members whose weights are at most `largest`: K has a low rank.
-
-        From then on, `tol` is the accuracy of every solve.
-        """
-        if self._tried or len(self.points) <= 2 * SMALL:
-            return
-        self._tried = True
-        size = np.abs(self.measure)
-        scale = np.sqrt(largest * size)
-        scale = np.maximum(scale, 1e-6 * scale.max())
-        scaled = self._kernel * np.outer(scale / size, scale)
-        # The rounding of a huge entry, between close poles, would spread to all the others.
-        if np.abs(scaled).max() > max(1e15 * tol, 1e3):
-            return
-        # Random combinations of the rows span them as well as all do, and are quicker to factor.
-        count = int(USEFUL_RANK * len(scale)) + SPARE
-        mix = np.random.default_rng(0).standard_normal((count, len(scale))) / np.sqrt(count)
-        sketch = (mix @ np.ascontiguousarray(scaled).view(float)).view(complex)
-        basis, triangle, _ = linalg.qr(sketch.T, mode="economic", pivoting=True, check_finite=False)
-        rank = max(int((np.abs(triangle.diagonal()) > tol / 10).sum()), 1)
-        if rank <= count - SPARE:
-            basis = basis[:, :rank]
-            left = (scaled @ basis.conj()) * (size / scale)[:, None]
-            strength = float(np.linalg.norm(scale))
-            self._factors = left, basis.T / scale, max(tol / strength, 1e-15 * strength)
+    def reduced(self, w: Array, tol: float) -> Reduction | None:
+        """A basis for members like these, unless they are too few to show what is like them."""
+        operators = self._kernel, -self.sign * self._conjugate
+        return reduce(operators, np.abs(self.measure), w, self._in_full, tol)
 
     def _krylov(self, w: Array, tol: float) -> tuple[Array, Array]:
         """u, and which rows have not converged."""
         steps = min(KRYLOV_STEPS + len(self.points) // 10, len(self.points))
-        inward = self.sign * w.conj()
-        if self._factors is not None:
-            left, right, allowed = self._factors
-            mirror_left, mirror_right = left.conj(), right.conj()
-
-            def through(source: Array) -> Array:
-                return ((source @ mirror_left) @ mirror_right * w) @ left
-
-            goal = np.full(len(w), allowed)
-            z, residual = gmres(
-                lambda z: through(z @ right * inward), -through(inward), goal, steps
-            )
-            return 1 + z @ right, ~(residual <= goal)
-
         # Each equation counts by the weight of its node.
         scale = np.sqrt(np.abs(w) * np.abs(self.measure)) + 1e-100
         strengths = np.sqrt(np.vecdot(scale, scale))
         goal = np.maximum(tol / strengths, 1e-15 * strengths)
-        inward /= scale
+        inward = self.sign * w.conj() / scale
         y, residual = gmres(
             lambda y: ((inward * y) @ self._conjugate * w) @ self._kernel * scale,
             scale + 0j,
@@ -161,23 +121,25 @@ class Family:
         )
         return y / scale, ~(residual <= goal)
 
-    def solve(self, w: Array, tol: float) -> Members:
-        """Solve for each row of `w`, until the residual moves the first moment by about `tol`."""
+    def _in_full(self, w: Array, tol: float) -> tuple[Array, Array]:
         if len(self.points) <= SMALL or w.size * len(self.points) ** 2 < OVERHEAD:
             u = self._direct(w)
         else:
             u, stalled = self._krylov(w, tol)
             if stalled.any():
                 u[stalled] = self._direct(w[stalled])
-        if self._factors is None:
-            v = self._v(w, u)
+        return u, self._v(w, u)
+
+    def solve(self, w: Array, tol: float, reduction: Reduction | None = None) -> Members:
+        """Solve for each row of `w`, until the residual moves the first moment by about `tol`."""
+        if reduction is None:
+            u, v = self._in_full(w, tol)
             return Members(w, u, v, self._effect(w, u, v))
-        # The full operator only judges a few of the members.
-        left, right, _ = self._factors
-        v = ((w.conj() * u) @ left.conj()) @ (-self.sign * right.conj())
-        some = slice(None, None, 16)
-        effect = self._effect(w[some], u[some], self._v(w[some], u[some]))
-        return Members(w, u, v, np.full(len(w), effect.max()))
+        u, v, effect = reduction.solve(w)
+        if (missed := ~(effect <= tol)).any():
+            u[missed], v[missed] = self._in_full(w[missed], tol)
+            effect[missed] = self._effect(w[missed], u[missed], v[missed])
+        return Members(w, u, v, effect)
 
     def _effect(self, w: Array, u: Array, v: Array) -> Array:
         residual = 1 + (w * v) @ self._kernel - u
@@ -192,7 +154,8 @@ class Family:
     def at_last_poles(self, members: Members, count: int) -> tuple[Array, Array]:
         """u and v at the last `count` poles. Where a weight is 0, the solve leaves u open."""
         last = slice(len(self.points) - count, None)
-        return 1 + (members.w * members.v) @ self._kernel[:, last], members.v[:, last]
+        w, kernel = members.w, self._kernel[:, last]
+        return 1 + (w * members.v) @ kernel, (w.conj() * members.u) @ kernel.conj() * -self.sign
 
     def matrix(self, members: Members, z: Array) -> Array:
         """Φ(z) of the first member, with shape (len(z), 2, 2)."""

@@ -21,6 +21,7 @@ from nutm_core.errors import AccuracyError
 MOST_POLES = 700
 ORIGINS = np.add.outer([-6, -2.3, -0.7], [-0.3j, -0.1j, -0.03j, 0.1j, 0.3j]).ravel()
 NOISE = 3e-13  # a large fit is not pushed below this
+PLENTY = 6  # samples for each pole
 WINDOW = 400  # samples that one local approximant covers
 SHIFT = 2 - 2j  # a point off every sampled axis: AAA works with (k − SHIFT)·f, which is bounded
 
@@ -121,6 +122,16 @@ def _null_vector(matrix: Array) -> Array:
     return vector
 
 
+def _regression(matrix: Array, target: Array) -> Array:
+    """A ridge at the level of rounding settles the coefficients that the samples leave open."""
+    count = matrix.shape[1]
+    stacked = np.zeros((len(target) + count, count + 1), dtype=complex, order="F")
+    stacked[count:, :count], stacked[count:, count] = matrix, target
+    stacked[np.arange(count), np.arange(count)] = 3e-16
+    triangle = _triangle(stacked)
+    return linalg.solve_triangular(triangle[:count, :count], triangle[:count, count])
+
+
 def _least_squares(samples: Samples, weight: Array, poles: Array) -> tuple[Rational, Array]:
     poles = np.unique(poles)
     poles = poles[np.argsort(np.abs(poles))]
@@ -131,14 +142,14 @@ def _least_squares(samples: Samples, weight: Array, poles: Array) -> tuple[Ratio
     scale = 1 / np.linalg.norm(matrix, axis=0)
     matrix *= scale
     target = samples.values * weight
-    # A ridge at the level of rounding settles the coefficients that the samples leave open.
-    count = len(poles)
-    stacked = np.zeros((len(target) + count, count + 1), dtype=complex, order="F")
-    stacked[count:, :count], stacked[count:, count] = matrix, target
-    stacked[np.arange(count), np.arange(count)] = 3e-16
-    triangle = _triangle(stacked)
-    solution = linalg.solve_triangular(triangle[:count, :count], triangle[:count, count])
-    return Rational((first, second), solution * scale), np.abs(matrix @ solution - target)
+    # Where samples abound the lean ones may do, if the others then fit as well as they.
+    lean = samples.lean
+    for rows in (lean, slice(None))[not PLENTY * len(poles) < lean.sum() < len(lean) / 2 :]:
+        solution = _regression(matrix[rows], target[rows])
+        error = np.abs(matrix @ solution - target)
+        if error.max() < 1.5 * error[rows].max():
+            break
+    return Rational((first, second), solution * scale), error
 
 
 def _poles_by_pencil(support: Array, weights: Array) -> Array:

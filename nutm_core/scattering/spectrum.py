@@ -94,6 +94,10 @@ class Spectrum(ABC):
         """The poles and constants before the imaginary axis is folded away."""
         return self.poles, self.constants
 
+    def _band_limit(self, tol: float) -> float:
+        """The |k| past which r moves q by less than `tol`, or 0 if there is none."""
+        return 0.0
+
     @abstractmethod
     def _continue(
         self, tol: float, witness: bool, guesses: dict[str, Rational]

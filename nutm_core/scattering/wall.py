@@ -103,6 +103,14 @@ class WallSpectrum(InitialSpectrum):
                 " the spectrum is not resolved. Reduce the amplitude or the width of the data."
             )
 
+    def _band_limit(self, tol: float) -> float:
+        """A tail c/k in r is a jump 2c in q. The band also spans the solitons' wavenumbers."""
+        k, r = np.abs(self._axis.points(*LINE)), np.abs(self._axis.along("right", *LINE))
+        felt = k[2 * k * r > tol / self._log_tau.amplification].max(initial=0)
+        if felt > 4 * self._band or not (felt or len(self._zeros)):
+            return 0.0
+        return float(max(k[k > felt].min(), 2 * np.abs(self._zeros).max(initial=0)))
+
     @cached_property
     def _witness(self) -> tuple[Axis, Array, Array]:
         wronskian = self._wronskian(self._witness_jost)

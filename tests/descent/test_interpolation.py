@@ -40,9 +40,7 @@ def spectrum(request):
 def solves(monkeypatch):
     """The number of members in each call of the linear solver."""
     counts, solve = [], Family.solve
-    monkeypatch.setattr(
-        Family, "solve", lambda f, w, tol: counts.append(len(w)) or solve(f, w, tol)
-    )
+    monkeypatch.setattr(Family, "solve", lambda f, w, *a: counts.append(len(w)) or solve(f, w, *a))
     return counts
 
 

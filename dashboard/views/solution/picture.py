@@ -4,7 +4,7 @@ import asyncio
 import itertools
 import time
 from collections import Counter
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,10 +13,11 @@ import numpy as np
 from dashboard import jobs
 from dashboard.jobs.pool import digest
 from dashboard.views.base import View
-from dashboard.views.solution.jobs import Samples, preview, sample
+from dashboard.views.solution.jobs import Samples, band, preview, sample
 from dashboard.views.solution.plan import Sector, sectors
 from dashboard.views.solution.sampling import oscillating_part, under_sampled
 from nutm_core.arrays import Array
+from nutm_core.descent.tiles import octaves
 
 # Grids, as (points in x, points in t). Each halving of t costs a new set of contours, and a power
 # of two gets the most rows out of them.
@@ -82,10 +83,18 @@ class Picture:
 
 
 class Sampler:
-    """Starts on the sectors of a grid at once. Few are queued, so that others get their turn."""
+    """Starts on the sectors of a grid at once. Few are queued, so that others get their turn.
+
+    The latest two octaves keep the workers busy until the band is known.
+    """
 
     def __init__(self, view: View, x: Array, t: Array, priority: jobs.Priority) -> None:
-        self.view, self.priority, self.waiting = view, priority, sectors(x, t)
+        self.view, self.priority = view, priority
+        rest = min(rows.start for rows in itertools.islice(octaves(t), 2))
+        self.band, self.earlier = view.run(band, priority=priority, fitted=True), (x, t[:rest])
+        self.waiting: Iterator[Sector] = itertools.takewhile(
+            lambda sector: sector.rows.start >= rest, sectors(x, t)
+        )
         self.running: dict[asyncio.Future[Any], Sector] = {}
         self._top_up()
 
@@ -96,6 +105,8 @@ class Sampler:
             self.running[self.view.run(sample, sector.x, sector.t, **options)] = sector
 
     async def finished(self) -> AsyncIterator[tuple[Sector, Samples]]:
+        self.waiting = itertools.chain(self.waiting, sectors(*self.earlier, await self.band))
+        self._top_up()
         while self.running:
             done, _ = await asyncio.wait(self.running, return_when=asyncio.FIRST_COMPLETED)
             found = [(self.running.pop(job), job.result()) for job in done]
