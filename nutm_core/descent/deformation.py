@@ -24,7 +24,6 @@ from nutm_core.scattering.data import Continued, ScatteringData
 
 MOST_NODES = 3000
 MOST_PASSES = 8
-SHAPE = 3e-4  # the accuracy of probes, which a barrier makes finer
 EPSILON = 2.3e-16
 # Targets at the junction see this share of a density's interpolation error.
 JUNCTION = 2e-5
@@ -182,8 +181,6 @@ class Deformation:
         x, t = self.tile.corners
         panels = self.outline([lens.runs for lens in self.lenses])
         most, before = MOST_NODES // self.order, np.inf
-        # A single point is its own probe. Other probes only have to show the densities' shape.
-        goal = self.small if len(x) == 1 else max(self.small, SHAPE * (self.small / self.tol) ** 2)
         for _ in range(MOST_PASSES):
             samples = np.zeros((0, 3, self.order), dtype=complex)
             if len(panels):
@@ -198,7 +195,7 @@ class Deformation:
             self.panels, values, factor = panels[live], samples[live, 0], samples[live, 1]
             factor.imag *= self._sides(self.panels)[:, None]
             self._assemble(values, factor)
-            self.probes = self.family.solve(self.weights(x, t), goal)
+            self.probes = self.family.solve(self.weights(x, t), self.small)
 
             shape = len(x), *values.shape
             w, u, v = (
