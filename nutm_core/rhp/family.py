@@ -16,6 +16,7 @@ import numpy as np
 
 from nutm_core.arrays import Array
 from nutm_core.rhp.cauchy import cauchy_matrix
+from nutm_core.rhp.coarse import RANK, preconditioner
 from nutm_core.rhp.gmres import gmres
 from nutm_core.rhp.panels import Panels
 from nutm_core.rhp.reduction import Reduction, reduce
@@ -25,6 +26,7 @@ KRYLOV_STEPS = 60
 # Dense solves beat a Krylov iteration for this few unknowns, and up to this many multiplications
 # in all, which take as long as the iteration's Python overhead.
 SMALL, OVERHEAD = 24, 2.5e6
+SLOW = 10  # steps, from which a preconditioner pays for the members that follow
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ class Family:
             self._lever[part.columns] = (weights * part.fine.nodes.ravel()) @ part.spread
         self._kernel = self._field(self.points.conj()).T
         self._conjugate = self._kernel.conj()
+        self._slow = False
 
     def _field(self, targets: Array, anywhere: bool = False) -> Array:
         """K at `targets`, which keep a wide angle from the weighted panels unless `anywhere`."""
@@ -109,17 +112,27 @@ class Family:
         """u, and which rows have not converged."""
         steps = min(KRYLOV_STEPS + len(self.points) // 10, len(self.points))
         # Each equation counts by the weight of its node.
-        scale = np.sqrt(np.abs(w) * np.abs(self.measure)) + 1e-100
+        size = np.abs(self.measure)
+        scale = np.sqrt(np.abs(w) * size) + 1e-100
         strengths = np.sqrt(np.vecdot(scale, scale))
         goal = np.maximum(tol / strengths, 1e-15 * strengths)
         inward = self.sign * w.conj() / scale
-        y, residual = gmres(
-            lambda y: ((inward * y) @ self._conjugate * w) @ self._kernel * scale,
-            scale + 0j,
-            goal,
-            steps,
-        )
-        return y / scale, ~(residual <= goal)
+
+        def loop(y: Array) -> Array:
+            return ((inward * y) @ self._conjugate * w) @ self._kernel * scale
+
+        guess = preconditioner(self._kernel, size, self.sign, w) if self._slow else None
+        if guess is None:
+            y, residual, taken = gmres(loop, scale + 0j, goal, steps)
+            self._slow = taken >= SLOW and len(size) > 4 * RANK
+            return y / scale, ~(residual <= goal)
+
+        def guided(y: Array) -> Array:
+            better = guess(y / scale) * scale
+            return better - y + loop(better)
+
+        y, residual, _ = gmres(guided, scale + 0j, goal, steps)
+        return guess(y / scale), ~(residual <= goal)
 
     def _in_full(self, w: Array, tol: float) -> tuple[Array, Array]:
         if len(self.points) <= SMALL or w.size * len(self.points) ** 2 < OVERHEAD:

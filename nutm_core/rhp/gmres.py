@@ -18,10 +18,11 @@ def _project_out(known: Array, vector: Array) -> Array:
 
 def gmres(
     apply: Callable[[Array], Array], rhs: Array, tol: Array, most: int
-) -> tuple[Array, Array]:
-    """Solve (I + A)x = rhs row by row, where `apply` is A on each row; also return the residuals.
+) -> tuple[Array, Array, int]:
+    """Solve (I + A)x = rhs row by row, where `apply` is A on each row.
 
-    It stops when every residual is below its `tol`, or after `most` steps.
+    It stops when every residual is below its `tol`, or after `most` steps, and returns x, the
+    residuals and the steps taken.
     """
     count, size = rhs.shape
     norm = np.sqrt(np.vecdot(rhs, rhs).real)
@@ -55,4 +56,4 @@ def gmres(
     for j, (column, height) in enumerate(columns):
         hessenberg[:, : j + 1, j], hessenberg[:, j + 1, j] = column, height
     weights = np.linalg.solve(hessenberg[:, :steps], target[:, :, None])
-    return np.matmul(weights.swapaxes(1, 2), known)[:, 0], residual
+    return np.matmul(weights.swapaxes(1, 2), known)[:, 0], residual, steps

@@ -5,6 +5,7 @@ import pytest
 
 from dashboard.views.solution.plan import sectors
 from dashboard.views.solution.sampling import oscillating_part, under_sampled
+from nutm_core.descent.tiles import EARLY
 
 
 def flagged(wave, dx, dt):
@@ -45,7 +46,8 @@ def test_only_visible_values_are_hidden():
     assert np.isnan(shown[0].imag) and list(shown[1:]) == [1e-6, 0.5]
 
 
-def test_sectors_sample_each_cell_once_and_inside_it():
+@pytest.mark.parametrize("band", [0, 0.01, 8])
+def test_sectors_sample_each_cell_once_and_inside_it(band):
     rng = np.random.default_rng(0)
     for _ in range(60):
         x, t = (
@@ -54,10 +56,11 @@ def test_sectors_sample_each_cell_once_and_inside_it():
             for _ in "xt"
         )
         visits = np.zeros((t.size, x.size), int)
-        for sector in sectors(x, t):
+        for sector in sectors(x, t, band):
             rows, columns = sector.where
             visits[sector.rows][sector.where] += 1
             assert np.array_equal(sector.t, t[sector.rows][rows])
-            assert sector.t.max() <= 2 * sector.t.min() and sector.x.min() >= 0
+            early = band and sector.t.max() * band**2 <= EARLY
+            assert (early or sector.t.max() <= 2 * sector.t.min()) and sector.x.min() >= 0
             assert abs(sector.x - x[columns]).max() <= 0.501 * (x[1] - x[0])
         assert (visits == 1).all()

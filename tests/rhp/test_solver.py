@@ -98,5 +98,5 @@ def test_gmres_solves_each_row_even_when_some_finish_early():
     matrix = (rng.normal(size=(30, 30)) + 1j * rng.normal(size=(30, 30))) / 6
     scales = np.array([[0], [1e-9], [0.1], [3]])
     rhs = rng.normal(size=(4, 30)) + 0j
-    x, _ = gmres(lambda y: scales * (y @ matrix), rhs, np.full(4, 1e-13), 30)
+    x, *_ = gmres(lambda y: scales * (y @ matrix), rhs, np.full(4, 1e-13), 30)
     assert np.abs(x + scales * (x @ matrix) - rhs).max() < 1e-11
