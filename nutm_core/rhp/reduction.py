@@ -42,7 +42,8 @@ class Reduction:
         self, operators: tuple[Array, Array], bases: list[Array], size: Array, scale: Array
     ) -> None:
         (forward, backward), (weights, for_u, for_v) = operators, bases
-        self._scale, self._read = scale, weights.conj() * size[:, None]
+        self._strength, self._excess = np.linalg.norm(scale), size / scale**2
+        self._read = weights.conj() * size[:, None]
         self._u, self._v = np.vstack([np.ones(len(scale)), for_u.T / scale]), for_v.T / scale
         shapes, column = weights.T / size, scale[:, None]
         self._to_v = _table(shapes.conj(), self._u, backward @ (column * for_v.conj()))
@@ -52,7 +53,7 @@ class Reduction:
         self._tested = forward @ self._tests, backward @ self._tests
 
     def solve(self, w: Array) -> tuple[Array, Array, Array]:
-        """u, v, and about the most that their residuals can do to the first moment."""
+        """u, v, and about the most that their residuals can do to a moment."""
         count, n, m = len(w), len(self._u) - 1, len(self._v)
         shares = w @ self._read
         to_v = (shares.conj() @ self._to_v).reshape(count, n + 1, m)
@@ -66,8 +67,10 @@ class Reduction:
         in_u = (w * v) @ self._tested[0] - a[:, 1:] @ (self._u[1:] @ self._tests)
         in_v = (w.conj() * u) @ self._tested[1] - b @ (self._v @ self._tests)
         norm = np.linalg.norm
-        size_u, size_v = norm(self._scale) + norm(a[:, 1:], axis=1), norm(b, axis=1)
-        return u, v, size_u * norm(in_u, axis=1) + size_v * norm(in_v, axis=1)
+        residual = norm(in_u, axis=1) + norm(in_v, axis=1)
+        gain = self._strength + norm(a[:, 1:], axis=1) + norm(b, axis=1) + residual
+        # A weight may be far above all its samples, as where a narrow soliton passes.
+        return u, v, gain * residual * (np.abs(w) * self._excess).max(axis=1, initial=1)
 
 
 def reduce(

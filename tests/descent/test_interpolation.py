@@ -101,3 +101,15 @@ def test_the_slope_of_many_points_survives_poles_1e_minus_11_apart():
 def test_one_point_many_times():
     solution = nutm.solve(PROBLEMS["solitons in radiation"], warn=False)
     assert np.abs(solution(np.full(100, 1.5), 2) - solution(1.5, 2)).max() < 1e-9
+
+
+@pytest.mark.parametrize("height", [1e-6, 1e-3, 0.3])
+def test_a_narrow_soliton_in_a_wide_tile_of_weak_radiation(height):
+    """The samples of the reduced basis all miss it."""
+    problem = nutm.SpectralProblem(1, gamma=f"{height}*exp(-k^2)", poles=[-0.5 + 1j], constants=[2])
+    x = 2e5 + np.append(np.linspace(-700, 1100, 150), np.linspace(-3, 3, 25))
+    t = np.full(len(x), 1e5)
+    data, tile = nutm.solve(problem).spectrum._scattering(TOL), Tile.around(x, t)
+    q = Deformation(data, tile, TOL)(x, t)[0][-25:]
+    few = Deformation(data, tile, TOL, WITNESS)(x[-25:], t[-25:])[0]
+    assert np.abs(q - few).max() < 1e-8 and np.abs(q).max() > 1.9

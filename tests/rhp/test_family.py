@@ -57,3 +57,13 @@ def test_a_barrier_takes_fewer_steps_the_second_time(monkeypatch):
     for _ in range(2):
         assert gap(family, family.solve(w, TOL)).max() < 10 * TOL
     assert steps[1] < steps[0] / 2
+
+
+@pytest.mark.parametrize("height", [1e-12, 1e-6, 0.8])
+def test_a_pole_that_no_sample_saw_is_not_overlooked(height):
+    """As where a soliton crosses a late tile between all the samples."""
+    family = Family(LINE, np.array([1j]), 1)
+    w = np.pad(weights(np.linspace(0, 1, 40), height), ((0, 0), (0, 1)))
+    reduction = family.reduced(w, TOL)
+    w[:, -1] = np.geomspace(1e-12, 2, 40)
+    assert gap(family, family.solve(w, TOL, reduction)).max() < TOL
