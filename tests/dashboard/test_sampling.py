@@ -15,7 +15,8 @@ def flagged(wave, dx, dt):
 
 @pytest.mark.parametrize(
     ("k", "dx", "dt", "aliased"),
-    [(2, 0.5, 0.25, False), (2, 1.7, 0.01, True), (2, 0.1, 0.8, True), (2, np.pi, 0.01, True)],
+    [(2, 0.5, 0.25, False), (2, 1.7, 0.01, True), (2, 0.1, 0.8, True), (2, np.pi, 0.01, True)]
+    + [(2, 1.2, 0.7, True), (2, 1.2, 0.55, False)],
 )
 def test_a_faint_plane_wave_aliases_past_half_a_turn_a_sample(k, dx, dt, aliased):
     def wave(x, t):
@@ -39,6 +40,15 @@ def test_the_zeros_of_a_resolved_standing_wave_are_not_flagged():
         return 1e-3 * np.sin(x) * np.exp(-1j * t), 1e-3 * np.cos(x) * np.exp(-1j * t)
 
     assert not flagged(standing, np.pi / 8, 0.2).any()
+
+
+@pytest.mark.parametrize("gap", [0.003, 0.03, 0.1])
+def test_the_quick_turn_of_the_phase_beside_a_zero_is_not_flagged(gap):
+    def beat(x, t):
+        ahead, back = 0.1 * (1 + gap) * np.exp(1j * (x - t)), 0.1 * np.exp(-1j * (x + t))
+        return 1j * ahead + back, -ahead - 1j * back
+
+    assert not flagged(beat, 0.025, 0.03).any()
 
 
 def test_only_visible_values_are_hidden():

@@ -17,16 +17,17 @@ def under_sampled(q: Array, qx: Array, lam: int, dx: float, dt: float) -> Array:
     or the square of the phase's slope where x is too coarse to difference. All are averaged with
     the weight |q|^2 over neighbours, so that a zero of q does not count as a fast oscillation.
     """
-    q, qx = (
-        q.astype(complex),
-        qx.astype(complex),
-    )  # squares of a far tail underflow in single precision
+    # Squares of a far tail underflow in single precision.
+    q, qx = q.astype(complex), qx.astype(complex)
     weight = _smooth(abs(q) ** 2) + np.finfo(float).tiny
     step = dx * np.sqrt(_smooth(abs(qx) ** 2) / weight)
     if dt:
-        qt = np.gradient(qx, dx, axis=1) + 2 * lam * abs(q) ** 2 * q
+        qxx = np.gradient(qx, dx, axis=1)
+        qt = qxx + 2 * lam * abs(q) ** 2 * q
         slope = _smooth(abs((q.conj() * qx).imag)) / weight
-        frequency = np.maximum(np.sqrt(_smooth(abs(qt) ** 2) / weight), slope**2)
+        # Beside a zero the phase is steep, but q_xx shows that there is no short wave.
+        most = np.sqrt(_smooth(abs(qxx) ** 2) / weight) / np.sinc(LARGEST_STEP / np.pi)
+        frequency = np.maximum(np.sqrt(_smooth(abs(qt) ** 2) / weight), np.minimum(slope**2, most))
         step = np.maximum(step, dt * frequency)
     return step > LARGEST_STEP
 
