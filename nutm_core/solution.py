@@ -16,9 +16,9 @@ from nutm_core.arrays import Array
 from nutm_core.asymptotics import AsymptoticParts, Soliton
 from nutm_core.descent.checked import (
     Checked,
-    band_goal,
     first_deformation,
     first_fits,
+    first_goal,
     solve_band,
     solve_tile,
 )
@@ -137,7 +137,7 @@ class Solution:
 
     @cached_property
     def _band(self) -> float:
-        return self.spectrum._band_limit(band_goal(self._goal))
+        return self.spectrum._band_limit(first_goal(self._goal))
 
     def _fit(self) -> None:
         """Make the fits that any value will need, which otherwise wait for the first."""

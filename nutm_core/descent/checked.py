@@ -105,10 +105,15 @@ def first_deformation(scattering: Scattering, x: Array, t: Array, tol: float) ->
     return Deformation(scattering(fits, False), Tile.around(x, t), contour, PRIMARY)
 
 
+def first_goal(tol: float) -> float:
+    """The error in q allowed to the first fits, and to dropping r outside its band."""
+    return _goals(tol, SHARES[0])[0]
+
+
 def first_fits(scattering: Scattering, tol: float) -> None:
     """Ask for the data that every tile begins with."""
     for witness in (False, True):
-        scattering(_goals(tol, SHARES[0])[0], witness)
+        scattering(first_goal(tol), witness)
 
 
 def solve_band(
@@ -120,11 +125,6 @@ def solve_band(
         if attempt.error.max() <= tol:
             return attempt.result()
     return None
-
-
-def band_goal(tol: float) -> float:
-    """The error in q that dropping r outside its band may cause: as much as the first fits."""
-    return _goals(tol, SHARES[0])[0]
 
 
 def solve_tile(scattering: Scattering, x: Array, t: Array, tol: float) -> Checked:

@@ -24,8 +24,7 @@ GROWTH = 1.6  # of a length in one step: coefficients often fall faster than the
 TAIL = 3  # coefficients that judge a series: one or two may be small by chance
 NEAR_MISS = 8.0  # a series whose tail is within this factor of its goal is long enough
 
-# The bare rows at a part of the points, and the error in q that they bring.
-Rows = Callable[[Array | slice], tuple[Array, float]]
+Rows = Callable[[Array | slice], Array]  # the bare ones, at a part of the points
 
 
 def _needed(profile: Array, tol: float) -> int:
@@ -101,24 +100,24 @@ class _Interpolant:
         _, tail, self.demodulated, self.wanted, self.series = min(forms)
         self.error = 3 * self._rounding + 1.5 * max(goal, tail)
 
-    def rows(self, x: Array, t: Array, part: Array | slice) -> tuple[Array, float]:
+    def rows(self, x: Array, t: Array, part: Array | slice) -> Array:
         rows = self.grid.values(self.series, part)
         if self.demodulated:
             rows[: self.dressing.waves] *= _wave(x[part], t[part])
-        return rows, self.error
+        return rows
 
 
-def _dressed(dressing: Dressing, bare: Rows, x: Array, t: Array) -> Array | None:
-    """None if close poles make the dressing less accurate than a solve."""
+def _dressed(dressing: Dressing, bare: Rows, error: float, x: Array, t: Array) -> Array | None:
+    """`error` is that of the rows. None if close poles make this less accurate than a solve."""
     out = np.empty((3, len(x)), dtype=complex)
     for i in range(0, len(x), BLOCK):
         part = slice(i, i + BLOCK)
-        rows, out[2, part] = bare(part)
-        out[:2, part] = dressing.dress(rows, x[part], t[part])
+        out[:2, part] = dressing.dress(bare(part), x[part], t[part])
+    out[2] = error
     if len(dressing.poles):
         peaks = np.argsort(np.abs(out[0]))[-SOME:]
         some = np.append(peaks, np.arange(0, len(x), 1 + len(x) // SOME))
-        rounding = dressing.rounding(bare(some)[0], x[some], t[some])
+        rounding = dressing.rounding(bare(some), x[some], t[some])
         solve = dressing.deformation
         if dressing.crowded and not rounding < solve.tol:  # that figure is cautious: measure
             q, _, own = solve(x[some], t[some])
@@ -142,7 +141,7 @@ def interpolate(solve: Deformation, x: Array, t: Array) -> Array | None:
     while max(grid.size(wanted) - done, done) < SHARE * len(x) and max(lengths) <= LONGEST:
         found.extend(lengths)
         if found.wanted == lengths:
-            return _dressed(dressing, partial(found.rows, x, t), x, t)
+            return _dressed(dressing, partial(found.rows, x, t), found.error, x, t)
         wanted, done = found.wanted, grid.size(lengths)
         lengths = [min(new, int(GROWTH * old)) for new, old in zip(wanted, lengths, strict=True)]
     if dressing.batches.reduction is None or dressing.crowded:
@@ -150,4 +149,4 @@ def interpolate(solve: Deformation, x: Array, t: Array) -> Array | None:
     # The series is too long, but its reduced basis is there to solve every point.
     rows, rounding = dressing.bare(x, t)
     error = 3 * rounding + 1.5 * solve.tol
-    return _dressed(dressing, lambda part: (rows[:, part], error), x, t)
+    return _dressed(dressing, lambda part: rows[:, part], error, x, t)

@@ -33,8 +33,8 @@ class Tile:
     @classmethod
     def around(cls, x: Array, t: Array, band: float = 0.0) -> "Tile":
         across = x / t if t[0] and not band else x
-        ranges = ((float(values.min()), float(values.max())) for values in (t, across))
-        return cls(next(ranges), next(ranges), band)
+        times = float(t.min()), float(t.max())
+        return cls(times, (float(across.min()), float(across.max())), band)
 
     @property
     def initial(self) -> bool:
@@ -76,9 +76,10 @@ def octaves(times: Array) -> Iterator[slice]:
     stop = len(times)
     while stop:
         latest = times[stop - 1]
-        start = min(int(np.searchsorted(times, latest / 2, side="right")), stop - 1)
-        yield slice(start if latest else 0, stop)
-        stop = start if latest else 0
+        start = int(np.searchsorted(times, latest / 2, side="right")) if latest else 0
+        start = min(start, stop - 1)
+        yield slice(start, stop)
+        stop = start
 
 
 def _bins(index: Array, place: Array) -> list[Array]:

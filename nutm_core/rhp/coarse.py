@@ -6,6 +6,7 @@ It removes the few eigenvalues far from 1, as of a defocusing barrier, that cost
 import numpy as np
 
 from nutm_core.arrays import Array, Function
+from nutm_core.rhp.reduction import sandwiches
 
 RANK = 28
 HUGE = 1e3  # an entry of the scaled operator, as between close poles, that would swamp the others
@@ -23,7 +24,7 @@ def preconditioner(kernel: Array, size: Array, sign: int, w: Array) -> Function 
     mix = np.random.default_rng(0).standard_normal((RANK, len(size)))
     basis = np.linalg.qr((mix @ scaled).view(complex).T)[0]
     left, right = (scaled.view(complex) @ basis.conj()) * (size / scale)[:, None], basis.T / scale
-    half = ((w[:, None, :] * right.conj()).reshape(-1, len(size)) @ left).reshape(-1, RANK, RANK)
+    half = sandwiches(w, right.conj(), left).reshape(-1, RANK, RANK)
     inverse = -sign * half @ np.linalg.inv(np.eye(RANK) + sign * half.conj() @ half)
     inward, outward = w.conj(), left.conj()
     return lambda u: u + (((u * inward) @ outward)[:, None] @ inverse)[:, 0] @ right

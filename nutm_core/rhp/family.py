@@ -89,8 +89,8 @@ class Family:
         # A pole meets its own mirror image only where one of the two has no weight.
         return np.hstack([field, np.divide(1, gaps, out=np.zeros_like(gaps), where=gaps != 0)])
 
-    def _v(self, w: Array, u: Array) -> Array:
-        return (w.conj() * u) @ self._conjugate * -self.sign
+    def _v(self, w: Array, u: Array, at: slice = slice(None)) -> Array:
+        return (w.conj() * u) @ self._conjugate[:, at] * -self.sign
 
     def _direct(self, w: Array) -> Array:
         size = len(self.points)
@@ -167,8 +167,8 @@ class Family:
     def at_last_poles(self, members: Members, count: int) -> tuple[Array, Array]:
         """u and v at the last `count` poles. Where a weight is 0, the solve leaves u open."""
         last = slice(len(self.points) - count, None)
-        w, kernel = members.w, self._kernel[:, last]
-        return 1 + (w * members.v) @ kernel, (w.conj() * members.u) @ kernel.conj() * -self.sign
+        w = members.w
+        return 1 + (w * members.v) @ self._kernel[:, last], self._v(w, members.u, last)
 
     def matrix(self, members: Members, z: Array) -> Array:
         """Φ(z) of the first member, with shape (len(z), 2, 2)."""

@@ -26,7 +26,7 @@ def _span(rows: Array, tol: float) -> tuple[Array, Array]:
     return basis[:, :rank], order[:rank]
 
 
-def _table(weights: Array, trial: Array, tested: Array) -> Array:
+def sandwiches(weights: Array, trial: Array, tested: Array) -> Array:
     """Row m is the matrix trial · diag(weights[m]) · tested, flattened."""
     products = weights[:, None, :] * trial
     return (products.reshape(-1, len(tested)) @ tested).reshape(len(weights), -1)
@@ -46,11 +46,12 @@ class Reduction:
         self._read = weights.conj() * size[:, None]
         self._u, self._v = np.vstack([np.ones(len(scale)), for_u.T / scale]), for_v.T / scale
         shapes, column = weights.T / size, scale[:, None]
-        self._to_v = _table(shapes.conj(), self._u, backward @ (column * for_v.conj()))
-        self._to_u = _table(shapes, self._v, forward @ (column * for_u.conj()))
+        self._to_v = sandwiches(shapes.conj(), self._u, backward @ (column * for_v.conj()))
+        self._to_u = sandwiches(shapes, self._v, forward @ (column * for_u.conj()))
         noise = np.random.default_rng(0).standard_normal((len(scale), 2 * TESTS)).view(complex)
-        self._tests = column * noise / np.sqrt(2 * TESTS)
-        self._tested = forward @ self._tests, backward @ self._tests
+        tests = column * noise / np.sqrt(2 * TESTS)
+        self._tested = forward @ tests, backward @ tests
+        self._tested_bases = self._u[1:] @ tests, self._v @ tests
 
     def solve(self, w: Array) -> tuple[Array, Array, Array]:
         """u, v, and about the most that their residuals can do to a moment."""
@@ -64,8 +65,8 @@ class Reduction:
         b = (a[:, None] @ to_v)[:, 0]
         u, v = a @ self._u, b @ self._v
 
-        in_u = (w * v) @ self._tested[0] - a[:, 1:] @ (self._u[1:] @ self._tests)
-        in_v = (w.conj() * u) @ self._tested[1] - b @ (self._v @ self._tests)
+        in_u = (w * v) @ self._tested[0] - a[:, 1:] @ self._tested_bases[0]
+        in_v = (w.conj() * u) @ self._tested[1] - b @ self._tested_bases[1]
         norm = np.linalg.norm
         residual = norm(in_u, axis=1) + norm(in_v, axis=1)
         gain = self._strength + norm(a[:, 1:], axis=1) + norm(b, axis=1) + residual

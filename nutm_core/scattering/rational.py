@@ -144,7 +144,8 @@ def _least_squares(samples: Samples, weight: Array, poles: Array) -> tuple[Ratio
     target = samples.values * weight
     # Where samples abound the lean ones may do, if the others then fit as well as they.
     lean = samples.lean
-    for rows in (lean, slice(None))[not PLENTY * len(poles) < lean.sum() < len(lean) / 2 :]:
+    abound = PLENTY * len(poles) < lean.sum() < len(lean) / 2
+    for rows in (lean, slice(None)) if abound else (slice(None),):
         solution = _regression(matrix[rows], target[rows])
         error = np.abs(matrix @ solution - target)
         if error.max() < 1.5 * error[rows].max():

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import nutm_core as nutm
-from nutm_core.checks import time_step
+from nutm_core.checks import exact, time_step
 from nutm_core.descent.deformation import Deformation
 from nutm_core.descent.tiles import EARLY, WIDE, groups, tiles
 
@@ -44,8 +44,7 @@ def test_a_few_contours_agree_with_the_stepper_and_with_steepest_descent(name, b
 def test_a_breather_is_exact_on_a_sheet_of_scattered_points(bands):
     x, t = np.random.default_rng(0).uniform((0, 0), (8, 1.2), (4000, 2)).T
     result = nutm.solve(nutm.Problem("2*sech(x)", 1, nutm.Neumann())).evaluate(x, t)
-    top = 4 * np.exp(1j * t) * (np.cosh(3 * x) + 3 * np.exp(8j * t) * np.cosh(x))
-    q = top / (np.cosh(4 * x) + 4 * np.cosh(2 * x) + 3 * np.cos(8 * t))
+    q = exact.breather().q(x, t)
     assert all(bands) and np.abs(result.q - q).max() < result.error.min() < 1e-9
 
 
