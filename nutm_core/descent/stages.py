@@ -15,6 +15,7 @@ from nutm_core.arrays import Array, Function
 from nutm_core.descent.deformation import Deformation
 from nutm_core.descent.solitons import exponent, log_factors
 from nutm_core.rhp import Piece, Residue
+from nutm_core.rhp.panels import Panels
 from nutm_core.scattering.spectrum import Spectrum, star
 from nutm_core.scattering.zeros import blaschke
 
@@ -61,6 +62,13 @@ def _latex(a: str, b: str, c: str, d: str) -> str:
 
 def _exp(log: Array) -> Array:
     return np.exp(np.minimum(log.real, 600) + 1j * log.imag)
+
+
+def _distance_along(path: Array, points: Array) -> Array:
+    """How far along the polyline `path` each of `points`, which lie on it, is."""
+    lengths, gaps = np.abs(np.diff(path)), np.abs(points[:, None] - path)
+    edge = (gaps[:, :-1] + gaps[:, 1:] - lengths).argmin(axis=1)
+    return (np.cumsum(lengths) - lengths)[edge] + np.abs(points - path[edge])
 
 
 class _Builder:
@@ -169,10 +177,21 @@ class _Builder:
         kept = stage < TRUNCATED or (self.solved.panels.owner % 2).any()
         return self.solved.square if stage >= DELTA and kept else 0.0
 
+    def along_the_arrows(self, panels: Panels) -> Panels:
+        """Lens by lens, each in the order in which it is traversed."""
+        solved, lens_of = self.solved, panels.owner // 2
+        travelled = np.zeros(len(panels))
+        for number, lens in enumerate(solved.lenses):
+            if (mine := lens_of == number).any():
+                path = np.append(solved.centre, lens.path) if solved.square else lens.path
+                travelled[mine] = -lens.entry.power * _distance_along(path, panels.middle[mine])
+        return panels[np.lexsort((travelled, lens_of))]
+
     def lenses(self, stage: int) -> list[Piece]:
         solved, pieces = self.solved, []
         whole = [[lens.path] for lens in solved.lenses]
         panels = solved.panels if stage == TRUNCATED else solved.outline(whole)
+        panels = self.along_the_arrows(panels)
         for owner, start, end in zip(panels.owner, panels.start, panels.end, strict=True):
             pieces += self.lens_pair(owner, start, end, stage)
         if stage == LENSES and not solved.tile.initial:

@@ -52,3 +52,15 @@ def test_the_square_shrinks_and_the_cost_does_not_grow(solution):
     assert early.k0 == late.k0 == -0.5
     assert early.square / late.square == pytest.approx(1e3)
     assert len(late.nodes) <= 1.2 * len(early.nodes)
+
+
+@pytest.mark.parametrize("x, t", [(2.0, 0.5), (0.3, 2.0), (4.0, 0.02)])
+def test_the_pieces_of_a_lens_follow_one_another(x, t):
+    solution = nutm.solve(nutm.Problem("1.8*exp(-(x-5)^2-2*i*x)", 1), 1e-6, warn=False)
+    for stage in solution.stages(x, t)[2:]:
+        for label in {piece.label for piece in stage.pieces if "lens" in piece.label}:
+            lens = [piece for piece in stage.pieces if piece.label == label]
+            ends = np.array([(piece.start, piece.end) for piece in lens]).ravel()
+            assert (np.diff(ends.real) > -1e-12).all()  # every lens runs left to right
+            if stage.name != "truncated":
+                assert np.allclose(ends[1:-1:2], ends[2::2])
