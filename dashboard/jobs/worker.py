@@ -112,7 +112,7 @@ class Worker:
                     key, pickled = subject
                     args = (solution := self.solution(key, pickled, fitted), *args)
                     if share:
-                        solution._fit()
+                        solution.prepare()
                         self.fitted[key] = solution
                         self.send(pickle.dumps(solution, pickle.HIGHEST_PROTOCOL))
                 return True, pickle.dumps(function(*args), pickle.HIGHEST_PROTOCOL)

@@ -6,6 +6,7 @@ import numpy as np
 
 from nutm_core.arrays import Array
 from nutm_core.descent.tiles import Tile
+from nutm_core.pacing import checkpoint
 from nutm_core.rhp.family import SMALL, Family, Members
 from nutm_core.rhp.reduction import Reduction
 
@@ -36,5 +37,6 @@ class Batches:
         self.expect(len(x))
         step = max(BATCH // max(len(self.family.points), 1), 48)
         for i in range(0, len(x), step):
+            checkpoint()
             points = x[i : i + step], t[i : i + step]
             yield self.family.solve(self.weights(*points), self.tol, self.reduction), *points

@@ -70,7 +70,8 @@ class _Interpolant:
 
     def __init__(self, dressing: Dressing, grid: Lines | Sheet) -> None:
         self.dressing, self.grid = dressing, grid
-        self._rows, self._rounding = np.zeros((0, 0, 0), dtype=complex), 0.0
+        self._rows: Array = np.zeros((0, 0, 0), dtype=complex)
+        self._rounding = 0.0
 
     def extend(self, lengths: list[int]) -> None:
         """Solve at the nodes that are new with these lengths."""

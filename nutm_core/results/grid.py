@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 import nutm_core
 from nutm_core.arrays import Array
-from nutm_core.descent.tiles import groups
 from nutm_core.errors import AccuracyWarning, InputError
 from nutm_core.problem import Problem, Samples, SpectralProblem, problem_to_dict
 from nutm_core.problem.checking import shown
@@ -81,7 +80,7 @@ def tabulate(
     across, up = (grid.ravel() for grid in np.meshgrid(xs, ts))
     q, error = np.empty(len(up), complex), np.empty(len(up))
     done, worst, cause = 0, 0.0, ""
-    for index, _ in groups(across, up, solution._band):
+    for index in solution.groups(across, up):
         part = solution.evaluate(across[index], up[index], warn=False)
         q[index], error[index] = part.q, part.error
         if part.cause and part.error.max() > worst:

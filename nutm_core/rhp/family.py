@@ -15,6 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nutm_core.arrays import Array
+from nutm_core.pacing import checkpoint
 from nutm_core.rhp.cauchy import cauchy_matrix
 from nutm_core.rhp.coarse import RANK, preconditioner
 from nutm_core.rhp.gmres import gmres
@@ -97,6 +98,7 @@ class Family:
         u = np.empty_like(w)
         rows = max(1, 200_000 // max(size * size, 1))
         for i in range(0, len(w), rows):
+            checkpoint()
             part = w[i : i + rows, :, None]
             system = (part.conj() * self._conjugate) @ (self.sign * part * self._kernel)
             system.reshape(len(part), -1)[:, :: size + 1] += 1

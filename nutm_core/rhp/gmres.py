@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from nutm_core.arrays import Array
+from nutm_core.pacing import checkpoint
 
 FALLEN = 1e-3  # once a residual has fallen by this factor, a long recurrence loses orthogonality
 
@@ -33,6 +34,7 @@ def gmres(
     null = np.zeros((count, most + 1), dtype=complex)
     null[:, 0] = 1
     for j in range(most):
+        checkpoint()
         steps, vector = j + 1, apply(basis[j])
         known = basis[:steps].swapaxes(0, 1)
         column = _project_out(known, vector)

@@ -9,6 +9,7 @@ from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
 from nutm_core.arrays import Array, Function
+from nutm_core.pacing import checkpoint
 
 
 class Rule:
@@ -147,6 +148,7 @@ def refine(
     done: list[tuple[Panels, Array, Array]] = []
     count = len(panels)
     while True:
+        checkpoint()
         values = sample(panels)
         bad = unresolved(panels, values)
         # Nodes of a shorter panel would no longer be distinct floating-point numbers.

@@ -17,6 +17,7 @@ from scipy import linalg
 
 from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError
+from nutm_core.pacing import checkpoint
 
 MOST_POLES = 700
 ORIGINS = np.add.outer([-6, -2.3, -0.7], [-0.3j, -0.1j, -0.03j, 0.1j, 0.3j]).ravel()
@@ -108,6 +109,7 @@ class Samples:
 
 def _triangle(matrix: Array) -> Array:
     """R of the QR decomposition."""
+    checkpoint()
     return linalg.qr(matrix, mode="raw", overwrite_a=True, check_finite=False)[1]
 
 

@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import connected_components
 
 from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError, InputError
+from nutm_core.pacing import checkpoint
 from nutm_core.problem.limits import MOST_POLES
 from nutm_core.scattering.jost import Jost
 
@@ -41,6 +42,7 @@ class Wronskian:
 
     def factors(self, k: Array) -> Array:
         """b, a, χ₁ and χ₂ at the corner."""
+        checkpoint()
         if self.other is None:
             return np.array([*self.jost(k), np.ones_like(k), np.zeros_like(k)])
         if self.other is self.jost:

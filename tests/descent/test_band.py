@@ -57,7 +57,8 @@ def test_the_tail_of_a_corner_mismatch_is_never_dropped(q0, bands):
 def test_a_band_that_is_too_narrow_is_caught_by_the_witness(bands):
     solution = nutm.solve(PROBLEMS["odd"])
     right = solution(X[::4], T)
-    solution._band /= 2
+    true_limit = solution.spectrum._band_limit
+    solution.spectrum._band_limit = lambda tol: true_limit(tol) / 2
     bands.clear()
     result = solution.evaluate(X[::4], T)
     assert bands[0] and not bands[-1]

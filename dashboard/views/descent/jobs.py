@@ -77,7 +77,7 @@ class Trace:
 
 @functools.lru_cache(maxsize=2)
 def _stages(solution: Any, x: float, t: float, checked: bool) -> dict[str, Any]:
-    found = solution.stages(x, t) if checked else solution._first_stages(x, t)
+    found = solution.stages(x, t, checked)
     return {stage.name: stage for stage in found}
 
 

@@ -36,7 +36,7 @@ def sample(solution: Any, x: Array, t: Array) -> Samples:
 
 def band(solution: Any) -> float:
     """The wavenumber past which r is negligible, or 0."""
-    return float(solution._band)
+    return float(solution._evaluator.band)
 
 
 def preview(problem: Any, x: Array, t: Array) -> Array | None:
