@@ -9,8 +9,8 @@ import numpy as np
 
 import nutm_core as nutm
 from dashboard.export.paper import filmed, heat_map, printed
-from dashboard.views.solution.sampling import oscillating_part, under_sampled
 from nutm_core.arrays import Array
+from nutm_core.plot.compute.sampling import oscillating_part, under_sampled
 from nutm_core.results.grid import provenance
 
 Made = tuple[bytes, str]

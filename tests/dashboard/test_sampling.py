@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from dashboard.views.solution.plan import sectors
-from dashboard.views.solution.sampling import oscillating_part, under_sampled
+from dashboard.painting.plan import sectors
 from nutm_core.descent.tiles import EARLY
+from nutm_core.plot.compute.sampling import oscillating_part, under_sampled
 
 
 def flagged(wave, dx, dt):

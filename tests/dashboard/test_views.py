@@ -11,10 +11,10 @@ import nutm_core as nutm
 from dashboard.store import Store
 from dashboard.views.base import View
 from dashboard.views.descent.view import DescentView
-from dashboard.views.solution.picture import Picture
 from dashboard.views.solution.slices import reading
 from dashboard.views.solution.surface import Surface
 from dashboard.views.solution.view import SolutionView
+from nutm_core.plot.compute.picture import Picture
 
 SOLITON = dict(q0="sech(x)", lam=1, boundary="neumann")
 

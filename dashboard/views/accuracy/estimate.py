@@ -7,9 +7,10 @@ import numpy as np
 from bokeh import models
 
 from dashboard import style
+from dashboard.painting.painter import FULL, Painter
 from dashboard.views.accuracy.page import Graph, Page
-from dashboard.views.solution.picture import FULL, Painter, Picture
 from nutm_core.checks import experiments
+from nutm_core.plot.compute.picture import Picture
 
 TIMES = 128
 COLOURS = (style.BLUE, style.ORANGE)

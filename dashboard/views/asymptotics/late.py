@@ -7,11 +7,12 @@ import numpy as np
 from bokeh import models
 
 from dashboard import style
+from dashboard.painting.painter import FULL, Painter
 from dashboard.views.accuracy.page import Graph
 from dashboard.views.asymptotics import jobs
 from dashboard.views.asymptotics.rays import LongTime
 from dashboard.views.solution.heatmap import HeatMap
-from dashboard.views.solution.picture import FULL, Painter, Picture
+from nutm_core.plot.compute.picture import Picture
 
 LISTED = 4  # solitons described in the caption
 

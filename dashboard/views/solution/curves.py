@@ -6,8 +6,8 @@ import numpy as np
 from bokeh import models
 
 from dashboard import style
-from dashboard.views.solution.sampling import oscillating_part
 from nutm_core.arrays import Array
+from nutm_core.plot.compute.sampling import oscillating_part
 
 HEADROOM = 1.08
 NOISE_MARGIN = 10

@@ -8,9 +8,10 @@ from bokeh import models
 from scipy import ndimage
 
 from dashboard import style
-from dashboard.views.solution.picture import FULL, Picture
-from dashboard.views.solution.sampling import ceiling
+from dashboard.painting.painter import FULL
 from nutm_core.arrays import Array
+from nutm_core.plot.compute.picture import Picture
+from nutm_core.plot.compute.sampling import ceiling
 
 # Points that miss the tolerance are marked on a lattice this fine, which hides little.
 MARKS = (48, 30)

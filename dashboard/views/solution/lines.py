@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from dashboard import jobs
+from dashboard.painting import jobs as work
+from dashboard.painting.plan import JOB_CONTOURS, reach
 from dashboard.views.base import View
-from dashboard.views.solution import jobs as work
-from dashboard.views.solution.plan import JOB_CONTOURS, reach
-from dashboard.views.solution.sampling import under_sampled
 from nutm_core.arrays import Array
+from nutm_core.plot.compute.sampling import under_sampled
 
 # About one point for each pixel of a plot on a small screen. A line that needs more contours than
 # FEW_POINTS gets only so many: Re q is under-sampled on it either way.

@@ -9,11 +9,12 @@ from bokeh import events, models
 from bokeh.core.property.descriptors import UnsetValueError
 
 from dashboard import style
+from dashboard.painting.painter import FULL, Painter
 from dashboard.store import rounded
 from dashboard.views.base import View
 from dashboard.views.solution.heatmap import QUANTITIES, HeatMap
-from dashboard.views.solution.picture import FULL, Painter, Picture
 from dashboard.views.solution.surface import Surface
+from nutm_core.plot.compute.picture import Picture
 
 # The screen's grid is rounded up to this, so that nearly equal layouts share their pictures.
 PIXELS = 32

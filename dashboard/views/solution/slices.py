@@ -11,10 +11,10 @@ from bokeh import models
 from bokeh.core.properties import value
 
 from dashboard import controls, jobs, style
+from dashboard.painting import jobs as work
 from dashboard.values import short
 from dashboard.views import point
 from dashboard.views.base import View
-from dashboard.views.solution import jobs as work
 from dashboard.views.solution.curves import Curves
 from dashboard.views.solution.lines import Line, along_t, along_x, roughly_along_t
 from nutm_core.arrays import Array

@@ -11,8 +11,8 @@ from panel.io.resources import CDN_DIST, LOCAL_DIST
 
 from dashboard import style
 from dashboard.views.solution.heatmap import QUANTITIES, marks
-from dashboard.views.solution.picture import Picture
-from dashboard.views.solution.sampling import oscillating_part
+from nutm_core.plot.compute.picture import Picture
+from nutm_core.plot.compute.sampling import oscillating_part
 
 # Plotly puts its own rules in the document's head, which a shadow root does not see.
 STYLESHEET = """

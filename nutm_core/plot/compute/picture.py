@@ -1,0 +1,63 @@
+"""q on a grid, with what may be drawn of it."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from nutm_core.arrays import Array
+from nutm_core.plot.compute.sampling import oscillating_part
+
+# The phase of a value is noise unless the value is this many times its error.
+PHASE_MARGIN = 10
+PREVIEW_NOISE = 3e-3  # of the largest |q|: stands in for the error where there is no estimate
+STRAY = 1e-3  # of the points
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Samples at the nodes x (columns) and t (rows), in single precision.
+
+    The error is NaN where a sample is from the preview.
+    """
+
+    x: Array
+    t: Array
+    q: Array
+    error: Array
+    aliased: Array
+    tol: float
+    cause: str | None = None
+    done: float = 1.0  # the share of points computed; the others repeat a coarser picture
+
+    @property
+    def rough(self) -> bool:
+        return bool(np.isnan(self.error).any())
+
+    def _noise(self) -> Array:
+        guess = PREVIEW_NOISE * np.nanmax(abs(self.q), initial=0) if self.rough else 0
+        return np.where(np.isnan(self.error), guess, self.error)
+
+    def values(self, quantity: str) -> Array:
+        """One of "abs", "re", "im", "phase" and "error"; NaN where it cannot be shown."""
+        if quantity == "abs":
+            return abs(self.q)
+        if quantity == "error":
+            return np.maximum(self.error, np.float32(1e-17))
+        if quantity == "phase":
+            blank = self.aliased | (abs(self.q) <= PHASE_MARGIN * self._noise())
+            return np.where(blank, np.float32(np.nan), np.angle(self.q))
+        q = oscillating_part(self.q, self.aliased & (abs(self.q) > self._noise()))
+        return (q.real if quantity == "re" else q.imag).astype(np.float32)
+
+    def hides(self, values: Array) -> bool:
+        """Whether more than stray values, as at zeros of q, were left out for fear of aliasing."""
+        return bool(
+            (np.isnan(values) & self.aliased & (abs(self.q) > self._noise())).mean() > STRAY
+        )
+
+    def resampled(self, x: Array, t: Array) -> "Picture":
+        """The nearest samples on another grid over the same window."""
+        rows = np.rint(np.linspace(0, self.t.size - 1, t.size)).astype(int)
+        columns = np.rint(np.linspace(0, self.x.size - 1, x.size)).astype(int)
+        at = np.ix_(rows, columns)
+        return replace(self, x=x, t=t, q=self.q[at], error=self.error[at], aliased=self.aliased[at])
