@@ -1,6 +1,5 @@
 """The command `nutm`. It loads Panel only to serve."""
 
-import errno
 import signal
 import sys
 import warnings
@@ -13,6 +12,7 @@ from contextlib import ExitStack, contextmanager
 from tqdm import tqdm
 
 import nutm_core as nutm
+from dashboard.cli import serve
 from dashboard.cli.arguments import parse
 from dashboard.cli.problem import problem_of
 from nutm_core.files import check_writable
@@ -108,19 +108,6 @@ def sweep(options: Namespace) -> int:
     return FAILED if reasons.total() == total else 0
 
 
-def serve(options: Namespace) -> int:
-    from dashboard import server
-
-    try:
-        server.serve(port=options.port, address=options.address, show=options.show)
-    except OSError as error:
-        hint = "; choose another with --port" if error.errno == errno.EADDRINUSE else ""
-        raise OSError(
-            f"cannot serve on {options.address}, port {options.port}: {error.strerror}{hint}"
-        ) from None
-    return 0
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code."""
     command = None
@@ -128,7 +115,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         options = parse(sys.argv[1:] if arguments is None else arguments)
-        command = {"solve": solve, "sweep": sweep, "serve": serve}[options.command]
+        command = {"solve": solve, "sweep": sweep, "serve": serve.run}[options.command]
         return command(options)
     except nutm.InputError as error:
         say("error", error)
@@ -140,7 +127,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         say("error", str(error) or "out of memory")
         return FAILED
     except KeyboardInterrupt:
-        if command is serve:
+        if command is serve.run:
             return 0
         say("interrupted", "run the same command to go on" if command is sweep else "nothing saved")
         return INTERRUPTED

@@ -6,7 +6,9 @@ from collections.abc import Callable, Sequence
 from typing import Any, NoReturn
 
 import nutm_core as nutm
-from dashboard.cli.problem import NEEDS
+from dashboard.cli import serve
+from nutm_core.problem.boundaries import settings
+from nutm_core.problem.boundaries.fields import FunctionField
 from nutm_core.problem.families import FAMILIES
 from nutm_core.results.ranges import parse_range
 
@@ -25,7 +27,7 @@ EXAMPLES = {
   nutm sweep --q0 "A sech(x/w)" --lam 1 --boundary neumann --vary A=0.6:2:8 --vary w=1,2 \\
       --x 0 --t 1 -o sweep.nc --export sweep.csv
 """,
-    "serve": "  nutm serve --port 8080 --no-show\n",
+    "serve": serve.EXAMPLES,
 }
 
 
@@ -63,12 +65,6 @@ def _constant(text: str) -> complex:
     return complex(first)
 
 
-def _port(text: str) -> int:
-    if not re.fullmatch("[0-9]{1,5}", text) or int(text) > 65535:
-        raise nutm.InputError(f"a port is a number up to 65535, not {text!r}")
-    return int(text)
-
-
 def _add_problem(parser: argparse.ArgumentParser, needs_points: bool) -> None:
     group = parser.add_argument_group("the problem")
     add = group.add_mutually_exclusive_group(required=True).add_argument
@@ -78,11 +74,13 @@ def _add_problem(parser: argparse.ArgumentParser, needs_points: bool) -> None:
     add("--problem", metavar="FILE", help="a whole problem, saved as JSON")
     add = group.add_argument
     add("--lam", type=float, help="1 is focusing, -1 defocusing")
-    add("--boundary", type=str.lower, choices=NEEDS, help="the condition at x = 0 (dirichlet)")
-    add("--rho", type=float, help="for robin: q_x = rho q")
-    add("--g0", metavar="FORMULA", help="for values: q(0, t)")
-    add("--g1", metavar="FORMULA", help="for values: q_x(0, t)")
-    add("--T", type=float, help="for values: they hold for t < T (inf)")
+    kinds = settings.choices()
+    add("--boundary", type=str.lower, choices=kinds, help="the condition at x = 0 (dirichlet)")
+    for name, field in settings.all_fields().items():
+        if isinstance(field, FunctionField):
+            add(f"--{name}", metavar="FORMULA", help=field.usage)
+        else:
+            add(f"--{name}", type=float, help=field.usage)
     repeated: dict[str, Any] = dict(action="append", default=[], metavar="NAME=VALUE")
     add("--set", type=_named(_constant), help="a constant of the formulas; repeatable", **repeated)
     add = parser.add_argument_group("where, and how well").add_argument
@@ -123,10 +121,7 @@ def _parser() -> Parser:
     add("--workers", type=int, metavar="N", help="local processes (one for each core)")
     add("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
 
-    add = command("serve", "open the dashboard").add_argument
-    add("--port", type=_type(_port), default=5006, metavar="N", help="the port (5006)")
-    add("--address", default="localhost", metavar="A", help="where to listen (localhost)")
-    add("--no-show", dest="show", action="store_false", help="do not open a browser")
+    serve.add_options(command("serve", "open the dashboard"))
     return parser
 
 

@@ -1,16 +1,14 @@
 """The problem that the command line describes."""
 
 from argparse import Namespace
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import Any
 
 import nutm_core as nutm
 from nutm_core.arrays import Array
+from nutm_core.problem.boundaries import Boundary, settings
 from nutm_core.problem.families import FAMILIES
 from nutm_core.sweeps.case import sweepable, vary
-
-NEEDS = {"dirichlet": (), "neumann": (), "robin": ("rho",), "values": ("g0", "g1")}
-OF_BOUNDARY = ("rho", "g0", "g1", "T")
 
 
 def _named(path: str, read: Any) -> Any:
@@ -20,18 +18,33 @@ def _named(path: str, read: Any) -> Any:
         raise nutm.InputError(str(error) if path in str(error) else f"{path}: {error}") from None
 
 
-def _boundary(options: Namespace, swept: Mapping[str, float]) -> Any:
-    given = {name: value for name in OF_BOUNDARY if (value := getattr(options, name)) is not None}
-    kind = options.boundary or ("values" if given.keys() - {"rho"} else None)
-    kind = kind or ("robin" if given or "rho" in swept else "dirichlet")
-    if "rho" in swept and kind == "robin":
-        given.setdefault("rho", swept["rho"])
-    for name in OF_BOUNDARY:
-        if name in NEEDS[kind] and name not in given:
-            raise nutm.InputError(f"--boundary {kind} needs --{name}")
-        if name in given and name not in NEEDS[kind] and (kind, name) != ("values", "T"):
-            raise nutm.InputError(f"--{name} does not apply to --boundary {kind}")
-    return getattr(nutm, "BoundaryValues" if kind == "values" else kind.title())(**given)
+def _kinds(name: str | None, given: Set[str]) -> list[type[Boundary]]:
+    """The kind that is named, or else that fits the `given` options best, and what is built on it.
+
+    The simplest comes first, and so wins a tie.
+    """
+    chosen = [kind for kind in settings.choices().values() if name in (None, kind.kind)]
+    candidates = [[kind] for kind in chosen]
+    for switch in settings.switches().values():
+        if any(f.required and f.name in given for f in switch.fields):
+            candidates += [[kind, switch] for kind in chosen if kind.linearizable]
+    return min(candidates, key=lambda kinds: len(given - settings.fields(*kinds).keys()))
+
+
+def _boundary(options: Namespace, swept: Mapping[str, float]) -> Boundary:
+    values = {name: getattr(options, name) for name in settings.all_fields()}
+    given = {name: value for name, value in values.items() if value is not None}
+    varied = {"rho": swept["rho"]} if "rho" in swept else {}
+    kinds = _kinds(options.boundary, given.keys())
+    if varied and kinds[0].linearizable:
+        kinds = _kinds(options.boundary, (varied | given).keys())
+    fields, chosen = settings.fields(*kinds), f"--boundary {kinds[0].kind}"
+    if idle := [name for name in given if name not in fields]:
+        raise nutm.InputError(f"--{idle[0]} does not apply to {chosen}")
+    given = varied | given
+    if missing := [name for name, f in fields.items() if f.required and name not in given]:
+        raise nutm.InputError(f"{chosen} needs --{missing[0]}")
+    return settings.build(given, *kinds)
 
 
 def _posed(options: Namespace, swept: Mapping[str, float]) -> nutm.Problem:
@@ -44,7 +57,7 @@ def _posed(options: Namespace, swept: Mapping[str, float]) -> nutm.Problem:
         q0, numbers = FAMILIES[options.family].formula, FAMILIES[options.family].defaults | numbers
     problem = nutm.Problem(q0, options.lam, _boundary(options, swept), numbers)
     idle = "rho" in swept and "rho" not in problem.used_parameters
-    if idle and options.boundary in ("dirichlet", "neumann"):
+    if idle and problem.wall and not isinstance(problem.wall, nutm.Robin):
         raise nutm.InputError(f"--vary rho needs --boundary robin, not {options.boundary}")
     return problem
 
@@ -53,7 +66,7 @@ def problem_of(options: Namespace, over: Mapping[str, Array]) -> Any:
     """A swept constant needs no value of its own: it takes one of those in `over`."""
     changes = dict(options.set)
     if options.problem is not None:
-        for name in ("lam", "boundary", *OF_BOUNDARY):
+        for name in ("lam", "boundary", *settings.all_fields()):
             if getattr(options, name) is not None:
                 raise nutm.InputError(f"--{name} cannot change a saved problem; --set can")
         problem = _named(options.problem, nutm.load_problem)

@@ -7,6 +7,8 @@ import numpy as np
 
 import nutm_core as nutm
 from nutm_core.arrays import Array
+from nutm_core.problem import Boundary
+from nutm_core.problem.functions import Given
 
 SOLUTION = """\
 solution = nutm.solve(problem, tol={tol!r})
@@ -42,28 +44,31 @@ def _arguments(arguments: Mapping[str, str]) -> str:
     return "".join(f"    {name}={code},\n" for name, code in arguments.items())
 
 
+def _code(value: Any) -> str:
+    """The Python expression for a part of a problem."""
+    if isinstance(value, Boundary):
+        arguments = [
+            f"{name}={_code(argument)}"
+            for name, argument in value.arguments.items()
+            if argument != np.inf  # the default of T
+        ]
+        return f"nutm.{type(value).__name__}({', '.join(arguments)})"
+    if isinstance(value, nutm.Samples):
+        return f"nutm.Samples({value.x.tolist()!r}, {value.q.tolist()!r}, name={value.name!r})"
+    if isinstance(value, Given):
+        return repr(value.text)
+    return repr(value.tolist() if isinstance(value, np.ndarray) else value)
+
+
 def _problem(problem: nutm.Problem | nutm.SpectralProblem) -> str:
-    before, arguments = "", {"lam": repr(problem.lam)}
+    parts: dict[str, Any] = {"lam": problem.lam}
     if isinstance(problem, nutm.SpectralProblem):
-        functions = {"gamma": problem.gamma, "Gamma": problem.Gamma}
-        arguments |= {name: repr(given.text) for name, given in functions.items() if given}
-        arguments |= {
-            name: repr(getattr(problem, name).tolist()) for name in ("poles", "constants")
-        }
+        parts |= {name: getattr(problem, name) for name in ("gamma", "Gamma", "poles", "constants")}
     else:
-        initial, wall = problem.initial, problem.boundary
-        if isinstance(initial, nutm.Samples):
-            columns = f"{initial.x.tolist()!r}, {initial.q.tolist()!r}"
-            before = f"samples = nutm.Samples({columns}, name={initial.name!r})\n"
-        arguments["q0"] = "samples" if isinstance(initial, nutm.Samples) else repr(initial.text)
-        if isinstance(wall, nutm.BoundaryValues):
-            end = f", T={wall.T!r}" if np.isfinite(wall.T) else ""
-            arguments["boundary"] = f"nutm.BoundaryValues({wall.g0.text!r}, {wall.g1.text!r}{end})"
-        else:
-            arguments["boundary"] = f"nutm.{wall!r}"
-    if problem.used_parameters:
-        arguments["parameters"] = repr(problem.used_parameters)
-    return f"{before}problem = nutm.{type(problem).__name__}(\n{_arguments(arguments)})\n"
+        parts |= {"q0": problem.initial, "boundary": problem.boundary}
+    parts["parameters"] = problem.used_parameters or None
+    arguments = {name: _code(part) for name, part in parts.items() if part is not None}
+    return f"problem = nutm.{type(problem).__name__}(\n{_arguments(arguments)})\n"
 
 
 def _start(problem: Any, imports: str = "") -> str:

@@ -1,6 +1,6 @@
 """What is to be solved: immutable, and checked when it is made."""
 
-from nutm_core.problem.boundaries import BoundaryValues, Dirichlet, Neumann, Robin
+from nutm_core.problem.boundaries import Boundary, BoundaryValues, Dirichlet, Neumann, Robin, Wall
 from nutm_core.problem.formula import Formula
 from nutm_core.problem.problems import Problem, SpectralProblem
 from nutm_core.problem.reading import read_samples
@@ -8,6 +8,7 @@ from nutm_core.problem.samples import Samples
 from nutm_core.problem.saving import load_problem, problem_from_dict, problem_to_dict, save_problem
 
 __all__ = [
+    "Boundary",
     "BoundaryValues",
     "Dirichlet",
     "Formula",
@@ -16,6 +17,7 @@ __all__ = [
     "Robin",
     "Samples",
     "SpectralProblem",
+    "Wall",
     "load_problem",
     "problem_from_dict",
     "problem_to_dict",

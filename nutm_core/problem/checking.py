@@ -43,3 +43,9 @@ def sign(lam: Any) -> int:
     if isinstance(lam, bool) or not isinstance(lam, Real) or lam not in (1, -1):
         raise InputError(f"lam must be 1 (focusing) or -1 (defocusing), not {shown(lam)}", "lam")
     return 1 if lam == 1 else -1
+
+
+def rounded_text(value: complex, noise: float = 0) -> str:
+    """`value` to three digits for a message, without a part that is below `noise`."""
+    real, imag = (part if abs(part) > noise else 0 for part in (value.real, value.imag))
+    return f"{real:.3g}{imag:+.3g}i".removeprefix("0+") if imag else f"{real:.3g}"

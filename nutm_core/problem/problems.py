@@ -5,22 +5,19 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.polynomial import Chebyshev
 from numpy.typing import ArrayLike
 
 from nutm_core.arrays import Array
 from nutm_core.errors import InputError
-from nutm_core.problem.boundaries import BoundaryValues, Dirichlet, Neumann, Robin
-from nutm_core.problem.checking import Immutable, number, shown, sign
+from nutm_core.problem.boundaries import KINDS, Boundary, Dirichlet, Wall
+from nutm_core.problem.checking import Immutable, number, rounded_text, shown, sign
 from nutm_core.problem.formula import Parameters, checked_parameters, latex
 from nutm_core.problem.formula.tokens import plain
 from nutm_core.problem.functions import Given, Profile, Source
 from nutm_core.problem.limits import HIGHEST, MOST_POLES
 from nutm_core.problem.samples import Samples
 
-Boundary = Dirichlet | Neumann | Robin | BoundaryValues
 DIRICHLET = Dirichlet()
-VISIBLE_MISMATCH = 1e-8  # a smaller one at the corner is below the accuracy that users ask for
 MOST_LISTED = 6  # values or poles in a typeset statement
 UNTYPESET = r"\text{given}"
 
@@ -31,11 +28,6 @@ def _statement(lam: int, parts: list[str], used: Parameters) -> str:
         parts = [*parts, r",\ ".join(values)]
     equation = f"i q_t + q_{{xx}} {'+' if lam > 0 else '-'} 2|q|^2 q = 0"
     return r",\quad ".join([equation, *parts])
-
-
-def _short(value: complex, noise: float) -> str:
-    real, imag = (part if abs(part) > noise else 0 for part in (value.real, value.imag))
-    return f"{real:.3g}{imag:+.3g}i".removeprefix("0+") if imag else f"{real:.3g}"
 
 
 class Problem(Immutable):
@@ -60,44 +52,42 @@ class Problem(Immutable):
     ) -> None:
         lam, numbers = sign(lam), checked_parameters(parameters)
         if not isinstance(boundary, Boundary):
-            raise InputError(
-                "boundary must be Dirichlet(), Neumann(), Robin(rho) or BoundaryValues(g0, g1),"
-                f" not {shown(boundary)}",
-                "boundary",
+            calls = ", ".join(
+                f"{kind.__name__}({', '.join(f.name for f in kind.fields if f.required)})"
+                for kind in KINDS.values()
             )
+            raise InputError(f"boundary must be one of {calls}, not {shown(boundary)}", "boundary")
         initial = q0 if isinstance(q0, Samples) else Profile(q0, "q0", "x", numbers, HIGHEST)
-        if isinstance(boundary, BoundaryValues):
-            boundary = boundary._with(numbers)
-        self._set(q0=q0, lam=lam, boundary=boundary, initial=initial)
+        self._set(q0=q0, lam=lam, boundary=boundary.with_parameters(numbers), initial=initial)
         self._set(parameters=numbers | self.used_parameters)
 
     @property
     def used_parameters(self) -> dict[str, Any]:
         """The constants that some formula names."""
-        given: list[Any] = [self.initial] if isinstance(self.initial, Profile) else []
-        if isinstance(self.boundary, BoundaryValues):
-            given += [self.boundary.g0, self.boundary.g1]
-        return {name: value for g in given for name, value in g.parameters.items()}
+        of_initial = self.initial.parameters if isinstance(self.initial, Profile) else {}
+        return of_initial | self.boundary.parameters
+
+    @property
+    def T(self) -> float:
+        """The solution exists for t up to this."""
+        return self.boundary.T
+
+    @property
+    def wall(self) -> Wall | None:
+        """The wall that the boundary is, or is built on."""
+        return self.boundary.wall
+
+    @property
+    def linearizable(self) -> bool:
+        """Whether the boundary is a homogeneous wall: Dirichlet, Neumann or Robin."""
+        return self.boundary.linearizable
 
     @cached_property
     def corner_mismatch(self) -> str | None:
         """A sentence for the user if q0 breaks the wall's condition at x = 0."""
-        if isinstance(self.boundary, BoundaryValues):
+        clash = self.boundary.corner_clash(self.initial)
+        if clash is None:
             return None
-        rho, value = self.boundary.rho, complex(self.initial(0.0))
-        noise = VISIBLE_MISMATCH + 10 * self.initial.uncertainty
-        if np.isinf(rho):
-            if abs(value) <= noise:
-                return None
-            clash = f"q₀(0) = {_short(value, noise / 2)}, but the Dirichlet condition asks for 0"
-        else:
-            span = [0, min(0.05, self.initial.length / 50)]
-            slope = complex(Chebyshev.interpolate(self.initial, 14, span).deriv()(0))
-            if abs(slope - rho * value) <= noise * (10 + abs(rho)):
-                return None
-            asked = f"Robin condition asks for ρ q₀(0) = {_short(rho * value, noise)}"
-            clash = f"q₀′(0) = {_short(slope, noise)}, but the "
-            clash += asked if rho else "Neumann condition asks for 0"
         return (
             f"The corner is incompatible: {clash}. The solution exists for t > 0, with fast"
             " ripples from the corner at small t."
@@ -140,6 +130,11 @@ class SpectralProblem(Immutable):
     poles: Array
     constants: Array
     parameters: dict[str, Any]
+    # As for a Problem, of which nothing is prescribed at x = 0.
+    T = np.inf
+    wall = None
+    linearizable = False
+    corner_mismatch = None
 
     def __init__(
         self,
@@ -160,10 +155,10 @@ class SpectralProblem(Immutable):
         for index, pole in enumerate(z):
             if pole.imag <= 0:
                 raise InputError(
-                    f"the pole {_short(pole, 0)} must lie above the real axis (Im > 0)", "poles"
+                    f"the pole {rounded_text(pole)} must lie above the real axis (Im > 0)", "poles"
                 )
             if pole in z[:index]:
-                raise InputError(f"the pole {_short(pole, 0)} is repeated", "poles")
+                raise InputError(f"the pole {rounded_text(pole)} is repeated", "poles")
         if not c.all():
             raise InputError("a constant of 0 gives no soliton: remove its pole", "constants")
         self._set(lam=lam, poles=z, constants=c)

@@ -74,3 +74,17 @@ def test_a_callable_cannot_be_saved_and_the_old_file_stays(tmp_path):
     assert problem_to_dict(nutm.Problem(nutm.Formula("A exp(-x)", "x", {"A": 2}), 1))[
         "parameters"
     ] == {"A": 2}
+
+
+@pytest.mark.parametrize(
+    ("kind", "written"),
+    [
+        ("robin", "Robin"),
+        ("robin", " ROBIN\t"),
+        ("values", "Values "),
+        ("values", "Boundary values"),
+    ],
+)
+def test_case_and_spaces_in_a_type_are_forgiven(kind, written):
+    data = STORED[kind] | {"boundary": STORED[kind]["boundary"] | {"type": written}}
+    assert problem_to_dict(problem_from_dict(data)) == STORED[kind]
