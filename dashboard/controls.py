@@ -2,7 +2,8 @@
 
 import html
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -13,6 +14,8 @@ from dashboard.store import Store
 
 # More choices, or longer ones, than fit side by side in the sidebar become a drop-down list.
 BUTTONS_LETTERS = 34
+
+State = Mapping[str, Any]
 
 
 class Field(pn.Row):
@@ -47,31 +50,59 @@ class Field(pn.Row):
 
 def bind(
     store: Store,
-    name: str,
-    field: Field,
     widget: Any,
-    show: Callable[[Any], Any] = lambda value: value,
-    read: Callable[[Any], Any] = lambda value: value,
+    *names: str,
+    show: Callable[[], Any] | None = None,
+    read: Callable[[Any], State] | None = None,
+    look: Callable[[], State] = dict,
+    field: Field | None = None,
 ) -> None:
-    """Keep widget.value at show(store.name); an edit stores read(widget.value), or is refused."""
-    following = False
+    """Tie a widget to the store's parameters `names`, both ways.
+
+    The widget's value is show(), and look() gives its other parameters, such as its options. An
+    edit applies the state read(value). `field` says why if that is refused, or if `read` raises a
+    ValueError. Without `show` and `read`, the value is that of the first name.
+
+    Panel's `from_param` does not serve here: it would write to the store past `apply`.
+    """
+    show = show or (lambda: getattr(store, names[0]))
+    read = read or (lambda value: {names[0]: value})
+    following = editing = False
 
     def follow(*_: object) -> None:
         nonlocal following
         following = True
         try:
-            widget.value = show(getattr(store, name))
+            # A widget never hears of its own edit: by then the hand has moved it on.
+            widget.param.update({**look(), **({} if editing else {"value": show()})})
         finally:
             following = False
-        field.complain("")
+        if field is not None:
+            field.complain("")
 
-    def edit(event: Any) -> None:
-        if not following:
-            field.complain(" ".join(store.apply({name: read(event.new)})))
+    def edit(value: Any) -> None:
+        nonlocal editing
+        if following:
+            return
+        editing = True
+        try:
+            refused = store.apply(read(value))
+        except ValueError as error:
+            refused = [f"It was not changed: {error}."]
+        finally:
+            editing = False
+        if field is not None:
+            field.complain(" ".join(refused))
 
     follow()
-    widget.param.watch(edit, "value")
-    store.param.watch(follow, name)
+    pn.bind(edit, widget, watch=True)
+    store.param.watch(follow, list(names))
+
+
+def labelled(store: Store, name: str, *widgets: Any, label: str = "", **options: Any) -> Field:
+    """A row of widgets under the label and the help of a store parameter."""
+    parameter = store.param[name]
+    return Field(name, label or parameter.label, parameter.doc or "", *widgets, **options)
 
 
 def slider(
@@ -81,65 +112,97 @@ def slider(
     doc: str,
     span: tuple[float, float] | str,
     step: float | None = None,
-    show: Callable[[Any], float] = lambda value: value,
-    read: Callable[[Any], Any] = lambda value: value,
-    key: str | None = None,
+    *,
+    follows: Sequence[str] = (),
+    show: Callable[[], float] | None = None,
+    read: Callable[[float], State] | None = None,
+    log: bool = False,
     **options: Any,
 ) -> Field:
-    """A slider beside a box that takes any number. See `bind` for show and read.
+    """A slider beside a box that takes any number.
 
-    `span` is the slider's range, or the name of the store parameter that holds it.
+    `span` is the slider's range, or the name of the store parameter that holds it. A number that
+    is no parameter itself `follows` some that are: see `bind` for `show` and `read`. With `log`
+    the slider moves through decades, and `step` is in decades too.
     """
+    names = [*(follows or [name]), *([span] if isinstance(span, str) else [])]
+    number = show or (lambda: getattr(store, name))
+    state = read or (lambda value: {name: value})
+
+    def ends() -> tuple[float, float]:
+        return getattr(store, span) if isinstance(span, str) else span
+
+    def place(value: float) -> float:
+        return math.log10(max(value, ends()[0])) if log else value
+
+    def track() -> State:
+        low, high = map(place, ends())
+        return dict(start=low, end=high, step=step or _round_step(high - low))
+
+    def moved(position: float) -> State:
+        return state(float(f"{10**position:.3g}" if log else f"{position:.12g}"))
+
+    def typed(text: str) -> State:
+        return state(values.real(text))
+
     handle = pn.widgets.FloatSlider(show_value=False, sizing_mode="stretch_width", min_width=70)
-
-    def stretch(*_: object) -> None:
-        low, high = getattr(store, span) if isinstance(span, str) else span
-        handle.param.update(start=low, end=high, step=step or _round_step(high - low))
-
-    stretch()
-    if isinstance(span, str):
-        store.param.watch(stretch, span)
     box = pn.widgets.TextInput(width=62, css_classes=["number"])
-    field = Field(key or name, label, doc, handle, box, **options)
-    bind(store, name, field, handle, show, lambda value: read(float(f"{value:.12g}")))
-    bind(store, name, field, box, lambda value: values.short(show(value)), read)
+    field = Field(name, label, doc, handle, box, **options)
+    bind(store, handle, *names, show=lambda: place(number()), read=moved, look=track, field=field)
+    bind(store, box, *names, show=lambda: values.short(number()), read=typed, field=field)
     return field
 
 
-def control(store: Store, name: str, label: str | None = None, **options: Any) -> Field:
+def among(store: Store, name: str, offered: Collection[Any]) -> Any:
+    """The store's choice if it is one of those `offered`, else the first of those."""
+    chosen = getattr(store, name)
+    return chosen if chosen in offered else next(iter(offered))
+
+
+def buttons(
+    store: Store,
+    name: str,
+    offer: Callable[[], Collection[Any]] | None = None,
+    follows: Sequence[str] = ("problem",),
+    **options: Any,
+) -> Field:
+    """A selector as a row of buttons, however many choices it has.
+
+    offer() gives the choices that apply, which change with the parameters that it `follows`. The
+    others are hidden, and read as the first that applies: see `among`.
+    """
+    choices = dict(store.param[name].get_range())
+    offered = offer or choices.values
+
+    def look() -> State:
+        return {"options": {text: value for text, value in choices.items() if value in offered()}}
+
+    widget = pn.widgets.RadioButtonGroup()
+    field = labelled(store, name, widget, **options)
+    bind(store, widget, name, *follows, show=lambda: among(store, name, offered()), look=look)
+    return field
+
+
+def control(store: Store, name: str, label: str = "", **options: Any) -> Field:
     """The widget that suits a store parameter, with its label and its doc as help.
 
     A number with `softbounds` or both `bounds` gets a slider. `options` go to the row.
     """
     parameter = store.param[name]
-    label, doc = label or parameter.label, parameter.doc or ""
-    show: Callable[[Any], Any] = lambda value: value  # noqa: E731
-    widget: Any
-    if isinstance(parameter, param.Number) and None not in parameter.get_soft_bounds():
-        step = parameter.step or (1 if isinstance(parameter, param.Integer) else None)
+    if isinstance(parameter, param.Number) and None not in (span := parameter.get_soft_bounds()):
         options = {"width": 260} | options if "sizing_mode" not in options else options
-        return slider(store, name, label, doc, parameter.get_soft_bounds(), step, **options)
+        label = label or parameter.label
+        return slider(store, name, label, parameter.doc or "", span, parameter.step, **options)
     if isinstance(parameter, param.Range):
-        return _ends(store, name, label, doc, **options)
-    if isinstance(parameter, param.Selector):
-        choices = dict(parameter.get_range())
-        if isinstance(parameter, param.ListSelector):
-            widget = pn.widgets.CheckButtonGroup(options=choices)
-        elif sum(len(choice) + 3 for choice in choices) <= BUTTONS_LETTERS:
-            widget = pn.widgets.RadioButtonGroup(options=choices)
-        else:
-            widget = pn.widgets.Select(options=choices, width=190)
-    elif isinstance(parameter, param.Boolean):
-        widget = pn.widgets.Switch(width=32)
-    else:
-        widget = pn.widgets.TextInput(width=120, max_length=values.LONGEST_TEXT)
-        show = lambda value: values.encode(parameter, value)  # noqa: E731
-    if ("sizing_mode" in options or "width" in options) and not isinstance(
-        parameter, param.Boolean
-    ):
+        return _ends(store, name, label=label, **options)
+    widget = _widget(parameter)
+    if options.keys() & {"sizing_mode", "width"} and not isinstance(parameter, param.Boolean):
         widget.param.update(width=None, sizing_mode="stretch_width")
-    field = Field(name, label, doc, widget, **options)
-    bind(store, name, field, widget, show)
+    field = labelled(store, name, widget, label=label, **options)
+    if isinstance(widget, pn.widgets.TextInput):
+        bind(store, widget, name, show=lambda: store.text(name), field=field)
+    else:
+        bind(store, widget, name, field=field)
     return field
 
 
@@ -154,17 +217,28 @@ def _round_step(length: float) -> float:
     return max(n * unit for n in (1, 2, 5) if n * unit <= 1.001 * length / 100)
 
 
-def _ends(store: Store, name: str, label: str, doc: str, **options: Any) -> Field:
+def _widget(parameter: param.Parameter) -> Any:
+    if isinstance(parameter, param.Boolean):
+        return pn.widgets.Switch(width=32)
+    if not isinstance(parameter, param.Selector):
+        return pn.widgets.TextInput(width=120, max_length=values.LONGEST_TEXT)
+    choices = dict(parameter.get_range())
+    if sum(len(choice) + 3 for choice in choices) <= BUTTONS_LETTERS:
+        return pn.widgets.RadioButtonGroup(options=choices)
+    return pn.widgets.Select(options=choices, width=190)
+
+
+def _ends(store: Store, name: str, **options: Any) -> Field:
     """A range as two boxes. The pair is read whole, so the ends may be typed in either order."""
     boxes = [pn.widgets.TextInput(sizing_mode="stretch_width", min_width=60) for _ in range(2)]
-    field = Field(name, label, doc, *boxes, **options)
+    field = labelled(store, name, *boxes, **options)
+
+    def show(end: int) -> str:
+        return values.short(getattr(store, name)[end])
+
+    def read(_: str) -> State:
+        return {name: [box.value for box in boxes]}
+
     for end, box in enumerate(boxes):
-        bind(
-            store,
-            name,
-            field,
-            box,
-            lambda pair, end=end: values.short(pair[end]),  # type: ignore[misc]
-            lambda _: [box.value for box in boxes],
-        )
+        bind(store, box, name, show=partial(show, end), read=read, field=field)
     return field

@@ -2,7 +2,6 @@
 
 from urllib.parse import urlencode
 
-from dashboard import values
 from dashboard.presets import presets
 from dashboard.store import Store
 
@@ -14,7 +13,7 @@ def query(store: Store) -> str:
     """
     preset = presets()[store.preset].state if store.preset else {}
     pairs = {
-        name: values.encode(store.param[name], value)
+        name: store.text(name)
         for name, value in store.state().items()
         if value != store.param[name].default or name in preset or name == "lam"
     }

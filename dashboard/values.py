@@ -1,4 +1,4 @@
-"""Values of store parameters to and from text, as links, presets and lessons give them."""
+"""The kinds of store parameter, and their values to and from the text of links and presets."""
 
 import cmath
 import json
@@ -12,6 +12,13 @@ import param
 
 # Above the longest formula that the parser takes, and far below what would slow the page.
 LONGEST_TEXT = 20_000
+# The precedence of a parameter that is not part of the state: no link or preset carries it.
+DERIVED = -1
+
+
+def choice(label: str, doc: str, options: Mapping[str, Any], **more: Any) -> Any:
+    """A selector among labelled values; the first is the default."""
+    return param.Selector(objects=dict(options), label=label, doc=doc, **more)
 
 
 class ComplexList(param.Parameter):
@@ -94,8 +101,6 @@ def _convert(parameter: param.Parameter, value: Any) -> Any:
         return tuple(_complex(item) for item in _items(value))
     if isinstance(parameter, NamedNumbers):
         return _named(value)
-    if isinstance(parameter, param.ListSelector):
-        return [_choice(parameter, item) for item in _items(_json(value) if value else [])]
     if isinstance(parameter, param.Selector):
         return _choice(parameter, value)
     if isinstance(parameter, param.Boolean):

@@ -10,6 +10,7 @@ import nutm_core as nutm
 from dashboard import controls, problems, style
 from dashboard.presets import presets
 from dashboard.views.base import View
+from nutm_core.problem.families import Range
 from nutm_core.problem.limits import LARGEST_FILE
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
@@ -19,7 +20,7 @@ TOLERANCES = {f"1e-{digits}": float(f"1e-{digits}") for digits in range(3, 13)}
 class Sidebar(View):
     def build(self) -> Any:
         self.made: dict[Any, Any] = {}
-        self.knobs: dict[str, problems.Knob] = {}
+        self.sliders: dict[str, Range] = {}
         self.column = pn.Column(margin=(2, 8, 16, 8), styles={"--caption-width": "74px"}, **WIDE)
         self.about = style.text(margin=(0, 5, 6, 5))
         self.accuracy = style.text(kind="note")
@@ -40,7 +41,7 @@ class Sidebar(View):
         if store.boundary != "spectral":
             rows += [self.heading("Initial condition"), self.field("initial"), *self.initial()]
         rows += [self.heading("Boundary"), self.field("boundary")]
-        rows += map(self.field, problems.BOUNDARY_NAMES[store.boundary])
+        rows += map(self.field, problems.boundary_names(store))
         if problems.has_formulas(store):
             rows += [self.heading("Named constants"), self.field("parameters")]
             rows += [self.free_constant(*item) for item in problems.free_constants(store).items()]
@@ -75,53 +76,49 @@ class Sidebar(View):
     def field(self, name: str) -> Any:
         return self.once(name, lambda: self.control(name, **WIDE))
 
-    def constant(self, name: str, knob: problems.Knob) -> Any:
+    def constant(self, name: str, slider: Range) -> Any:
         """The slider of one entry of the store's `parameters`."""
         store = self.store
         return self.once(
-            (name, knob.label, knob.span, store.initial),
+            (name, slider),
             lambda: controls.slider(
                 store,
-                "parameters",
-                knob.label,
-                knob.doc,
-                knob.span,
-                show=lambda numbers: numbers.get(name, knob.default),
-                read=lambda number: store.parameters | {name: number},
-                key=name,
+                name,
+                slider.label,
+                slider.help,
+                (slider.low, slider.high),
+                follows=["parameters"],
+                show=lambda: store.parameters.get(name, slider.default).real,
+                read=lambda number: {"parameters": store.parameters | {name: number}},
                 **WIDE,
             ),
         )
 
-    def free_constant(self, name: str, knob: problems.Knob) -> Any:
+    def free_constant(self, name: str, slider: Range) -> Any:
         """It keeps its slider while the value is on it, so that none is replaced during a drag."""
-        kept = self.knobs.setdefault(name, knob)
-        if not kept.span[0] <= knob.default <= kept.span[1]:
-            self.knobs[name] = knob
-        return self.constant(name, self.knobs[name])
+        kept = self.sliders.setdefault(name, slider)
+        if not kept.low <= slider.default <= kept.high:
+            self.sliders[name] = slider
+        return self.constant(name, self.sliders[name])
 
     def gallery(self) -> Any:
         groups: dict[str, dict[str, str]] = {"": {"Your own problem": ""}}
         for name, preset in presets().items():
             groups.setdefault(preset.group, {})[preset.title] = name
-        return self.selection("preset", pn.widgets.Select(groups=groups, **WIDE), margin=(6, 5))
+        menu = pn.widgets.Select(groups=groups, **WIDE)
+        controls.bind(self.store, menu, "preset")
+        return controls.labelled(self.store, "preset", menu, margin=(6, 5), **WIDE)
 
     def tolerance(self) -> Any:
-        menu = pn.widgets.Select(options=TOLERANCES, **WIDE)
+        store, menu = self.store, pn.widgets.Select(**WIDE)
 
-        def offer(tol: float) -> float:
+        def look() -> dict[str, Any]:
             """A link may ask for a tolerance between the listed ones."""
-            if tol not in menu.values:
-                menu.options = TOLERANCES | {f"{tol:g}": tol}
-            return tol
+            listed = store.tol in TOLERANCES.values()
+            return {"options": TOLERANCES | ({} if listed else {f"{store.tol:g}": store.tol})}
 
-        return self.selection("tol", menu, offer)
-
-    def selection(self, name: str, menu: Any, show: Any = lambda value: value, **more: Any) -> Any:
-        parameter = self.store.param[name]
-        field = controls.Field(name, parameter.label, parameter.doc, menu, **WIDE, **more)
-        controls.bind(self.store, name, field, menu, show)
-        return field
+        controls.bind(store, menu, "tol", look=look)
+        return controls.labelled(store, "tol", menu, **WIDE)
 
     def samples_file(self) -> Any:
         doc = (

@@ -140,3 +140,8 @@ def test_a_loaded_problem_is_the_same_problem(problem):
     store = Store()
     assert store.load(problem) == []
     assert store.problem.key == problem.key
+
+
+def test_no_two_parts_of_the_store_share_a_key():
+    keys = [key for part in Store.__bases__ for key in part.param if key != "name"]
+    assert len(keys) == len(set(keys))

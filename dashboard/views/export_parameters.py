@@ -1,0 +1,21 @@
+"""The store's parameters for the drawer Export."""
+
+import param
+
+from dashboard.values import DERIVED, choice
+
+
+class ExportParameters(param.Parameterized):
+    export_grid = choice(
+        "Grid",
+        "The number of points in x and in t, for the data, the maps and the surface.",
+        {f"{count + 1} × {count // 2 + 1} points": count for count in (20, 100, 200, 400, 1000)},
+        default=400,
+    )
+    export_figure = choice(
+        "Show",
+        "|q| and Re q as heat maps or as surfaces; or the slices through the chosen point, or the "
+        "contour that is solved on there.",
+        {"Maps": "maps", "3D": "surface", "Slices": "slices", "Contour": "contour"},
+    )
+    exhibits = param.List([], precedence=DERIVED, doc="What the open tabs offer to export.")
