@@ -33,8 +33,32 @@ def _statement(lam: int, parts: list[str], used: Parameters) -> str:
 class Problem(Immutable):
     """i q_t + q_xx + 2λ|q|²q = 0 on x, t > 0, with q(x, 0) = q0 and `boundary` at x = 0.
 
-    q0 is a formula in x, a vectorized callable or Samples; `initial` is the checked function.
-    `parameters` gives numbers for the named constants of the formulas.
+    Parameters
+    ----------
+    q0 : str, callable or Samples
+        A formula in x, a vectorized function, or samples. It must decay.
+    lam : {1, -1}
+        λ: focusing or defocusing.
+    boundary : Boundary, optional
+        The condition at x = 0; `Dirichlet()` by default.
+    parameters : dict, optional
+        A number for each named constant of the formulas, those of the boundary included.
+
+    Attributes
+    ----------
+    initial : callable
+        q0 as a checked, vectorized function.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid or past a limit. Its `field` names the argument.
+
+    Examples
+    --------
+    >>> problem = nutm.Problem("A sech(x)", 1, nutm.Neumann(), {"A": 2})
+    >>> print(problem.initial(0))
+    (2+0j)
     """
 
     q0: Source | Samples
@@ -103,6 +127,9 @@ class Problem(Immutable):
         """Equal for problems with equal data."""
         return self.initial.identity, self.lam, self.boundary.key
 
+    def _repr_latex_(self) -> str:
+        return f"$${self.latex}$$"
+
     def __repr__(self) -> str:
         more = f", parameters={self.parameters!r}" if self.parameters else ""
         return f"Problem({self.q0!r}, lam={self.lam}, boundary={self.boundary!r}{more})"
@@ -121,7 +148,31 @@ def _numbers(values: Any, name: str) -> Array:
 class SpectralProblem(Immutable):
     """The solution with the jump data γ(k) and Γ(k), and a soliton for each pole and constant.
 
-    At each pole z, the residue of column 1 is c e^(2iθ(z)) times column 2.
+    Parameters
+    ----------
+    lam : {1, -1}
+        λ: focusing or defocusing.
+    gamma, Gamma : str or callable, optional
+        γ on ℝ, and Γ on the edge of the second quadrant, as formulas in k or vectorized functions.
+        Both must decay like 1/k. None is zero.
+    poles, constants : sequence of complex, optional
+        Distinct poles above ℝ, and a constant for each. At a pole z with the constant c, the
+        residue of column 1 is c e^(2iθ(z)) times column 2.
+    parameters : dict, optional
+        A number for each named constant of the formulas.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid or past a limit. Its `field` names the argument.
+
+    Examples
+    --------
+    A soliton of height 2 at rest:
+
+    >>> problem = nutm.SpectralProblem(1, poles=[1j], constants=[2])
+    >>> print(f"{abs(nutm.solve(problem)(0, 3)):.6f}")
+    2.000000
     """
 
     lam: int
@@ -189,6 +240,9 @@ class SpectralProblem(Immutable):
         """Equal for problems with equal data."""
         functions = (given and given.identity for given in (self.gamma, self.Gamma))
         return self.lam, *functions, tuple(self.poles.tolist()), tuple(self.constants.tolist())
+
+    def _repr_latex_(self) -> str:
+        return f"$${self.latex}$$"
 
     def __repr__(self) -> str:
         gamma, Gamma = (g and (g.text or g.source) for g in (self.gamma, self.Gamma))

@@ -63,6 +63,24 @@ def problem_from_dict(data: Any) -> Problem | SpectralProblem:
 
 
 def save_problem(problem: Problem | SpectralProblem, path: PathLike) -> None:
+    """Write a problem as JSON, for `load_problem`, `nutm solve --problem` and the dashboard.
+
+    Parameters
+    ----------
+    problem : Problem or SpectralProblem
+        Made of formulas or samples.
+    path : str or Path
+        A file that exists is replaced, and only once the new one is complete.
+
+    Raises
+    ------
+    InputError
+        If the problem holds a Python function, which cannot be saved.
+
+    Examples
+    --------
+    >>> nutm.save_problem(nutm.Problem("sech(x)", 1, nutm.Neumann()), "soliton.json")
+    """
     with replacing(path) as draft:
         draft.write_text(problem_to_json(problem), encoding="utf-8")
 
@@ -74,7 +92,28 @@ def problem_to_json(problem: Problem | SpectralProblem) -> str:
 
 
 def load_problem(file: File) -> Problem | SpectralProblem:
-    """The problem in a JSON file, given by its path or as its bytes."""
+    """Read a problem that was saved as JSON.
+
+    Parameters
+    ----------
+    file : str, Path or bytes
+        The file's path, or its content.
+
+    Returns
+    -------
+    Problem or SpectralProblem
+
+    Raises
+    ------
+    InputError
+        If the file is no saved problem, has a newer format, or holds an invalid problem.
+
+    Examples
+    --------
+    >>> nutm.save_problem(nutm.Problem("sech(x)", 1, nutm.Neumann()), "soliton.json")
+    >>> nutm.load_problem("soliton.json")
+    Problem('sech(x)', lam=1, boundary=Neumann())
+    """
     text = text_of(read_bytes(file, LARGEST_FILE))
     try:
         data = json.loads(text)
