@@ -1,34 +1,38 @@
 """Work off the event loop. One pool and one cache serve every browser tab."""
 
 import atexit
-import functools
 import os
-from collections.abc import Callable
-from concurrent.futures import Executor, Future
-from typing import Any
 
-from dashboard.jobs.pool import Pool, Priority, WorkerLost
+from dashboard.jobs.pool import Pool, WorkerLost
+from dashboard.jobs.turns import Account, Priority, Visitor
 
-__all__ = ["BACKGROUND", "NORMAL", "QUICK", "PoolExecutor", "Priority", "WorkerLost", "pool"]
+__all__ = [
+    "BACKGROUND",
+    "NORMAL",
+    "QUICK",
+    "Account",
+    "Priority",
+    "Visitor",
+    "WorkerLost",
+    "pool",
+]
 
 QUICK, NORMAL, BACKGROUND = Priority
-# Each worker solves the problem for itself and holds about 100 MB, so more gain little.
+# Each worker holds about 100 MB, and one visitor's picture gains little from more.
 MOST_WORKERS = 8
 
-
-@functools.cache
-def pool() -> Pool:
-    """The shared pool, started on first use with a worker for each core."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    shared = Pool(min(cores or 1, MOST_WORKERS))
-    atexit.register(shared.close)
-    return shared
+_shared: list[Pool] = []
 
 
-class PoolExecutor(Executor):
-    """The shared pool as a `concurrent.futures` executor: background priority, no cache."""
+def pool(workers: int | None = None) -> Pool:
+    """The shared pool. The first call starts it, with `workers` or else one for each core."""
+    if not _shared:
+        _shared.append(Pool(workers or min(_cores(), MOST_WORKERS)))
+        atexit.register(_shared[0].close)
+    return _shared[0]
 
-    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        return pool().submit(
-            functools.partial(fn, **kwargs), *args, priority=BACKGROUND, cache=False
-        )
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

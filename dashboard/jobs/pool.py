@@ -1,44 +1,39 @@
-"""A pool of worker processes with priorities, a result cache and real cancellation.
+"""A pool of worker processes that visitors share, with a result cache and real cancellation.
 
-`concurrent.futures.ProcessPoolExecutor` has one queue, cannot stop a running job, and breaks for
-good when one worker dies; a dashboard needs the opposite of all three.
+`concurrent.futures.ProcessPoolExecutor` has one queue, cannot pause or stop a running job, and
+breaks for good when one worker dies; a dashboard needs the opposite of all three.
+
+There are a few more processes than may run at once. So a job can be paused where it stands, however
+long it is, while another takes its core. `turns` says which jobs run.
 """
 
 import contextlib
-import enum
 import hashlib
 import io
-import itertools
-import os
 import pickle
-import subprocess
-import sys
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, InvalidStateError
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 from cachetools import LRUCache
+
+from dashboard.jobs import turns
+from dashboard.jobs.messages import Answer, Fitted, Order, Ready, Start
+from dashboard.jobs.process import Process
+from dashboard.jobs.turns import Account, Claim, Priority
 
 CACHE_BYTES = 256 * 2**20
 # A job that kills two workers in a row is probably what kills them.
 ATTEMPTS = 2
 # Long work yields the processor to the server, the browser and the quick worker.
 BULK_NICENESS = 5
-ONE_THREAD = (
-    "OPENBLAS_NUM_THREADS",
-    "OMP_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
-
-
-class Priority(enum.IntEnum):
-    QUICK = 0  # follows the pointer; one worker is kept for these
-    NORMAL = 1
-    BACKGROUND = 2  # fills in a picture that is already on the screen, or sweeps
+# Processes for paused jobs: enough for two visitors with two long jobs each, beside a newcomer.
+SPARES = 4
+# While jobs run, the queue is put in order this often.
+TICK_SECONDS = 0.1
 
 
 class WorkerLost(RuntimeError):
@@ -47,14 +42,33 @@ class WorkerLost(RuntimeError):
 
 @dataclass(eq=False)
 class Job:
-    number: int
-    priority: Priority
-    message: bytes
+    call: bytes
     key: bytes | None
     subject: bytes | None  # the key of its Solution
     fitted: bool
-    waiters: list[Future[Any]] = field(default_factory=list)
+    waiters: dict[Future[Any], Claim] = field(default_factory=dict)
+    lane: "Lane | None" = None
+    seconds: float = 0.0  # run since it last began
     attempts: int = 0
+    displaced: bool = False  # it once had to give up its worker
+
+
+@dataclass(eq=False)
+class Lane:
+    """One worker process, replaced when it dies, and what it is doing."""
+
+    quick: bool  # kept for quick jobs
+    process: Process
+    ready: bool = False
+    job: Job | None = None
+    paused: bool = False
+    leaving: bool = False  # its job has been abandoned, and has yet to end
+    fitting: bytes | None = None  # the Solution that other jobs are waiting for
+    holds: bytes | None = None  # the fitted Solution that it had last
+
+    @property
+    def free(self) -> bool:
+        return self.job is None and not self.leaving
 
 
 def digest(*parts: object) -> bytes:
@@ -66,62 +80,22 @@ def digest(*parts: object) -> bytes:
     return hashlib.sha256(stream.getbuffer()).digest()
 
 
-class Lane:
-    """One worker process, replaced when it dies."""
-
-    def __init__(self, quick: bool) -> None:
-        self.quick = quick
-        self.job: Job | None = None
-        self.fitting: bytes | None = None  # the Solution that other jobs are waiting for
-        self.writing = threading.Lock()
-        self.spawn()
-
-    def spawn(self) -> None:
-        self.holds: bytes | None = None  # the fitted Solution that it had last
-        root = str(Path(__file__).parents[2])  # `panel serve` takes it off sys.path again
-        path = os.pathsep.join([root, *filter(None, sys.path)])
-        niceness = 0 if self.quick else BULK_NICENESS
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "dashboard.jobs.worker", str(niceness)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | dict.fromkeys(ONE_THREAD, "1") | {"PYTHONPATH": path},
-        )
-
-    def send(self, number: int, message: tuple[bytes, bytes | None, bool] | None) -> None:
-        assert self.process.stdin
-        with self.writing, contextlib.suppress(OSError, ValueError):  # `receive` reports a death
-            pickle.dump((number, message), self.process.stdin)
-            self.process.stdin.flush()
-
-    def receive(self) -> Any:
-        """The worker's next message, or None if it died."""
-        assert self.process.stdout
-        try:
-            return pickle.load(self.process.stdout)
-        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-            return None
-
-    def stop(self) -> None:
-        self.process.kill()
-        with contextlib.suppress(OSError), self.process:  # closes the pipes and reaps it
-            pass
-
-
 class Pool:
-    """`workers` processes for any job, and one more that waits for quick jobs."""
+    """Runs `workers` jobs at once, on that many processes, one for quick jobs, and `spares`."""
 
-    def __init__(self, workers: int, cache_bytes: int = CACHE_BYTES) -> None:
-        self.workers = workers
+    def __init__(self, workers: int, cache_bytes: int = CACHE_BYTES, spares: int = SPARES) -> None:
+        self.workers, self.spares = workers, spares
         self.cache: LRUCache[bytes, bytes] = LRUCache(cache_bytes, getsizeof=len)
-        self.lanes = [Lane(quick=index == 0) for index in range(workers + 1)]
-        self._waiting: list[Job] = []
-        self._unfinished: dict[bytes, Job] = {}
-        self._numbers = itertools.count()
+        self.lanes: list[Lane] = []
+        self._jobs: list[Job] = []  # all that somebody waits for, oldest first
+        self._by_key: dict[bytes, Job] = {}
+        self._anonymous = turns.Visitor()
         self._changed = threading.Condition()
         self._closed = False
-        for lane in self.lanes:
-            threading.Thread(target=self._serve, args=[lane], daemon=True).start()
+        with self._changed:
+            for index in range(workers + 1):
+                self._add_lane(quick=index == 0)
+        threading.Thread(target=self._direct, daemon=True).start()
 
     def submit(
         self,
@@ -131,13 +105,14 @@ class Pool:
         priority: Priority = Priority.NORMAL,
         cache: bool = True,
         fitted: bool = False,
+        account: Account | None = None,
     ) -> Future[Any]:
         """Run function(*args), or function(solution, *args) when `solving` is (problem, tol).
 
         Equal requests share one run and its cached result; each gets a copy of its own.
         Cancelling the future stops the job, even a running one, unless others wait for it.
         A job that needs values of q should say `fitted`: then one worker solves the problem and
-        makes its fits, and the others get a copy.
+        makes its fits, and the others get a copy. The job's time is booked to `account`.
         """
         solution_key = digest(solving[0].key, solving[1]) if solving else None
         key = digest(function, args, solution_key) if cache else None
@@ -146,19 +121,23 @@ class Pool:
             if key and key in self.cache:
                 future.set_result(pickle.loads(self.cache[key]))
                 return future
-            job = self._unfinished.get(key) if key else None
+            job = self._by_key.get(key) if key else None
             if job is None:
                 subject = (solution_key, pickle.dumps(solving)) if solving else None
-                message = pickle.dumps((function, args, subject), pickle.HIGHEST_PROTOCOL)
-                job = Job(next(self._numbers), priority, message, key, solution_key, fitted)
-                self._waiting.append(job)
+                call = pickle.dumps((function, args, subject), pickle.HIGHEST_PROTOCOL)
+                self._jobs.append(job := Job(call, key, solution_key, fitted))
                 if key:
-                    self._unfinished[key] = job
-            job.priority = min(job.priority, priority)
-            job.waiters.append(future)
+                    self._by_key[key] = job
+            job.waiters[future] = Claim(account or Account(self._anonymous), priority)
             self._changed.notify_all()
         future.add_done_callback(lambda done: self._withdraw(job, done))
         return future
+
+    def allow(self, account: Account, seconds: float) -> None:
+        """Let the account's jobs run for this much longer; zero pauses them."""
+        with self._changed:
+            account.allowed = account.spent + seconds
+            self._changed.notify_all()
 
     def remember(self, key: bytes, value: object) -> None:
         """Cache something put together from several jobs, under a `digest` of its parameters."""
@@ -175,7 +154,7 @@ class Pool:
             self._closed = True
             self._changed.notify_all()
         for lane in self.lanes:
-            lane.process.kill()
+            lane.process.popen.kill()
 
     def _keep(self, key: bytes, payload: bytes) -> None:
         with self._changed:
@@ -187,87 +166,175 @@ class Pool:
             return
         future.set_running_or_notify_cancel()  # wakes concurrent.futures.wait
         with self._changed:
-            if future in job.waiters:
-                job.waiters.remove(future)
-            if job.waiters:
-                return
-            self._forget(job)
-            lanes = [lane for lane in self.lanes if lane.job is job]
-        for lane in lanes:
-            lane.send(job.number, None)
+            if job.waiters.pop(future, None) and not job.waiters:
+                self._forget(job)
+                self._abandon(job)
+            self._changed.notify_all()
 
     def _forget(self, job: Job) -> None:
-        if job in self._waiting:
-            self._waiting.remove(job)
-        if job.key and self._unfinished.get(job.key) is job:
-            del self._unfinished[job.key]
+        self._jobs.remove(job)
+        if job.key:
+            del self._by_key[job.key]
 
-    def _next(self, lane: Lane) -> Job | None:
-        """Quick jobs go to the quick worker when it is free. While it works, it has a core."""
-        busy = sum(other.job is not None for other in self.lanes)
-        if not lane.quick and busy >= max(self.workers, 2):
-            return None
-        awaited = {other.fitting for other in self.lanes} - {None}
-        jobs = [job for job in self._waiting if job.subject not in awaited]
-        if lane.quick:
-            jobs = [job for job in jobs if job.priority is Priority.QUICK]
-        elif self.lanes[0].job is None:
-            jobs = [job for job in jobs if job.priority is not Priority.QUICK]
-        return min(jobs, key=lambda job: (job.priority, job.number), default=None)
+    # Giving out the cores. All of this runs under the lock.
 
-    def _serve(self, lane: Lane) -> None:
-        while True:
-            with self._changed:
-                self._changed.wait_for(lambda: self._closed or self._next(lane))
-                job = lane.job = self._next(lane)
-                if self._closed or job is None:
-                    break
-                self._waiting.remove(job)
-                solution = self.cache.get(job.subject) if job.subject else None
-                if job.fitted and solution is None and lane.holds != job.subject:
-                    lane.fitting = job.subject
-                self._changed.notify_all()
-            if lane.process.poll() is None:
-                job.attempts += 1
-            answer = self._ask(lane, job, solution)
-            if answer is None and not self._closed:
-                lane.stop()
-                lane.spawn()
-            self._finish(lane, job, answer)
-        lane.stop()
-
-    def _ask(self, lane: Lane, job: Job, solution: bytes | None) -> tuple[bool, bytes] | None:
-        """The worker's answer, or None if it died. `solution` is the job's, fitted and pickled."""
-        news = solution if lane.holds != job.subject else None
-        lane.send(job.number, (job.message, news, lane.fitting is not None))
-        answer = lane.receive()
-        if isinstance(answer, bytes) and job.subject:
-            with self._changed:
-                self._keep(job.subject, solution := answer)
-                lane.fitting = None
-                self._changed.notify_all()
-            answer = lane.receive()
-        if job.subject:
-            lane.holds = job.subject if solution and answer and answer[0] else None
-        return answer
-
-    def _finish(self, lane: Lane, job: Job, answer: tuple[bool, bytes] | None) -> None:
+    def _direct(self) -> None:
         with self._changed:
-            lane.job = lane.fitting = None
-            self._changed.notify_all()
-            if answer is None and job.waiters and job.attempts < ATTEMPTS:
-                self._waiting.append(job)
-                return
+            while not self._closed:
+                began = time.monotonic()
+                running = self._give_turns(began)
+                self._changed.wait(TICK_SECONDS if running else None)
+                now = time.monotonic()
+                for job, claims in running.items():
+                    job.seconds += now - began
+                    turns.charge(claims, now - began, now)
+
+    def _claims(self) -> dict[Job, list[Claim]]:
+        """The jobs that could run now. One that waits for fits lends its claims to their maker."""
+        makers = {lane.fitting: lane.job for lane in self.lanes if lane.fitting and lane.job}
+        found: dict[Job, list[Claim]] = {}
+        for job in self._jobs:
+            claims = [claim for claim in job.waiters.values() if not claim.account.exhausted]
+            if job.seconds > turns.LONG_JOB or (job.subject and job.subject not in self.cache):
+                claims = [Claim(c.account, max(c.priority, Priority.NORMAL)) for c in claims]
+            if claims:
+                runner = makers.get(job.subject, job) if job.subject and not job.lane else job
+                found.setdefault(runner, []).extend(claims)
+        return found
+
+    def _give_turns(self, now: float) -> dict[Job, list[Claim]]:
+        """Start or resume the first jobs of the queue, pause the others, and return the first."""
+        claims = self._claims()
+
+        def place(job: Job) -> tuple[bool, float, bool]:
+            advantage = 0.0
+            if job.lane is not None:
+                advantage = turns.PAUSED_ADVANTAGE if job.lane.paused else turns.RUNNING_ADVANTAGE
+            return *turns.place(claims[job], now, advantage), not job.fitted
+
+        queue = sorted(claims, key=place)
+        running: dict[Job, list[Claim]] = {}
+        for index, job in enumerate(queue):
+            if len(running) == self.workers:
+                break
+            if job.lane is None:
+                if job.subject and any(lane.fitting == job.subject for lane in self.lanes):
+                    continue
+                quick = any(claim.priority is Priority.QUICK for claim in claims[job])
+                if lane := self._free_lane(quick):
+                    self._start(lane, job)
+                else:
+                    self._make_room(job, ahead=queue[:index], wanted=queue)
+            if job.lane is not None:
+                running[job] = claims[job]
+        for lane in self.lanes:
+            if lane.job is not None and lane.paused != (lane.job not in running):
+                lane.paused = not lane.paused
+                lane.process.send(Order.PAUSE if lane.paused else Order.RESUME)
+        return running
+
+    def _free_lane(self, quick: bool) -> Lane | None:
+        """The first that will do, so that the spares are little used and stay small."""
+        free = [lane for lane in self.lanes if lane.free and (quick or not lane.quick)]
+        return min(free, key=lambda lane: not lane.ready, default=None)
+
+    def _make_room(self, job: Job, ahead: list[Job], wanted: list[Job]) -> None:
+        """Every process holds a job: send one back to the queue, to begin again later.
+
+        Work that its visitor has paused goes first. Otherwise it is the long job that has least to
+        lose. The longest few are never touched, and a job that was displaced displaces no other,
+        so every job ends.
+        """
+        if any(lane.leaving for lane in self.lanes):
+            return
+        held = [lane.job for lane in self.lanes if lane.job and not lane.quick]
+        held.sort(key=lambda other: other.seconds)
+        choices = [other for other in held if other not in wanted]
+        if not job.displaced:
+            long = [other for other in held if other.seconds > turns.LONG_JOB]
+            choices += [other for other in long[: -self.spares or None] if other not in ahead]
+        if choices:
+            choices[0].displaced, choices[0].attempts = True, 0
+            self._abandon(choices[0])
+
+    def _start(self, lane: Lane, job: Job) -> None:
+        solution = self.cache.get(job.subject) if job.subject else None
+        share = job.fitted and solution is None and lane.holds != job.subject
+        lane.process.send(Start(job.call, solution if lane.holds != job.subject else None, share))
+        lane.job, lane.paused, lane.fitting = job, False, job.subject if share else None
+        if job.subject and lane.holds != job.subject:
+            lane.holds = job.subject if solution else None
+        job.lane, job.seconds = lane, 0.0
+        if lane.process.popen.poll() is None:
+            job.attempts += 1
+        self._changed.notify_all()  # a lane whose process could not start waits for a job
+
+    def _abandon(self, job: Job) -> None:
+        if (lane := job.lane) is not None:
+            lane.process.send(Order.ABANDON)
+            lane.leaving = True
+            lane.job = lane.fitting = lane.holds = job.lane = None
+
+    # Listening to the workers, with a thread for each.
+
+    def _add_lane(self, quick: bool = False) -> None:
+        self.lanes.append(lane := Lane(quick, Process(0 if quick else BULK_NICENESS)))
+        threading.Thread(target=self._listen, args=[lane], daemon=True).start()
+
+    def _listen(self, lane: Lane) -> None:
+        while True:
+            message = lane.process.receive()
+            with self._changed:
+                if message is None:
+                    self._changed.wait_for(lambda: self._closed or lane.ready or not lane.free)
+                    if self._closed:
+                        return
+                    message = self._replace(lane)
+                waiters = self._note(lane, message)
+                self._changed.notify_all()
+            while waiters:
+                assert isinstance(message, Answer)
+                _deliver(waiters.pop(0), message)
+
+    def _replace(self, lane: Lane) -> Answer | None:
+        """Start a new process on a dead one's job, or return the answer that gives the job up."""
+        lane.process = Process(0 if lane.quick else BULK_NICENESS)
+        lane.ready, lane.leaving, lane.holds = False, False, None
+        if lane.job is not None and lane.job.attempts >= ATTEMPTS:
             lost = WorkerLost("The worker process died twice on this job; memory may have run out.")
-            succeeded, payload = answer or (False, pickle.dumps(lost))
-            if succeeded and job.key:
-                self._keep(job.key, payload)
-            self._forget(job)
-            waiters, job.waiters = job.waiters, []
-        for future in waiters:
-            try:
-                value, ok = pickle.loads(payload), succeeded
-            except Exception as error:
-                value, ok = error, False
-            with contextlib.suppress(InvalidStateError):  # cancelled this very moment
-                (future.set_result if ok else future.set_exception)(value)
+            return Answer(False, pickle.dumps(lost))
+        if lane.job is not None:
+            self._start(lane, lane.job)
+        return None
+
+    def _note(self, lane: Lane, message: Ready | Fitted | Answer | None) -> list[Future[Any]]:
+        """Take in a worker's message, and return the futures that it answers."""
+        job = lane.job
+        if isinstance(message, Ready):
+            lane.ready = True
+            missing = len(self.lanes) < 1 + self.workers + self.spares
+            if missing and not self._closed and all(other.ready for other in self.lanes):
+                self._add_lane()  # one at a time, which leaves a core for the first visitor
+        elif isinstance(message, Fitted) and lane.fitting:
+            self._keep(lane.fitting, message.solution)
+            lane.holds, lane.fitting = lane.fitting, None
+        elif isinstance(message, Answer):
+            lane.job, lane.fitting, lane.leaving = None, None, False
+            if not message.succeeded:
+                lane.holds = None
+            if job is not None:
+                if message.succeeded and job.key:
+                    self._keep(job.key, message.payload)
+                self._forget(job)
+                waiters, job.waiters, job.lane = job.waiters, {}, None
+                return list(waiters)
+        return []
+
+
+def _deliver(future: Future[Any], answer: Answer) -> None:
+    try:
+        value, succeeded = pickle.loads(answer.payload), answer.succeeded
+    except Exception as error:
+        value, succeeded = error, False
+    with contextlib.suppress(InvalidStateError):  # cancelled this very moment
+        (future.set_result if succeeded else future.set_exception)(value)

@@ -21,6 +21,7 @@ from dashboard.page.sidebar import Sidebar
 from dashboard.store import Store
 from dashboard.views import DRAWERS, TABS
 from dashboard.views.base import View
+from dashboard.views.base.notice import Notice
 from dashboard.views.deck import Deck
 from dashboard.views.statement import Statement
 
@@ -28,7 +29,7 @@ TITLE = "nutm: NLS on the half-line"
 OPENING_PRESET = "soliton-and-radiation"
 
 # Browsers refuse a flood of history changes, so in a drag the address follows only this often.
-ADDRESS_MS = 300
+ADDRESS_SECONDS = 0.3
 MIRROR_JS = """
 const [query, dark, drawer] = mirror.tags
 Object.assign(document.documentElement.dataset, {dark, drawer})
@@ -68,6 +69,10 @@ def _source(name: str) -> str:
 class Mirror(View):
     """Shows the store in the browser itself: the address, the theme and the drawer."""
 
+    def __init__(self, store: Store) -> None:
+        super().__init__(store, standalone=False)
+        self.notice = Notice(store, self.updates)
+
     def build(self) -> Any:
         self.model = Spacer(visible=False)
         script = CustomJS(args={"mirror": self.model}, code=MIRROR_JS)
@@ -80,9 +85,9 @@ class Mirror(View):
         return self.model
 
     def update_soon(self) -> None:
-        if self._document is not None and not self.owed:
+        if not self.owed:
             self.owed = True
-            self._document.add_timeout_callback(lambda: self.later(self.update), ADDRESS_MS)
+            self.updates.after(ADDRESS_SECONDS, self.update)
 
     def update(self) -> None:
         self.owed = False
@@ -143,10 +148,11 @@ def create_page() -> pn.Template:
     tabs = Deck(store, "tab", _classes(TABS), sizing_mode="stretch_both")
     drawers = Deck(store, "drawer", _classes(DRAWERS), sizing_mode="stretch_width", margin=8)
     statement = Statement(store, standalone=False, refused=refused)
-    mirror = Mirror(store, standalone=False)
+    mirror = Mirror(store)
 
     page = Page(_source("page.html"), design=Plain)
     page.add_panel("statement", statement)
+    page.add_panel("notice", mirror.notice.layout)
     for deck in (tabs, drawers):
         for key, slot in deck.slots.items():
             page.add_panel(f"{deck.name}_{key}", slot)

@@ -14,7 +14,8 @@ from dashboard import jobs
 from dashboard.jobs.pool import digest
 from dashboard.painting.jobs import Samples, band, preview, sample
 from dashboard.painting.plan import Sector, sectors
-from dashboard.views.base import View
+from dashboard.views.base import View, Work
+from dashboard.views.base.feed import current
 from nutm_core.arrays import Array
 from nutm_core.descent.tiles import octaves
 from nutm_core.plot.compute.picture import Picture
@@ -35,10 +36,10 @@ class Sampler:
     The latest two octaves keep the workers busy until the band is known.
     """
 
-    def __init__(self, view: View, x: Array, t: Array, priority: jobs.Priority) -> None:
-        self.view, self.priority = view, priority
+    def __init__(self, work: Work, x: Array, t: Array, priority: jobs.Priority) -> None:
+        self.work, self.priority = work, priority
         rest = min(rows.start for rows in itertools.islice(octaves(t), 2))
-        self.band, self.earlier = view.run(band, priority=priority, fitted=True), (x, t[:rest])
+        self.band, self.earlier = work.run(band, priority=priority, fitted=True), (x, t[:rest])
         self.waiting: Iterator[Sector] = itertools.takewhile(
             lambda sector: sector.rows.start >= rest, sectors(x, t)
         )
@@ -49,7 +50,7 @@ class Sampler:
         room = max(jobs.pool().workers + (-1 if self.priority is jobs.BACKGROUND else 1), 1)
         options: dict[str, Any] = dict(priority=self.priority, cache=False, fitted=True)
         for sector in itertools.islice(self.waiting, room - len(self.running)):
-            self.running[self.view.run(sample, sector.x, sector.t, **options)] = sector
+            self.running[self.work.run(sample, sector.x, sector.t, **options)] = sector
 
     async def finished(self) -> AsyncIterator[tuple[Sector, Samples]]:
         self.waiting = itertools.chain(self.waiting, sectors(*self.earlier, await self.band))
@@ -63,14 +64,19 @@ class Sampler:
 
 
 class Painter:
-    """The pictures of the store's problem and window, as they were when it was made."""
+    """The pictures of the work's problem over a window."""
 
-    def __init__(self, view: View) -> None:
-        self.view, store = view, view.store
-        self.problem, self.tol = store.problem, store.tol
-        self.x_range: tuple[float, float] = store.x_range
-        self.t_range = store.times()
-        self.key = digest("picture", store.problem.key, self.tol, self.x_range, self.t_range)
+    def __init__(
+        self,
+        work: Any,
+        x_range: tuple[float, float] = (0, 0),
+        t_range: tuple[float, float] = (0, 0),
+    ) -> None:
+        if isinstance(work, View):
+            work, x_range, t_range = current.get(), work.store.x_range, work.store.times()
+        self.work, self.problem, self.tol = work, work.problem, work.tol
+        self.x_range, self.t_range = x_range, t_range
+        self.key = digest("picture", self.problem.key, self.tol, self.x_range, self.t_range)
 
     async def pictures(self, screen: Callable[[], tuple[int, int]]) -> AsyncIterator[Picture]:
         """Ever better pictures. `screen` is asked for its size late, once the page is laid out."""
@@ -97,7 +103,7 @@ class Painter:
             for grid, values in zip(places, (sector.x, sector.t), strict=True):
                 grid[sector.rows][sector.where] = values
         points = places.reshape(2, -1)
-        found = await self.view.submit(
+        found = await self.work.submit(
             preview, self.problem, *points, priority=jobs.QUICK, cache=False
         )
         if found is None:
@@ -115,7 +121,7 @@ class Painter:
             return
         picture = self._blank(size)
         x, t = picture.x, picture.t
-        sampler = Sampler(self.view, x, t, priority)
+        sampler = Sampler(self.work, x, t, priority)
         if before is None and (before := await self._preview()) is not None:
             yield before
         if before is not None:
@@ -140,10 +146,10 @@ class Painter:
                 )
             points += sector.x.size
             picture = replace(picture, cause=picture.cause or samples.cause, done=points / qx.size)
+            self.work.progress = picture.done
             if points < qx.size and time.monotonic() - drawn > pause:
-                self.view.progress = picture.done
                 yield picture
                 drawn = time.monotonic()
         jobs.pool().remember(key, picture)
-        self.view.progress = None
+        self.work.progress = None
         yield picture

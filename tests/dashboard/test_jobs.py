@@ -24,7 +24,7 @@ WAIT = 60
 
 @pytest.fixture(scope="module")
 def pool():
-    small = Pool(workers=1, cache_bytes=100_000)
+    small = Pool(workers=1, cache_bytes=100_000, spares=0)
     yield small
     small.close()
 
@@ -63,7 +63,6 @@ def test_a_quick_job_passes_long_work_and_cancelling_frees_the_worker(pool):
     late = pool.submit(time.monotonic_ns, priority=BACKGROUND, cache=False)
     early = pool.submit(time.monotonic_ns, priority=NORMAL, cache=False)
     assert pool.submit(operator.add, 1, 2, priority=QUICK).result(WAIT) == 3
-    assert not early.done()
     assert blocker.cancel() and wait([blocker], WAIT).done
     assert early.result(WAIT) < late.result(WAIT)
     assert pool.submit(os.getpid, cache=False).result(WAIT) == worker
@@ -118,7 +117,7 @@ def test_abandoning_a_job_leaves_later_answers_unchanged(pool):
 def test_workers_end_with_a_server_that_dies():
     code = (
         "import os; from dashboard.jobs.pool import Pool;"
-        "print(*(lane.process.pid for lane in Pool(0).lanes), flush=True); os._exit(0)"
+        "print(*(lane.process.popen.pid for lane in Pool(0).lanes), flush=True); os._exit(0)"
     )
     # The workers inherit standard error, so the pipe closes only when they have ended too.
     run = subprocess.run(
@@ -129,7 +128,7 @@ def test_workers_end_with_a_server_that_dies():
 
 @pytest.fixture(scope="module")
 def pair():
-    two = Pool(workers=2)
+    two = Pool(workers=2, spares=1)
     yield two
     two.close()
 
@@ -167,5 +166,5 @@ def test_those_who_wait_for_the_fits_outlive_the_job_that_makes_them(pair, misha
     while not (fitting := [lane for lane in pair.lanes if lane.fitting]) and not first.done():
         time.sleep(0.001)
     second = pair.submit(operator.call, 6.0, 0.0, solving=solving, fitted=True)
-    first.cancel() if mishap == "cancelled" else fitting[0].process.kill()
+    first.cancel() if mishap == "cancelled" else fitting[0].process.popen.kill()
     assert abs(second.result(WAIT) - 1) < 1e-9

@@ -1,0 +1,57 @@
+"""The server's end of one worker process."""
+
+import contextlib
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+from dashboard.jobs.messages import Answer, Fitted, Order, Ready, Start
+
+ONE_THREAD = (
+    "OPENBLAS_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+class Process:
+    """A worker, started at once. Sending never blocks, and messages arrive in order."""
+
+    def __init__(self, niceness: int) -> None:
+        root = str(Path(__file__).parents[2])  # `panel serve` takes it off sys.path again
+        path = os.pathsep.join([root, *filter(None, sys.path)])
+        self.popen = subprocess.Popen(
+            [sys.executable, "-P", "-m", "dashboard.jobs.worker", str(niceness)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | dict.fromkeys(ONE_THREAD, "1") | {"PYTHONPATH": path},
+        )
+        self._outbox: queue.SimpleQueue[Start | Order | None] = queue.SimpleQueue()
+        threading.Thread(target=self._write, daemon=True).start()
+
+    def send(self, message: Start | Order) -> None:
+        self._outbox.put(message)
+
+    def receive(self) -> Ready | Fitted | Answer | None:
+        """The worker's next message; or None, once it has died and been cleared away."""
+        assert self.popen.stdout
+        try:
+            return pickle.load(self.popen.stdout)
+        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
+            self.popen.kill()
+            self._outbox.put(None)
+            with contextlib.suppress(OSError), self.popen:  # closes the pipes and reaps it
+                pass
+            return None
+
+    def _write(self) -> None:
+        assert self.popen.stdin
+        with contextlib.suppress(OSError, ValueError):  # `receive` reports a death
+            for message in iter(self._outbox.get, None):
+                pickle.dump(message, self.popen.stdin)
+                self.popen.stdin.flush()

@@ -1,0 +1,128 @@
+"""A view's background computation: only the latest state is computed, and only while it shows."""
+
+import asyncio
+import contextvars
+import functools
+import inspect
+import logging
+from collections.abc import AsyncIterator, Awaitable, Callable
+from typing import TYPE_CHECKING, Any
+
+import nutm_core as nutm
+from dashboard import jobs
+from dashboard.views.base.work import Work
+
+if TYPE_CHECKING:
+    from dashboard.views.base.view import View
+
+Compute = Callable[[Work], Awaitable[Any] | AsyncIterator[Any]]
+
+# Changes that come faster than results would cancel every run and freeze the picture. So a run
+# that has drawn nothing yet is spared until it has, or until it is this old.
+PATIENCE_SECONDS = 0.8
+
+current: contextvars.ContextVar[Work] = contextvars.ContextVar("work")
+_log = logging.getLogger(__name__)
+
+
+class Feed:
+    """One computation of a view, and the function that draws its results.
+
+    Attributes
+    ----------
+    work : Work or None
+        The run that is under way.
+    failure : str
+        Why the last run failed, as a sentence for the page.
+    """
+
+    def __init__(
+        self, view: "View", compute: Compute, draw: Callable[[Any], None], endless: bool = False
+    ) -> None:
+        self.view, self.compute, self.draw, self.endless = view, compute, draw, endless
+        self.work: Work | None = None
+        self.stale = False
+        self.failure = ""
+        self._task: asyncio.Task[None] | None = None
+        self._spared = False
+
+    @property
+    def busy(self) -> bool:
+        return self.work is not None or (self.stale and self.view.visible)
+
+    def start(self) -> None:
+        """Compute afresh, as soon as the view is visible. An older run is cancelled."""
+        self.stale = True
+        self.view.later(self._advance)
+
+    def cancel(self) -> None:
+        """Stop the run and its jobs. What it has drawn stays."""
+        if self._task is not None:
+            self._task.cancel()
+        self._task, self.work, self._spared, self.stale = None, None, False, False
+        self.view.report()
+
+    def suspend(self) -> None:
+        """Cancel, and owe the run again if it was unfinished."""
+        unfinished = self.stale or self.work is not None
+        self.cancel()
+        self.stale = unfinished
+
+    def _advance(self) -> None:
+        if self.stale and self.view.visible and not self._spared:
+            self.cancel()
+            store, visit = self.view.store, self.view.visit
+            self.work = Work(store.problem, store.tol, visit.visitor, self.endless)
+            self._spared = True
+            self._task = asyncio.ensure_future(self._run(self.work))
+            visit.begin(self)
+
+    def _stop_sparing(self, work: Work) -> None:
+        if work is self.work and self._spared:
+            self._spared = False
+            if self.stale:
+                self.view.later(self._advance)
+
+    async def _run(self, work: Work) -> None:
+        current.set(work)
+        timer = asyncio.get_running_loop().call_later(PATIENCE_SECONDS, self._stop_sparing, work)
+        try:
+            parameters = inspect.signature(self.compute).parameters.values()
+            takes_work = any(one.default is one.empty for one in parameters)
+            results: Any = self.compute(work) if takes_work else self.compute()  # type: ignore[call-arg]
+            if inspect.isasyncgen(results):
+                try:
+                    async for result in results:
+                        await self._show(work, result)
+                        if self.stale:  # before it starts more jobs
+                            break
+                finally:
+                    await results.aclose()
+            else:
+                await self._show(work, await results)
+            self.failure = ""
+        except Exception as error:
+            if not self.stale:
+                self.failure = self._explain(error, work)
+        finally:
+            timer.cancel()
+            work.close()
+            self._stop_sparing(work)
+            if work is self.work:
+                self._task = self.work = None
+                self.view.report()
+
+    async def _show(self, work: Work, result: Any) -> None:
+        await self.view.updates.soon(functools.partial(self.draw, result))
+        self.failure = ""
+        self._stop_sparing(work)
+
+    def _explain(self, error: Exception, work: Work) -> str:
+        """The sentence to show for a failure; empty if it becomes the store's error."""
+        if getattr(error, "unsolvable", False):
+            self.view.store.refuse(work.problem, error)
+            return ""
+        if isinstance(error, nutm.InputError | nutm.AccuracyError | jobs.WorkerLost):
+            return str(error)
+        _log.error("%s failed", type(self.view).__name__, exc_info=error)
+        return f"This view failed unexpectedly: {type(error).__name__}: {error}"

@@ -1,0 +1,103 @@
+"""The notice about long work: how far it has come, and the buttons that stop and resume it."""
+
+import time
+from collections.abc import Callable, Sequence
+
+import panel as pn
+
+from dashboard import style
+from dashboard.store import Store
+from dashboard.views.base import work as budget
+from dashboard.views.base.updates import Updates
+from dashboard.views.base.visit import visit_of
+from dashboard.views.base.work import Work
+
+# Work that ends sooner is not worth a notice. It is also how often the notice is renewed.
+LONG_SECONDS, RENEW_SECONDS = 3.0, 1.0
+LOOSER, LOOSEST = 100, 1e-3
+
+
+def sentence(works: Sequence[Work]) -> str:
+    """What to say about long work, all of it running or all of it paused."""
+    main = max(works, key=lambda work: work.account.spent)
+    done = "" if main.progress is None else f" at {main.progress:.0%}"
+    spent = f"{main.account.spent:.0f} s of processor time"
+    if not main.paused:
+        return f"Computing{done}: {spent}. It pauses at {main.account.allowed:.0f} s."
+    if main.stopped:
+        return f"Stopped{done}. The plots are unfinished, or show earlier settings."
+    return (
+        f"Paused{done} after {spent}. The plots are unfinished, or show earlier settings. "
+        f"Go on for {budget.BUDGET_SECONDS:.0f} s more?"
+    )
+
+
+class Notice:
+    """One for all views of a store. Lay out `layout`; it is empty until there is long work."""
+
+    def __init__(self, store: Store, updates: Updates) -> None:
+        self.store, self.updates, self.visit = store, updates, visit_of(store)
+        self.layout = pn.Row(
+            visible=False, sizing_mode="stretch_width", css_classes=["toolbar", "notice"]
+        )
+        self._watching = False
+        self.visit.listen(self._watch)
+
+    def _works(self) -> list[Work]:
+        return [feed.work for feed in self.visit.running() if feed.work is not None]
+
+    def _watch(self) -> None:
+        if not self._watching:
+            self._watching = True
+            self.updates.after(RENEW_SECONDS, self._renew)
+        if self.layout.visible:
+            self.updates.later(self.show)
+
+    def _renew(self) -> None:
+        self._watching = False
+        self.show()
+        if self._works():
+            self._watch()
+
+    def show(self) -> None:
+        now, works = time.monotonic(), self._works()
+        paused = [work for work in works if work.paused]
+        running = [work for work in works if not work.paused and now - work.began > LONG_SECONDS]
+        for feed in self.visit.running():
+            feed.view.report()
+        self.layout.visible = bool(paused or running)
+        if not self.layout.visible:
+            return
+        if not self.layout.objects:
+            self._fill()
+        style.say(self.words, sentence(running or paused))
+        self.stop.visible, self.go_on.visible = bool(running), bool(paused)
+        self.loosen.param.update(
+            visible=bool(paused) and self.store.tol < LOOSEST,
+            label=f"Loosen the tolerance to {self._looser():.0e}".replace("e-0", "e-"),
+        )
+
+    def _fill(self) -> None:
+        self.words = style.text(min_width=220, align="center", css_classes=["status"])
+        self.stop = self._button("Stop", self._stop)
+        self.go_on = self._button("Go on", self._go_on)
+        self.loosen = self._button("Loosen", lambda: self.store.apply({"tol": self._looser()}))
+        self.layout.objects = [self.words, self.stop, self.go_on, self.loosen]
+
+    def _button(self, label: str, action: Callable[[], object]) -> pn.widgets.Button:
+        def clicked(_: object) -> None:
+            action()
+            self.updates.later(self.show)
+
+        return pn.widgets.Button(label=label, on_click=clicked, align="center", margin=(3, 2))
+
+    def _stop(self) -> None:
+        for work in self._works():
+            work.stop()
+
+    def _go_on(self) -> None:
+        for work in self._works():
+            work.go_on()
+
+    def _looser(self) -> float:
+        return min(float(f"{self.store.tol * LOOSER:.0e}"), LOOSEST)

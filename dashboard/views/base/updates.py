@@ -1,0 +1,89 @@
+"""Changing plots from outside a Bokeh callback, which needs the document's lock."""
+
+import asyncio
+import logging
+from collections.abc import Callable
+
+import panel as pn
+from panel.io.state import set_curdoc
+
+Update = Callable[[], None]
+
+_log = logging.getLogger(__name__)
+
+
+class Updates:
+    """A queue of functions that may touch plots. `notebook` is the layout to push, if any."""
+
+    def __init__(self) -> None:
+        document = pn.state.curdoc
+        self._document = document if document and document.session_context else None
+        self._pending: dict[Update, None] = {}
+        self._closed = False
+        self.notebook: pn.Column | None = None
+        if self._document is not None:
+            pn.state.onload(lambda: document.add_next_tick_callback(self._flush))
+
+    def later(self, update: Update) -> None:
+        """Call `update` soon; once, however often it is asked for."""
+        if self._closed:
+            return
+        idle = not self._pending
+        self._pending[update] = None
+        if idle and self._document is not None:
+            self._document.add_next_tick_callback(self._flush)
+        elif idle:
+            try:
+                asyncio.get_running_loop().call_soon(self._flush)
+            except RuntimeError:  # a plain script: there is no loop to compute on
+                self._pending.clear()
+
+    def after(self, seconds: float, update: Update) -> None:
+        """Like `later`, after a delay."""
+        try:
+            asyncio.get_running_loop().call_later(seconds, self.later, update)
+        except RuntimeError:
+            self.later(update)
+
+    async def soon(self, update: Update) -> None:
+        """Like `later`, but wait for it, and skip it if the caller is cancelled first."""
+        done = asyncio.get_running_loop().create_future()
+
+        def attempt() -> None:
+            if not done.cancelled():
+                try:
+                    update()
+                    done.set_result(None)
+                except Exception as error:
+                    done.set_exception(error)
+
+        self.later(attempt)
+        await done
+
+    def close(self) -> None:
+        self._closed = True
+        self._pending.clear()
+
+    def _flush(self) -> None:
+        if self._opening():
+            return
+        # Held, the changes reach the browser as one message, and are painted once.
+        with set_curdoc(self._document), pn.io.hold(self._document):
+            while self._pending:
+                update = next(iter(self._pending))
+                del self._pending[update]
+                try:
+                    update()
+                except Exception:
+                    _log.exception("%s failed", update)
+            if self._document is None and self.notebook is not None:
+                pn.io.push_notebook(self.notebook)
+
+    def _opening(self) -> bool:
+        """Whether the browser is still laying the page out. Panel drops changes made then."""
+        if self._document is None:
+            return False
+        context = self._document.session_context
+        with set_curdoc(self._document):
+            connected = context is not None and context.session and context.session.connection_count
+            return bool(connected) and not pn.state.loaded

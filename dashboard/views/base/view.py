@@ -1,0 +1,158 @@
+"""The base class of tabs, drawers and their parts."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import panel as pn
+import param
+
+from dashboard import controls
+from dashboard.store import Store
+from dashboard.views.base import theme
+from dashboard.views.base.feed import Feed, current
+from dashboard.views.base.notice import Notice
+from dashboard.views.base.status import Status
+from dashboard.views.base.updates import Update, Updates
+from dashboard.views.base.visit import visit_of
+
+STANDALONE_HEIGHT = 640  # a notebook's cell has no height to fill
+
+Child = TypeVar("Child", bound="View")
+
+
+class View(pn.viewable.Viewer):
+    """A view of the store. Subclasses write `build`; alone, a view also works in a notebook.
+
+    Parameters
+    ----------
+    store : Store, optional
+        The settings to show and edit. By default the view has a store of its own.
+    """
+
+    visible = param.Boolean(default=True, doc="Nothing is computed while this is off.")
+    standalone = param.Boolean(default=True, doc="Off inside a page or another view.")
+
+    def __init__(self, store: Store | None = None, **params: Any) -> None:
+        super().__init__(**params)
+        self.store = Store() if store is None else store
+        self.visit = visit_of(self.store)
+        self.updates = Updates()
+        self.children: list[Any] = []  # closed with this view
+        self._feeds: list[Feed] = []
+        self._owed: dict[Update, None] = {}
+        self._watchers: list[Any] = []
+        self._layout: pn.Column | None = None
+
+    # What a subclass writes and calls.
+
+    def build(self) -> Any:
+        """Make the plots and controls, once, and declare the feeds. Return the layout."""
+        raise NotImplementedError
+
+    def feed(
+        self,
+        compute: Callable[..., Any],
+        draw: Callable[[Any], None],
+        *names: str,
+        endless: bool = False,
+    ) -> Feed:
+        """Run `compute` now and when a named store parameter changes, and `draw` each result.
+
+        `compute(work)` is a coroutine function or an async generator. It starts its jobs through
+        the `Work` that it is given, and touches no plot. With no names it waits for `Feed.start`.
+        An `endless` feed, such as Play, has no budget.
+        """
+        feed = Feed(self, compute, draw, endless)
+        self._feeds.append(feed)
+        if names:
+            self._watchers.append(self.store.param.watch(lambda *_: feed.start(), list(names)))
+            feed.start()
+        return feed
+
+    def watch(self, update: Update, *names: str) -> None:
+        """Call `update`, which is cheap and may touch plots, now and after each named change."""
+
+        def changed(*_: object) -> None:
+            if self.visible:
+                self.later(update)
+            else:
+                self._owed[update] = None
+
+        self._watchers.append(self.store.param.watch(changed, list(names)))
+        update()
+
+    def later(self, update: Update) -> None:
+        """Call `update` soon, where it may touch plots; once, however often it is asked for."""
+        self.updates.later(update)
+
+    def adopt(self, child: Child) -> Child:
+        """Make another view a part of this one: it shows, hides and closes with it."""
+        child.param.update(standalone=False, visible=self.visible)
+        self.param.watch(lambda event: child.param.update(visible=event.new), "visible")
+        self.children.append(child)
+        return child
+
+    def control(self, name: str, **options: Any) -> Any:
+        """A labelled widget, with help, that edits one store parameter."""
+        return controls.control(self.store, name, **options)
+
+    def restyle(self) -> None:
+        """Apply the theme; call it after making figures or legends outside `build`."""
+        if self._layout is not None:
+            theme.restyle(self._layout, self.store)
+
+    def report(self) -> None:
+        """Bring the bar and the error line up to date with the feeds."""
+        self.later(self._show_status)
+
+    def close(self) -> None:
+        """Stop computing and let go of the store."""
+        self.updates.close()
+        for feed in self._feeds:
+            feed.cancel()
+        while self.children:
+            self.children.pop().close()
+        while self._watchers:
+            self.store.param.unwatch(self._watchers.pop())
+
+    # The forms from before `Work`, until the last tab has moved.
+
+    def run(self, function: Callable[..., Any], *args: Any, **options: Any) -> Any:
+        return current.get().run(function, *args, **options)
+
+    def submit(self, function: Callable[..., Any], *args: Any, **options: Any) -> Any:
+        return current.get().submit(function, *args, **options)
+
+    progress = property(None, lambda _, share: setattr(current.get(), "progress", share))
+
+    # The machinery.
+
+    def __panel__(self) -> pn.Column:
+        if self._layout is None:
+            self._status = Status()
+            parts = [self._status.bar, self._status.message]
+            if self.standalone:
+                self._notice = Notice(self.store, self.updates)
+                parts.append(self._notice.layout)
+            body = pn.panel(self.build())
+            self._layout = pn.Column(*parts, body, sizing_mode=body.sizing_mode or "stretch_width")
+            self.updates.notebook = self._layout
+            if self.standalone and self._layout.sizing_mode == "stretch_both":
+                self._layout.styles = {"min-height": f"{STANDALONE_HEIGHT}px"}
+            self.watch(self.restyle, "dark")
+            self.watch(self._show_status, "error")
+        return self._layout
+
+    def _show_status(self) -> None:
+        if self._layout is not None:
+            self._status.show(self._feeds, self.store.error if self.standalone else None)
+
+    @param.depends("visible", watch=True)
+    def _shown_or_hidden(self) -> None:
+        for feed in self._feeds:
+            if not self.visible:
+                feed.suspend()
+            elif feed.stale:
+                feed.start()
+        while self.visible and self._owed:
+            self.later(self._owed.popitem()[0])
