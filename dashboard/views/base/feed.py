@@ -60,7 +60,7 @@ class Feed:
         if self._task is not None:
             self._task.cancel()
         self._task, self.work, self._spared, self.stale = None, None, False, False
-        self.view.report()
+        self.view.renew_status()
 
     def suspend(self) -> None:
         """Cancel, and owe the run again if it was unfinished."""
@@ -110,7 +110,7 @@ class Feed:
             self._stop_sparing(work)
             if work is self.work:
                 self._task = self.work = None
-                self.view.report()
+                self.view.renew_status()
 
     async def _show(self, work: Work, result: Any) -> None:
         await self.view.updates.soon(functools.partial(self.draw, result))

@@ -64,7 +64,7 @@ class Notice:
         paused = [work for work in works if work.paused]
         running = [work for work in works if not work.paused and now - work.began > LONG_SECONDS]
         for feed in self.visit.running():
-            feed.view.report()
+            feed.view.renew_status()
         self.layout.visible = bool(paused or running)
         if not self.layout.visible:
             return

@@ -101,7 +101,7 @@ class View(pn.viewable.Viewer):
         if self._layout is not None:
             theme.restyle(self._layout, self.store)
 
-    def report(self) -> None:
+    def renew_status(self) -> None:
         """Bring the bar and the error line up to date with the feeds."""
         self.later(self._show_status)
 
