@@ -5,8 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nutm_core.arrays import Array
-from nutm_core.plot.compute.sampling import oscillating_part
+from nutm_core.plot.compute.sampling import ceiling, oscillating_part, under_sampled
+from nutm_core.solution import Solution
 
+SYMBOLS = {"abs": "|q|", "re": "Re q", "im": "Im q", "phase": "arg q"}
+# Points that miss the tolerance are marked on a lattice this fine, which hides little.
+MARKS = (48, 30)
 # The phase of a value is noise unless the value is this many times its error.
 PHASE_MARGIN = 10
 PREVIEW_NOISE = 3e-3  # of the largest |q|: stands in for the error where there is no estimate
@@ -15,7 +19,7 @@ STRAY = 1e-3  # of the points
 
 @dataclass(frozen=True)
 class Picture:
-    """Samples at the nodes x (columns) and t (rows), in single precision.
+    """Samples at the nodes x (columns) and t (rows).
 
     The error is NaN where a sample is from the preview.
     """
@@ -47,7 +51,7 @@ class Picture:
             blank = self.aliased | (abs(self.q) <= PHASE_MARGIN * self._noise())
             return np.where(blank, np.float32(np.nan), np.angle(self.q))
         q = oscillating_part(self.q, self.aliased & (abs(self.q) > self._noise()))
-        return (q.real if quantity == "re" else q.imag).astype(np.float32)
+        return (q.real if quantity == "re" else q.imag).astype(self.q.real.dtype)
 
     def hides(self, values: Array) -> bool:
         """Whether more than stray values, as at zeros of q, were left out for fear of aliasing."""
@@ -55,9 +59,37 @@ class Picture:
             (np.isnan(values) & self.aliased & (abs(self.q) > self._noise())).mean() > STRAY
         )
 
+    def limits(self, quantity: str, values: Array) -> tuple[float, float]:
+        """The colour scale. Neither noise nor what is left around hidden values may fill it."""
+        if quantity == "phase":
+            return -np.pi, np.pi
+        peak = ceiling(np.fmax(abs(np.where(np.isnan(values), abs(self.q), values)), self.tol))
+        return (0.0 if quantity == "abs" else -peak), peak
+
+    def marks(self) -> tuple[Array, Array]:
+        """Rows and columns of points that miss the tolerance, at most one in each cell of MARKS."""
+        rows, columns = np.nonzero(self.error > self.tol)
+        cells = rows * MARKS[1] // self.t.size * MARKS[0] + columns * MARKS[0] // self.x.size
+        first = np.unique(cells, return_index=True)[1]
+        return rows[first], columns[first]
+
+    def relief(self, quantity: str) -> Array:
+        """The height of a surface. For the phase, which colours it, that is |q|."""
+        if quantity == "phase":
+            return abs(oscillating_part(self.q, self.aliased)).astype(self.q.real.dtype)
+        return self.values(quantity)
+
     def resampled(self, x: Array, t: Array) -> "Picture":
         """The nearest samples on another grid over the same window."""
         rows = np.rint(np.linspace(0, self.t.size - 1, t.size)).astype(int)
         columns = np.rint(np.linspace(0, self.x.size - 1, x.size)).astype(int)
         at = np.ix_(rows, columns)
         return replace(self, x=x, t=t, q=self.q[at], error=self.error[at], aliased=self.aliased[at])
+
+
+def picture(solution: Solution, x: Array, t: Array) -> Picture:
+    """q at every pair of rising x and t, of which there are at least two each."""
+    found = solution.evaluate(x, t[:, None], warn=False)
+    steps = np.gradient(x), np.gradient(t)[:, None]
+    aliased = under_sampled(found.q, found.qx, solution.problem.lam, *steps)
+    return Picture(x, t, found.q, found.error, aliased, solution.tol, found.cause)

@@ -10,8 +10,10 @@ LARGEST_STEP = 0.8 * np.pi
 VISIBLE = 0.02
 
 
-def under_sampled(q: Array, qx: Array, lam: int, dx: float, dt: float) -> Array:
+def under_sampled(q: Array, qx: Array, lam: int, dx: float | Array, dt: float | Array) -> Array:
     """Which samples of a grid (rows t, columns x) turn by more than LARGEST_STEP to the next.
+
+    The steps are numbers, or for an uneven grid arrays that broadcast against it.
 
     The local wavenumber is |q_x / q|. The local frequency is |q_t / q| with q_t from the equation,
     or the square of the phase's slope where x is too coarse to difference. All are averaged with
@@ -21,8 +23,8 @@ def under_sampled(q: Array, qx: Array, lam: int, dx: float, dt: float) -> Array:
     q, qx = q.astype(complex), qx.astype(complex)
     weight = _smooth(abs(q) ** 2) + np.finfo(float).tiny
     step = dx * np.sqrt(_smooth(abs(qx) ** 2) / weight)
-    if dt:
-        qxx = np.gradient(qx, dx, axis=1)
+    if np.any(dt):
+        qxx = np.gradient(qx, axis=1) / dx
         qt = qxx + 2 * lam * abs(q) ** 2 * q
         slope = _smooth(abs((q.conj() * qx).imag)) / weight
         # Beside a zero the phase is steep, but q_xx shows that there is no short wave.

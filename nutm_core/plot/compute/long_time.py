@@ -1,0 +1,109 @@
+"""The solution against its long-time formula: along rays x/t, and across them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nutm_core.arrays import Array
+from nutm_core.asymptotics import Soliton
+from nutm_core.checks.experiments import sharpened
+from nutm_core.checks.integrals import SOLITON
+from nutm_core.solution import Solution
+
+SPEEDS = np.arange(0.25, 48.1, 0.25)  # the x/t among which rays are chosen
+CLEARANCE = 0.7  # of a chosen ray from a soliton's velocity
+MOST_TURNS, POINTS = 40, 640  # of Re q along a ray: more could not be told apart
+TIMES = np.geomspace(1, 1e6, 19)
+SETTLED = 100  # the slope is fitted from this time on
+SLICE_POINTS = 1000
+
+
+@dataclass(frozen=True)
+class Wave:
+    """Re q and Re of the formula along x = speed·t, and the envelope of its radiation."""
+
+    speed: float
+    t: Array
+    q: Array
+    formula: Array
+    envelope: Array
+    missed: Array
+    cause: str | None
+
+
+@dataclass(frozen=True)
+class Decay:
+    """|q − formula| along x = speed·t, NaN where the solver cannot tell it from zero."""
+
+    speed: float
+    t: Array
+    gap: Array
+    slope: float
+
+
+@dataclass(frozen=True)
+class LateSlice:
+    """|q| at one time, and the sizes of the formula's two parts."""
+
+    t: float
+    x: Array
+    size: Array
+    radiation: Array
+    solitons: Array
+    missed: Array
+    cause: str | None
+
+
+def _radiation(solution: Solution) -> Array:
+    """The share of the radiation's mass that is slower than each of SPEEDS, or zeros."""
+    mass = np.cumsum(solution.asymptotic_parts(SPEEDS, 1).envelope ** 2)
+    return mass / mass[-1] if mass[-1] > 1e-16 else 0 * mass
+
+
+def chosen_rays(solution: Solution) -> list[float]:
+    """Up to three x/t that carry radiation and no soliton."""
+    share = _radiation(solution)
+    wanted = SPEEDS[np.searchsorted(share, [0.15, 0.5, 0.85])] if share.any() else [1, 2, 4]
+    velocities = np.array([soliton.velocity for soliton in solution.solitons])
+    free = SPEEDS[abs(SPEEDS[:, None] - velocities).min(axis=1, initial=np.inf) > CLEARANCE]
+    return sorted({float(free[abs(free - speed).argmin()]) for speed in wanted})
+
+
+def wave(solution: Solution, speed: float, end: float) -> Wave:
+    """At most the last MOST_TURNS turns before the time `end`."""
+    heights = [s.amplitude for s in solution.solitons if abs(s.velocity - speed) < CLEARANCE]
+    frequency = speed**2 / 4 + max(heights, default=0) ** 2 + 1e-9
+    t = np.linspace(max(end / 20, end - 2 * np.pi * MOST_TURNS / frequency), end, POINTS)
+    parts = solution.asymptotic_parts(speed * t, t)
+    found, formula = solution.evaluate(speed * t, t, warn=False), parts.radiation + parts.solitons
+    missed = found.error > solution.tol
+    return Wave(speed, t, found.q.real, formula.real, parts.envelope, missed, found.cause)
+
+
+def decay(solution: Solution, speed: float) -> Decay:
+    formula = solution.asymptotic(speed * TIMES, TIMES)
+    found = sharpened(solution).evaluate(speed * TIMES, TIMES, warn=False)
+    gap = abs(found.q - formula)
+    gap[gap <= found.error] = np.nan
+    fitted = np.isfinite(gap) & (TIMES >= SETTLED)
+    if fitted.sum() < 3:
+        return Decay(speed, TIMES, gap, np.nan)
+    slope = np.polyfit(np.log(TIMES[fitted]), np.log(gap[fitted]), 1)[0]
+    return Decay(speed, TIMES, gap, float(slope))
+
+
+def staying(solution: Solution) -> list[Soliton]:
+    """The solitons that stay in x > 0."""
+    return [soliton for soliton in solution.solitons if np.isfinite(soliton.position)]
+
+
+def late_slice(solution: Solution, t: float) -> LateSlice:
+    """As far as the solution has spread, with more points on each soliton."""
+    fastest = SPEEDS[np.searchsorted(_radiation(solution), 0.995) % len(SPEEDS)]
+    near = np.interp(np.linspace(0, len(SOLITON) - 1, 121), range(len(SOLITON)), SOLITON)
+    humps = [s.position + s.velocity * t + near / s.amplitude for s in staying(solution)]
+    reach = 1.1 * max([fastest * t, 5, *(hump[-1] for hump in humps)])
+    x = np.unique(np.concatenate([np.linspace(0, reach, SLICE_POINTS), *humps]).clip(0))
+    parts, found = solution.asymptotic_parts(x, t), solution.evaluate(x, t, warn=False)
+    missed = found.error > solution.tol
+    return LateSlice(t, x, abs(found.q), parts.envelope, abs(parts.solitons), missed, found.cause)

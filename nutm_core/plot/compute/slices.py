@@ -1,0 +1,83 @@
+"""q along a line of fixed x or fixed t, and what it may be compared with."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from nutm_core import checks
+from nutm_core.arrays import Array
+from nutm_core.checks.exact import Exact
+from nutm_core.plot.compute.sampling import under_sampled
+from nutm_core.plot.compute.trace import Comparison, Trace
+from nutm_core.problem import Problem, SpectralProblem
+from nutm_core.solution import Evaluation, Solution
+
+# The step in x by which a slice in t finds q_xx, and from it the local frequency.
+NEIGHBOUR = 0.01
+
+
+def short(number: float) -> str:
+    """Twelve digits at most, and 2e6 for 2000000."""
+    plain = f"{number:.12g}"
+    power = np.format_float_scientific(float(plain), trim="-", exp_digits=1).replace("+", "")
+    return power if len(plain) > max(len(power), 5) else plain
+
+
+@dataclass(frozen=True)
+class Cut:
+    """The line `along` "x" or "t", through the values `s`, on which the other one is `at`."""
+
+    along: str
+    s: Array
+    at: float
+
+    @property
+    def points(self) -> tuple[Array, Array]:
+        """x and t of the grid to sample: one row, or the column at x and its NEIGHBOUR."""
+        if self.along == "x":
+            return self.s[None, :], np.array([[self.at]])
+        return self.at + np.array([[0, NEIGHBOUR]]), self.s[:, None]
+
+    def trace(self, found: Evaluation, lam: int, tol: float, slope: bool = False) -> Trace:
+        """q, or with `slope` q_x, from what was found at the `points`."""
+        step, across = np.gradient(self.s), self.along == "x"
+        title = f"At {'t' if across else 'x'} = {short(self.at)}"
+        dx, dt = (step, 0.0) if across else (NEIGHBOUR, step[:, None])
+        line = np.s_[0, :] if across else np.s_[:, 0]
+        aliased = under_sampled(found.q, found.qx, lam, dx, dt)[line]
+        symbol, values = ("qₓ", found.qx[line]) if slope else ("q", found.q[line])
+        error = found.error[line]
+        aliased &= ~(abs(values) <= error)
+        return Trace(title, symbol, self.along, self.s, values, aliased, error > tol, found.cause)
+
+
+def along(solution: Solution, cut: Cut) -> Trace:
+    found = solution.evaluate(*cut.points, warn=False)
+    return cut.trace(found, solution.problem.lam, solution.tol)
+
+
+def reading(solution: Solution, x: float, t: float) -> str:
+    """q at a point, to the last digit that its error estimate supports."""
+    found = solution.evaluate(x, t, warn=False)
+    return spelled(x, t, complex(found.q), float(found.error))
+
+
+def spelled(x: float, t: float, q: complex, error: float) -> str:
+    digits = int(np.clip(-math.floor(math.log10(max(error, 1e-15))), 1, 15))
+    number = f"{q.real:z.{digits}f} {'-' if q.imag < 0 else '+'} {abs(q.imag):.{digits}f} i"
+    text = f"q({short(x)}, {short(t)}) = {number} ± {error:.0e}"
+    return text.replace("e-0", "e-").replace("-", "−")
+
+
+def linear(problem: Problem, cut: Cut) -> Comparison:
+    """|q| of the linear equation with the same data and wall."""
+    x, t = (cut.s, cut.at) if cut.along == "x" else (cut.at, cut.s)
+    return Comparison("linear", abs(checks.linear(problem, x, t)))
+
+
+def solitons_alone(problem: SpectralProblem, cut: Cut) -> Comparison:
+    """|q| for the poles and constants of spectral data without its radiation."""
+    x, t = (cut.s, cut.at) if cut.along == "x" else (cut.at, cut.s)
+    pure = Exact(tuple(problem.poles), tuple(problem.constants), problem.lam)
+    return Comparison("solitons", abs(pure.q(x, t)))

@@ -1,0 +1,76 @@
+"""A complex function along a line: of the (x, t) plane, of the k-plane, or of the contour."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from nutm_core.arrays import Array
+from nutm_core.plot.compute.sampling import VISIBLE
+
+# A pole on the line may rise this far above the bulk of the values before it leaves the plot.
+SPIKE = 6.0
+# A function no larger than this is drawn as zero, not as magnified noise.
+ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Trace:
+    """The `values` of the function `symbol` against `s`, which is called `along`.
+
+    Attributes
+    ----------
+    aliased : array of bool, or False
+        Where the samples are too few for the oscillation.
+    missed : array of bool, or False
+        Where the error estimate exceeds the tolerance, for the reason `cause`.
+    laws : tuple of arrays
+        The large-k laws of order 1 and 2, where they are wanted.
+    spikes : bool
+        Whether the line may run through a pole.
+    log : str
+        The axes that should be logarithmic, "y" or "xy". Only the modulus is then of interest.
+    """
+
+    title: str
+    symbol: str
+    along: str
+    s: Array
+    values: Array
+    aliased: Array | bool = False
+    missed: Array | bool = False
+    cause: str | None = None
+    laws: tuple[Array, ...] = ()
+    spikes: bool = False
+    log: str = ""
+
+    @property
+    def peak(self) -> float:
+        """The largest modulus that a plot should hold."""
+        size = np.abs(self.values)
+        finite = np.append(size[np.isfinite(size)], 0)
+        bulk = SPIKE * np.quantile(finite, 0.9) if self.spikes else np.inf
+        return float(min(finite.max(), bulk))
+
+    @property
+    def band(self) -> Array:
+        """The modulus where a visible oscillation would alias, and elsewhere 0."""
+        size = np.abs(self.values)
+        return np.where(self.aliased & (size > VISIBLE * self.peak), size, 0)
+
+    @property
+    def resolved(self) -> Array:
+        """The values, with NaN where the `band` stands for them."""
+        return np.where(self.band > 0, complex(np.nan, np.nan), self.values)
+
+    @property
+    def marks(self) -> Array:
+        """The height of a mark where the tolerance is missed, and elsewhere NaN."""
+        return np.where(self.missed, np.nan_to_num(np.abs(self.values)), np.nan)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """A modulus to compare |q| with, at the points of a trace."""
+
+    label: str
+    size: Array

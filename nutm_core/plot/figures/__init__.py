@@ -1,0 +1,1 @@
+"""Pure functions from the results of `compute` to HoloViews elements."""

@@ -1,0 +1,341 @@
+"""The public figures. Each checks its arguments, computes a result, and draws it."""
+
+import warnings
+from collections.abc import Collection
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nutm_core.arrays import Array
+from nutm_core.errors import AccuracyWarning, InputError
+from nutm_core.plot.compute import contour as steps
+from nutm_core.plot.compute import long_time, slices
+from nutm_core.plot.compute import spectrum as spectral
+from nutm_core.plot.compute import sweep as sweeping
+from nutm_core.plot.compute.geometry import Framing
+from nutm_core.plot.compute.picture import SYMBOLS, Picture, picture
+from nutm_core.plot.compute.trace import Trace
+from nutm_core.plot.figures import long_time as late_figures
+from nutm_core.plot.figures import maps, plane, traces
+from nutm_core.plot.figures import surface as relief
+from nutm_core.plot.figures import sweep as sweep_figures
+from nutm_core.plot.figures.graph import Figure, layout, library
+from nutm_core.plot.saving import save as save
+from nutm_core.problem.checking import number, shown
+from nutm_core.results.grid import axis, check_size
+from nutm_core.solution import Solution
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+ASPECT = 0.8  # of the k-plane: height over width
+# A domain colouring: the values computed, and how much they are enlarged.
+PIXELS, FACTOR = 12_000, 6
+
+if not library().extension._loaded:  # a notebook shows nothing until this has run
+    library().extension("bokeh", logo=False)
+
+
+def _solved(solution: Any) -> Solution:
+    if not isinstance(solution, Solution):
+        raise InputError(f"expected what `solve` returns, not {type(solution).__name__}")
+    return solution
+
+
+def _one_of(value: Any, choices: Collection[str], name: str) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} must be one of {', '.join(choices)}, not {shown(value)}", name)
+    return value
+
+
+def _rising(values: ArrayLike, name: str) -> Array:
+    points = np.unique(axis(values, name, 0))
+    if len(points) < 2:
+        raise InputError(f"{name} must hold at least two different values", name)
+    return points
+
+
+def _positive(value: Any, name: str) -> float:
+    if not (checked := float(number(value, name, real=True))) > 0:
+        raise InputError(f"{name} must be positive, not {checked:g}", name)
+    return checked
+
+
+def _warn(cause: str | None) -> None:
+    if cause:
+        warnings.warn(cause, AccuracyWarning, stacklevel=3)
+
+
+def _picture(solution: Solution, x: ArrayLike, t: ArrayLike, quantity: str) -> Picture:
+    _one_of(quantity, SYMBOLS, "quantity")
+    xs, ts = _rising(x, "x"), _rising(t, "t")
+    check_size(xs.size * ts.size)
+    return picture(_solved(solution), xs, ts)
+
+
+def _swept(result: Any) -> "Dataset":
+    if getattr(result, "attrs", {}).get("format") != "nutm-sweep" or not result["status"].ndim:
+        raise InputError(f"expected what `sweep` returns, not {type(result).__name__}")
+    return result.sortby(list(result["status"].dims))
+
+
+def heatmap(solution: Solution, x: ArrayLike, t: ArrayLike, quantity: str = "abs") -> Figure:
+    """q over the (x, t) plane, in colour.
+
+    Parameters
+    ----------
+    solution : Solution
+    x, t : array_like
+        Two or more values each, evenly spaced or not. q is computed at every pair.
+    quantity : {"abs", "re", "im", "phase"}
+
+    Returns
+    -------
+    holoviews.Overlay
+        Grey where the grid is too coarse for the oscillation of q, and marked × where a value
+        misses the tolerance, which also gives an `AccuracyWarning`.
+
+    Raises
+    ------
+    InputError
+        If a point is outside the solution's domain, or the quantity is unknown.
+
+    Examples
+    --------
+    >>> solution = nutm.solve(nutm.Problem("sech(x)", 1, nutm.Neumann()))
+    >>> figure = plot.heatmap(solution, np.linspace(0, 5, 51), np.linspace(1, 2, 21), "re")
+    """
+    found = _picture(solution, x, t, quantity)
+    _warn(found.cause)
+    return maps.heatmap(found, quantity)
+
+
+def surface(solution: Solution, x: ArrayLike, t: ArrayLike, quantity: str = "abs") -> Figure:
+    """q over the (x, t) plane, as a surface.
+
+    Parameters
+    ----------
+    solution, x, t, quantity
+        As for `heatmap`. For the phase, the height is |q| and the colour is the phase.
+
+    Returns
+    -------
+    holoviews.Overlay
+        Of one `Surface`. In a notebook it is a picture, which cannot be turned.
+
+    Raises
+    ------
+    InputError
+        As `heatmap` does.
+
+    Examples
+    --------
+    >>> solution = nutm.solve(nutm.Problem("sech(x)", 1, nutm.Neumann()))
+    >>> figure = plot.surface(solution, np.linspace(0, 5, 51), np.linspace(1, 2, 21))
+    """
+    found = _picture(solution, x, t, quantity)
+    _warn(found.cause)
+    return relief.surface(found, quantity)
+
+
+def slice(solution: Solution, x: ArrayLike, t: ArrayLike) -> Figure:
+    """Re q, Im q and |q| along x at one time, or along t at one place.
+
+    Parameters
+    ----------
+    solution : Solution
+    x, t : float or array_like
+        One is a number, and the other holds two or more values.
+
+    Returns
+    -------
+    holoviews.Overlay
+        A grey band stands for an oscillation that the points are too few for. A value that misses
+        the tolerance is marked ×, and gives an `AccuracyWarning`.
+
+    Raises
+    ------
+    InputError
+        If both or neither is a number, or a point is outside the solution's domain.
+
+    Examples
+    --------
+    >>> solution = nutm.solve(nutm.Problem("sech(x)", 1, nutm.Neumann()))
+    >>> figure = plot.slice(solution, x=np.linspace(0, 5, 101), t=0.5)
+    """
+    xs, ts = axis(x, "x", 0), axis(t, "t", 0)
+    if (xs.size == 1) == (ts.size == 1):
+        raise InputError("in a slice, one of x and t is a number and the other is a list of them")
+    along, line, at = ("x", xs, ts) if ts.size == 1 else ("t", ts, xs)
+    found = slices.along(_solved(solution), slices.Cut(along, _rising(line, along), at.item()))
+    _warn(found.cause)
+    return traces.trace(found)
+
+
+def spectrum(
+    solution: Solution, colouring: str | None = None, curves: str | None = "real", k_max: float = 5
+) -> Figure:
+    """The poles in the k-plane, and three spectral functions along the axes.
+
+    Parameters
+    ----------
+    solution : Solution
+    colouring : {"Delta", "d", "a", "Gamma", "none"}, optional
+        The function behind the poles. By default, the first of these that the spectrum has.
+    curves : {"real", "axes", "tails", "initial", "boundary"} or None
+        γ, Γ and r on ℝ; γ and Γ with their large-k laws; what those laws leave over; a, b and τ;
+        or A, B and the global relation. With None, the plane alone.
+    k_max : float
+        How far the curves reach.
+
+    Returns
+    -------
+    holoviews.Layout, or holoviews.Overlay for the plane alone
+
+    Raises
+    ------
+    InputError
+        If this spectrum has no such function or curves.
+
+    Examples
+    --------
+    >>> figure = plot.spectrum(nutm.solve(nutm.Problem("2.2*sech(x)", 1, nutm.Neumann())))
+    """
+    found = spectral.poles(_solved(solution), None, ASPECT, np.empty(0))
+    name = _one_of(colouring or found.colourings[0], found.colourings, "colouring")
+    lines: tuple[Trace, ...] = ()
+    if curves is not None:
+        page = _one_of(curves, found.pages, "curves")
+        lines = spectral.traces(solution, page, _positive(k_max, "k_max"))
+    colours = spectral.colours(solution, name, found.viewport, PIXELS, FACTOR)
+    return layout([plane.poles(found, colours), *map(traces.trace, lines)])
+
+
+def contour(
+    solution: Solution, x: float, t: float, stage: str = "truncated", zoom: str = "whole"
+) -> Figure:
+    """The Riemann–Hilbert problem for q(x, t), at one step of its deformation.
+
+    Parameters
+    ----------
+    solution : Solution
+    x, t : float
+    stage : {"cross", "folded", "lenses", "delta", "residues", "truncated"}
+        The last is the problem that is solved.
+    zoom : {"whole", "saddle"}
+        The second closes in on k₀ = −x/4t like 1/√t, as late times need.
+
+    Returns
+    -------
+    holoviews.Overlay
+        The contour, coloured by the size of its jump, and the poles, over the ground where each
+        exponential decays.
+
+    Raises
+    ------
+    InputError
+        If the point is outside the solution's domain, or the stage or zoom is unknown.
+
+    Examples
+    --------
+    >>> figure = plot.contour(nutm.solve(nutm.Problem("x*exp(-x^2)", -1)), 2, 1, "lenses")
+    """
+    framing = Framing(_one_of(zoom, ("whole", "saddle"), "zoom"), aspect=ASPECT)
+    point = float(number(x, "x", real=True)), float(number(t, "t", real=True))
+    scene = steps.Scene(*point, _one_of(stage, steps.STEPS, "stage"), framing)
+    return plane.contour(steps.contour(_solved(solution), scene))
+
+
+def rays(solution: Solution, speeds: ArrayLike | None = None, until: float = 20) -> Figure:
+    """Re q against the long-time formula along rays, and how fast their difference falls.
+
+    Parameters
+    ----------
+    solution : Solution
+    speeds : float or array_like, optional
+        The x/t of each ray. By default, up to three that carry radiation and no soliton.
+    until : float
+        Where the plots of Re q end. On a fast ray they show only the last 40 oscillations.
+
+    Returns
+    -------
+    holoviews.Layout
+        A panel for each ray, and one for the differences from t = 1 to 1e6.
+
+    Raises
+    ------
+    InputError
+        If a speed is negative, or the boundary values end at a finite T.
+
+    Examples
+    --------
+    >>> figure = plot.rays(nutm.solve(nutm.Problem("x*exp(-x^2)", -1), tol=1e-6), [2])
+    """
+    solution, end = _solved(solution), _positive(until, "until")
+    chosen = long_time.chosen_rays(solution) if speeds is None else axis(speeds, "speeds", 0)
+    waves = [long_time.wave(solution, float(speed), end) for speed in np.atleast_1d(chosen)]
+    _warn(next((wave.cause for wave in waves if wave.cause), None))
+    panels = [late_figures.wave(wave, index) for index, wave in enumerate(waves)]
+    return layout(
+        [*panels, late_figures.decay([long_time.decay(solution, w.speed) for w in waves])]
+    )
+
+
+def sweep(result: "Dataset", show: str = "auto") -> Figure:
+    """One quantity of a sweep: curves over one parameter, or a heat map over two.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        From `nutm_core.sweep` or `load_result`.
+    show : str
+        "shift" or "amplitude" of the solitons, "pole_count", "soliton_mass" or "radiation_mass".
+        If the sweep recorded one point, also "q" and "asymptotic_amplitude"; if it recorded a line
+        and is over one parameter, "along_x" or "along_t". "auto" is the shifts if a soliton is
+        reflected, and else the masses.
+
+    Returns
+    -------
+    holoviews.Overlay
+        Cases that failed or miss the tolerance are marked in red.
+
+    Raises
+    ------
+    InputError
+        If the sweep did not record that quantity.
+
+    Examples
+    --------
+    >>> problem = nutm.Problem("A*sech(x)", 1, nutm.Neumann(), {"A": 1})
+    >>> figure = plot.sweep(nutm.sweep(problem, {"A": [0.8, 1.2]}), "amplitude")
+    """
+    result = _swept(result)
+    return sweep_figures.quantity(
+        sweeping.chart(result, _one_of(show, sweeping.recorded(result), "show"))
+    )
+
+
+def poles(result: "Dataset") -> Figure:
+    """The paths of a sweep's poles in the k-plane, coloured by its first parameter.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        From `nutm_core.sweep` or `load_result`.
+
+    Returns
+    -------
+    holoviews.Overlay
+
+    Raises
+    ------
+    InputError
+        If `result` is not a sweep's.
+
+    Examples
+    --------
+    >>> problem = nutm.Problem("A*sech(x)", 1, nutm.Neumann(), {"A": 1})
+    >>> figure = plot.poles(nutm.sweep(problem, {"A": [0.8, 1.2]}))
+    """
+    return sweep_figures.poles(sweeping.pole_paths(_swept(result)))

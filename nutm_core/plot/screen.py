@@ -1,0 +1,121 @@
+"""The theme, applied to Bokeh's plots: those that HoloViews makes, and the dashboard's own."""
+
+from typing import Any
+
+from bokeh import models
+
+from nutm_core.plot.theme import DARK, FONT, LIGHT
+
+# 2e6 rather than 2.000e+6, but 1000020 in full.
+TICK_JS = """
+const tidy = (v) => Math.abs(v) < 1e-9 * Math.abs(ticks[1] - ticks[0]) ? 0 : +v.toPrecision(13)
+const plain = (v) => String(tidy(v))
+const power = (v) => tidy(v) ? tidy(v).toExponential().replace("+", "") : "0"
+const width = (spell) => Math.max(...ticks.map((v) => spell(v).length))
+if (index == 0) this.scientific = width(plain) > 5 && width(plain) > width(power)
+return (this.scientific ? power : plain)(tick).replaceAll("-", "−")
+"""
+# A legend under a plot wraps into as many rows as the plot's width calls for.
+WRAPPING_CSS = """
+.bk-grid { display: flex; flex-wrap: wrap; justify-content: center; max-width: 84cqw; }
+.bk-grid.bk-grid { gap: 1px 12px; }
+"""
+
+
+def dress(plot: models.Plot) -> None:
+    """Give a new plot its fonts, ticks and margins."""
+    plot.update(
+        background_fill_color=None,
+        border_fill_color=None,
+        min_border_right=14,
+        min_border_top=30 if plot.title.text else 8,
+        lod_threshold=None,
+        toolbar_location="above",
+        toolbar_inner=not plot.title.text,
+        styles={"container-type": "inline-size"},
+    )
+    plot.toolbar.update(logo=None, autohide=True)
+    plot.title.update(text_font=FONT, text_font_size="14px", text_font_style="bold", standoff=4)
+    for axis in plot.axis:
+        axis.update(
+            axis_label_text_font=FONT,
+            axis_label_text_font_size="14px",
+            axis_label_text_font_style="normal",
+            axis_label_standoff=3,
+            major_label_text_font=FONT,
+            major_label_text_font_size="12px",
+            major_label_policy=models.NoOverlap(min_distance=4),
+            major_tick_in=0,
+            major_tick_out=4,
+            minor_tick_line_color=None,
+        )
+        if type(axis) is models.LinearAxis:
+            axis.formatter = models.CustomJSTickFormatter(code=TICK_JS)
+
+
+def dress_bar(plot: models.Plot, bar: models.ColorBar) -> None:
+    bar.update(
+        width=10,
+        padding=4,
+        background_fill_color=None,
+        bar_line_color=None,
+        major_tick_line_color=None,
+        major_label_text_font=FONT,
+        major_label_text_font_size="12px",
+        title_text_font=FONT,
+        title_text_font_style="normal",
+    )
+    if type(bar.color_mapper) is models.LinearColorMapper:
+        bar.formatter = models.CustomJSTickFormatter(code=TICK_JS)
+    plot.min_border_right = 66  # Bokeh leaves room for the labels that the bar had before
+
+
+def place_legend(plot: models.Plot, legend: models.Legend, side: str) -> None:
+    """Put it "below" the plot or on its "right", where it covers nothing. A click hides a curve."""
+    look: dict[str, Any] = dict(orientation="vertical", spacing=0)
+    if side == "below":
+        look = dict(orientation="horizontal", stylesheets=[WRAPPING_CSS])
+    legend.update(
+        click_policy="hide",
+        location="center",
+        glyph_width=16,
+        glyph_height=14,
+        label_height=14,
+        label_text_font=FONT,
+        label_text_font_size="12px",
+        background_fill_color=None,
+        border_line_color=None,
+        margin=4,
+        **look,
+    )
+    plot.center = [part for part in plot.center if part is not legend]
+    plot.add_layout(legend, side)
+
+
+def recolour(root: models.Model, dark: bool) -> None:
+    """Colour the axes, titles and legends under `root`, and whatever is drawn in INK or PAPER."""
+    colours, other = (DARK, LIGHT) if dark else (LIGHT, DARK)
+    swaps = {other.ink: colours.ink, other.paper: colours.paper}
+    for model in root.references():
+        if isinstance(model, models.Plot):
+            model.outline_line_color = colours.rule
+        elif isinstance(model, models.Title):
+            model.text_color = colours.ink
+        elif isinstance(model, models.Grid):
+            model.update(grid_line_color=colours.rule, grid_line_alpha=0.6)
+        elif isinstance(model, models.Axis):
+            model.update(
+                axis_label_text_color=colours.ink,
+                major_label_text_color=colours.muted,
+                axis_line_color=colours.rule,
+                major_tick_line_color=colours.muted,
+            )
+        elif isinstance(model, models.ColorBar):
+            model.update(major_label_text_color=colours.muted, title_text_color=colours.ink)
+        elif isinstance(model, models.Legend):
+            model.update(inactive_fill_color=colours.paper, label_text_color=colours.ink)
+        elif isinstance(model, models.Glyph | models.Annotation | models.ArrowHead):
+            for name in ("line_color", "fill_color", "text_color", "background_fill_color"):
+                colour = getattr(model, name) if name in model.properties() else None
+                if isinstance(colour, str) and colour in swaps:
+                    setattr(model, name, swaps[colour])
