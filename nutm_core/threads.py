@@ -1,5 +1,6 @@
 """The cores that BLAS may use go to whole tiles instead: the matrices are too small for it."""
 
+import os
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -11,6 +12,12 @@ from threadpoolctl import ThreadpoolController
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 MOST_THREADS = 4  # more only queue for the interpreter
+THREAD_VARIABLES = (
+    "OPENBLAS_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
 
 
 @cache
@@ -18,10 +25,18 @@ def _blas() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
 
 
+def _allowed_threads() -> int:
+    """For a BLAS that cannot be asked, such as Apple's Accelerate: as set, or all cores."""
+    asked = [os.environ.get(name, "").strip() for name in THREAD_VARIABLES]
+    limits = [int(text) for text in asked if text.isdecimal() and int(text) > 0]
+    return min([os.cpu_count() or 1, *limits])
+
+
 @contextmanager
 def one_blas_thread() -> Iterator[int]:
     """Limit BLAS to one thread, and yield the number that it had."""
-    threads = max((library.num_threads for library in _blas().lib_controllers), default=1)
+    libraries = _blas().lib_controllers
+    threads = max(library.num_threads for library in libraries) if libraries else _allowed_threads()
     if threads == 1:
         yield 1
         return

@@ -1,5 +1,7 @@
 """The command `nutm`. It loads Panel only to serve."""
 
+import codecs
+import io
 import signal
 import sys
 import warnings
@@ -18,9 +20,24 @@ from dashboard.cli.problem import problem_of
 from nutm_core.files import check_writable
 from nutm_core.results.formats import check_output, write_csv
 from nutm_core.results.grid import Progress
+from nutm_core.spelling import in_ascii
+from nutm_core.sweeps.running import ExecutorLostError
 
 FAILED, REFUSED, INTERRUPTED = 1, 2, 130  # exit codes
 CONNECT_SECONDS = 10
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return in_ascii(error.object[error.start : error.end]), error.end
+
+
+def tolerate_code_pages() -> None:
+    """Spell out what an output stream cannot encode, as when it is redirected on Windows."""
+    codecs.register_error("nutm-spell", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="nutm-spell")
 
 
 def say(kind: str, message: object) -> None:
@@ -68,9 +85,12 @@ def solve(options: Namespace) -> int:
 
 def dask_executor(address: str, stack: ExitStack) -> Executor:
     try:
+        import dask
         from distributed import Client
     except ImportError:
         raise nutm.InputError("--scheduler needs Dask: install nutm with its extra dask") from None
+    # This also bounds the wait for a scheduler that is lost later.
+    stack.enter_context(dask.config.set({"distributed.comm.timeouts.connect": CONNECT_SECONDS}))
     try:
         client = stack.enter_context(Client(address, timeout=CONNECT_SECONDS))
     except (OSError, ValueError) as error:
@@ -93,7 +113,14 @@ def sweep(options: Namespace) -> int:
             n: getattr(options, n) for n in ("x", "t", "tol", "workers", "output", "overwrite")
         }
         progress = stack.enter_context(working("cases"))
-        result = nutm.sweep(problem, over, executor=executor, progress=progress, **passed)
+        try:
+            result = nutm.sweep(problem, over, executor=executor, progress=progress, **passed)
+        except ExecutorLostError as error:
+            pending = int((error.result["status"] == "pending").sum())
+            raise ConnectionError(
+                f"the Dask scheduler at {options.scheduler} was lost, with {pending} cases pending."
+                " What was done is saved: run the same command to go on"
+            ) from None
     if options.export:
         nutm.save_result(result, options.export)
     total = result["status"].size
@@ -111,6 +138,7 @@ def sweep(options: Namespace) -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit code."""
     command = None
+    tolerate_code_pages()
     # A batch system's SIGTERM saves a sweep just as Ctrl-C does.
     handler = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -10,6 +10,7 @@ from dashboard.cli import serve
 from nutm_core.problem.boundaries import settings
 from nutm_core.problem.boundaries.fields import FunctionField
 from nutm_core.problem.families import FAMILIES
+from nutm_core.problem.reading.roles import ROLES
 from nutm_core.results.ranges import parse_range
 
 ABOUT = """Solve  i q_t + q_xx + 2 lam |q|^2 q = 0  on the half-line x > 0, by the
@@ -69,10 +70,13 @@ def _add_problem(parser: argparse.ArgumentParser, needs_points: bool) -> None:
     group = parser.add_argument_group("the problem")
     add = group.add_mutually_exclusive_group(required=True).add_argument
     add("--q0", metavar="FORMULA", help="the initial condition, such as '2x exp(-x^2)'")
-    add("--q0-file", metavar="FILE", help="its samples: CSV or .npy with x, Re and, optionally, Im")
+    add("--q0-file", metavar="FILE", help="its samples: CSV, .npy, .npz, .mat or .xlsx")
     add("--family", choices=FAMILIES, metavar="NAME", help=f"one of {', '.join(FAMILIES)}")
     add("--problem", metavar="FILE", help="a whole problem, saved as JSON")
     add = group.add_argument
+    roles = f"of --q0-file, as in x=1,re=I,im=Q; the roles are {', '.join(ROLES)}"
+    add("--columns", metavar="ROLE=COLUMN,...", help=roles)
+    add("--spacing", type=float, metavar="DX", help="the step in x, if --q0-file has no x")
     add("--lam", type=float, help="1 is focusing, -1 defocusing")
     kinds = settings.choices()
     add("--boundary", type=str.lower, choices=kinds, help="the condition at x = 0 (dirichlet)")

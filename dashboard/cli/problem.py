@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Mapping, Set
+from functools import partial
 from typing import Any
 
 import nutm_core as nutm
@@ -52,7 +53,8 @@ def _posed(options: Namespace, swept: Mapping[str, float]) -> nutm.Problem:
         raise nutm.InputError("give --lam 1 (focusing) or --lam -1 (defocusing)")
     q0, numbers = options.q0, {**swept, **dict(options.set)}
     if options.q0_file is not None:
-        q0 = _named(options.q0_file, nutm.read_samples)
+        read = partial(nutm.read_samples, columns=options.columns, spacing=options.spacing)
+        q0 = _named(options.q0_file, read)
     elif options.family:
         q0, numbers = FAMILIES[options.family].formula, FAMILIES[options.family].defaults | numbers
     problem = nutm.Problem(q0, options.lam, _boundary(options, swept), numbers)
@@ -65,6 +67,8 @@ def _posed(options: Namespace, swept: Mapping[str, float]) -> nutm.Problem:
 def problem_of(options: Namespace, over: Mapping[str, Array]) -> Any:
     """A swept constant needs no value of its own: it takes one of those in `over`."""
     changes = dict(options.set)
+    if options.q0_file is None and (options.columns, options.spacing) != (None, None):
+        raise nutm.InputError("--columns and --spacing apply only to --q0-file")
     if options.problem is not None:
         for name in ("lam", "boundary", *settings.all_fields()):
             if getattr(options, name) is not None:

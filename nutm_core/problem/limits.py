@@ -11,3 +11,4 @@ MOST_PARAMETERS = 100
 
 LARGEST_FILE = 10_000_000  # bytes, of samples or of a saved problem
 FEWEST_SAMPLES, MOST_SAMPLES = 16, 100_000
+LARGEST_UNPACKED = 100_000_000  # bytes, of a compressed file of samples

@@ -10,15 +10,30 @@ from nutm_core.arrays import Array
 from nutm_core.errors import InputError
 from nutm_core.problem.checking import Immutable
 from nutm_core.problem.limits import FEWEST_SAMPLES, HIGHEST, MOST_SAMPLES
-from nutm_core.problem.smoothing import Smooth, smooth
+from nutm_core.problem.smoothing import Smoothed, extent, smooth
+
+ROUNDED_ZERO = 1e-6  # of a step: the middle of a symmetric grid may miss 0 by rounding
 
 
 def _refusal(cause: str) -> InputError:
     return InputError(cause, "q0")
 
 
-def _checked(x: ArrayLike, q: ArrayLike) -> tuple[Array, Array]:
-    """The samples in the order of x, each once."""
+def _half_line(x: Array, q: Array) -> tuple[Array, Array, str]:
+    if not len(x) or x[0] >= 0:
+        return x, q, ""
+    nearest = np.abs(x).argmin()
+    if len(x) > 1 and abs(x[nearest]) < ROUNDED_ZERO * np.diff(x).min():
+        x[nearest] = 0
+    outside = int(np.sum(x < 0))
+    if outside == 1 or x[-1] <= 0:  # a stray sample, or a grid that was meant to be shifted
+        raise _refusal(f"the samples start at x = {x[0]:g}, but the half-line is x ≥ 0")
+    note = f"Only the half x ≥ 0 is used: {outside} samples at x < 0 are left out."
+    return x[outside:], q[outside:], note if outside else ""
+
+
+def _checked(x: ArrayLike, q: ArrayLike) -> tuple[Array, Array, str]:
+    """The samples on x ≥ 0 in the order of x, each once, and a note if others were left out."""
     try:
         points, values = np.asarray(x), np.asarray(q)
         if points.dtype.kind not in "iuf" or values.dtype.kind not in "iufc":
@@ -35,12 +50,11 @@ def _checked(x: ArrayLike, q: ArrayLike) -> tuple[Array, Array]:
     if (clash := ~new & (values != np.roll(values, 1))).any():
         raise _refusal(f"x = {points[clash][0]:g} is given twice, with different values")
     points, values = points[new], values[new]
+    points, values, note = _half_line(points, values)
     if not FEWEST_SAMPLES <= len(points) <= MOST_SAMPLES:
         raise _refusal(
             f"there are {len(points)} samples; give between {FEWEST_SAMPLES} and {MOST_SAMPLES}"
         )
-    if points[0] < 0:
-        raise _refusal(f"the samples start at x = {points[0]:g}, but the half-line is x ≥ 0")
     if points[0] > 1.01 * np.diff(points[:9]).max():
         raise _refusal(
             f"the samples start at x = {points[0]:g}; they must start at the wall, x = 0"
@@ -48,44 +62,76 @@ def _checked(x: ArrayLike, q: ArrayLike) -> tuple[Array, Array]:
     if np.abs(values).max() > HIGHEST:
         raise _refusal(f"the samples reach {np.abs(values).max():.3g}; the limit is {HIGHEST:g}")
     points.flags.writeable = values.flags.writeable = False
-    return points, values
+    return points, values, note
 
 
 class Samples(Immutable):
-    """q0 from its values `q` at the points `x`, in any order and spacing.
+    """An initial condition from its values at some points. Calling it gives a smooth fit.
 
-    It is called like a function: a smooth fit, which is within about `uncertainty` of the data that
-    was sampled. `name` says where the samples came from.
+    Parameters
+    ----------
+    x, q : array_like
+        Real points in any order and spacing, and the values there. Points at x < 0 are left out.
+    name : str, optional
+        Where the samples came from.
+    notes : str, optional
+        How they were read, for the `description`.
+
+    Attributes
+    ----------
+    uncertainty : float
+        The fit is within about this of the function that was sampled.
+
+    Raises
+    ------
+    InputError
+        If the samples are too few, too rough or not finite, or do not decay.
+
+    Examples
+    --------
+    >>> x = np.linspace(0, 8, 81)
+    >>> samples = Samples(x, x * np.exp(-(x**2)))
     """
 
     x: Array
     q: Array
     name: str
+    notes: str
     key: str
     identity: str
     length: float
     peak: float
     uncertainty: float
-    _fit: Smooth
+    smoothed: Smoothed
 
-    def __init__(self, x: ArrayLike, q: ArrayLike, name: str = "") -> None:
-        points, values = _checked(x, q)
-        fit, length, peak, uncertainty = smooth(points, values)
+    def __init__(self, x: ArrayLike, q: ArrayLike, name: str = "", *, notes: str = "") -> None:
+        points, values, note = _checked(x, q)
+        smoothed = smooth(points, values)
+        length, peak = extent(smoothed.fit)
         key = hashlib.sha256(points.tobytes() + (values + 0).tobytes()).hexdigest()
-        self._set(x=points, q=values, name=str(name)[:200], key=key, identity=key, _fit=fit)
-        self._set(length=length, peak=peak, uncertainty=uncertainty)
+        self._set(x=points, q=values, name=str(name)[:200], key=key, identity=key)
+        self._set(notes=f"{notes} {note}".strip(), smoothed=smoothed)
+        self._set(length=length, peak=peak, uncertainty=smoothed.uncertainty)
 
     def __call__(self, x: ArrayLike) -> Any:
         points = np.asarray(x, dtype=float)
-        return self._fit(points.ravel()).reshape(points.shape)[()]
+        return self.smoothed.fit(points.ravel()).reshape(points.shape)[()]
 
     @property
     def description(self) -> str:
-        """A sentence for the user, with the accuracy that the samples allow."""
-        return (
-            f"{len(self.x)} samples on [{self.x[0]:g}, {self.x[-1]:g}] fix q₀ to about"
-            f" {self.uncertainty:.1e}; q is no more accurate than that."
+        """Sentences for the user: how the samples were read, and the accuracy that they allow."""
+        return self.describe("q₀")
+
+    def describe(self, symbol: str) -> str:
+        """The `description` of samples of the function called `symbol`."""
+        noise = self.smoothed.noise
+        sentences = (
+            self.notes.replace("q₀", symbol),
+            f"Noise of about {noise:.1e} was smoothed away." if noise else "",
+            f"{len(self.x)} samples on [{self.x[0]:g}, {self.x[-1]:g}] fix {symbol} to about"
+            f" {self.uncertainty:.1e}; q is no more accurate than that.",
         )
+        return " ".join(filter(None, sentences))
 
     def latex(self, symbol: str) -> str:
         return rf"{symbol}\ \text{{from {len(self.x)} samples}}"

@@ -1,23 +1,20 @@
 """From samples to a function that is smooth enough for the forward transform.
 
-The fit is a sum of Gaussians on an even grid: entire, band-limited to rounding, and zero a few
-widths past the last sample. Its spacing and its ridge penalty are those that best predict each
-sample from the others, so noise is smoothed away, and the worst such miss is the uncertainty.
+The fit is a sum of Gaussians. Its spacing and its ridge penalty are those that best predict each
+sample from the others, and the worst such miss is the uncertainty. For noisy samples see `noise`.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 
 from nutm_core.arrays import Array
 from nutm_core.errors import InputError
-from nutm_core.problem.limits import LONGEST, NEGLIGIBLE
+from nutm_core.problem.gaussians import MARGIN, REACH, WIDTH, GaussianSum, basis
+from nutm_core.problem.limits import NEGLIGIBLE
+from nutm_core.problem.noise import denoise, noise_level
 
-# A Gaussian's width in spacings. Sums of them give waves of 3 spacings to exp(−(π·WIDTH)²/3).
-WIDTH = 3.0
-REACH = 19  # spacings; a Gaussian is below 1e-17 past this
-MARGIN = 12  # centres beyond each end of the samples
 CELLS = np.unique(np.geomspace(8, 800, 15).astype(int))  # the last takes half a second
 RIDGES = np.geomspace(1e-14, 1, 29)
 ROWS_PER_CELL, FEWEST_ROWS = 3, 400  # denser samples are thinned, and the rest only check the fit
@@ -25,34 +22,27 @@ ROUNDING = 1e-13  # of the peak: nothing is gained below it
 FIRST_GAP = 0.1  # the error just inside the wall, against that of extrapolating to the wall
 SAFETY = 3.0  # on seeded trials the true error stays below this many times the worst miss
 LARGEST_TAIL, LARGEST_MISS = 0.03, 0.1  # of the peak; past them the samples say too little
-
-
-def _basis(x: Array, spacing: float, count: int) -> sparse.csr_array:
-    place = np.clip(x / spacing + MARGIN, -2 * REACH, count + 2 * REACH)[:, None]
-    centres = place.astype(int) + np.arange(-REACH, REACH + 1)
-    values = np.exp(-(((place - centres) / WIDTH) ** 2)) * ((centres >= 0) & (centres < count))
-    starts = np.arange(len(x) + 1) * centres.shape[1]
-    columns = np.clip(centres, 0, count - 1).ravel()
-    return sparse.csr_array((values.ravel(), columns, starts), (len(x), count))
+LARGEST_OVERALL = 1e-3  # a miss at one place says little about the scale of the whole
+WORST_DEVIATIONS, TYPICAL_DEVIATIONS = 3.0, 2.0  # of noise, that the uncertainties allow for
 
 
 @dataclass(frozen=True)
-class Smooth:
-    """Σ_j weights_j exp(−((x/spacing + MARGIN − j)/WIDTH)²)."""
+class Smoothed:
+    """A fit, and how far it may be from the function that was sampled.
 
-    spacing: float
-    weights: Array
+    `uncertainty` bounds the difference anywhere, and `lasting` once dispersion has evened it out.
+    `overall` is the relative doubt in the fit's scale, which a soliton's phase accumulates.
+    `noise` is the rms of the noise that was removed, or 0.
+    """
 
-    def __call__(self, x: Array) -> Array:
-        return _basis(x, self.spacing, len(self.weights)) @ self.weights
-
-    def scan(self) -> tuple[Array, Array]:
-        """Points that resolve the fit wherever it is not zero, and its size there."""
-        x = np.arange(0, len(self.weights) + REACH, 1 / 8) * self.spacing
-        return x, np.abs(self(x))
+    fit: GaussianSum
+    uncertainty: float
+    lasting: float
+    overall: float
+    noise: float = 0.0
 
 
-def _fit(x: Array, q: Array, cells: int, end: float) -> tuple[Smooth, Array]:
+def _fit(x: Array, q: Array, cells: int, end: float) -> tuple[GaussianSum, Array]:
     """The best fit with `cells` spacings in [0, end], and by how much it misses each sample."""
     spacing, count = end / cells, cells + 2 * MARGIN + 1
     bins = np.minimum(x / end, 1.1) * max(FEWEST_ROWS, ROWS_PER_CELL * cells)
@@ -60,8 +50,8 @@ def _fit(x: Array, q: Array, cells: int, end: float) -> tuple[Smooth, Array]:
     # Weights are expected to be as large as what is left of the data, which quiets the tail.
     left = np.maximum.accumulate(np.abs(q)[::-1])[::-1]
     prior = np.sqrt(np.interp((np.arange(count) - MARGIN - WIDTH) * spacing, x, left) / left[0])
-    basis = _basis(x[rows], spacing, count).toarray() * prior
-    u, s, vt = linalg.svd(basis, full_matrices=False)
+    design = basis(x[rows], spacing, count).toarray() * prior
+    u, s, vt = linalg.svd(design, full_matrices=False)
     parts = u.T @ q[rows]
     dropped = RIDGES**2 / (s[:, None] ** 2 + RIDGES**2)
     # Leaving sample i out turns its residual r into r / (1 − H_ii), with H the fit's hat matrix.
@@ -74,14 +64,14 @@ def _fit(x: Array, q: Array, cells: int, end: float) -> tuple[Smooth, Array]:
         held_out[0] = np.maximum(np.abs(residual[0]), FIRST_GAP * held_out[0])
     weights = prior[:, None] * (vt.T @ ((parts * s)[:, None] / (s[:, None] ** 2 + RIDGES**2)))
     # Past the samples nothing holds the fit down, so rising above their tail counts as a miss.
-    beyond = _basis(end + spacing * np.arange(0, MARGIN + REACH, 0.5), spacing, count) @ weights
+    beyond = basis(end + spacing * np.arange(0, MARGIN + REACH, 0.5), spacing, count) @ weights
     rise = np.maximum(np.abs(beyond).max(axis=0) - left[np.searchsorted(x, end)], 0)
     held_out[-1] += rise
     # Rounding can put waves between the samples that no sample sees. They change with the ridge.
-    between = _basis((x[rows[1:]] + x[rows[:-1]]) / 2, spacing, count) @ weights
+    between = basis((x[rows[1:]] + x[rows[:-1]]) / 2, spacing, count) @ weights
     held_out[-1, :-1] += np.abs(np.diff(between, axis=1)).max(axis=0) / SAFETY
     best = np.argmin((held_out**2).sum(axis=0))
-    fit = Smooth(spacing, weights[:, best])
+    fit = GaussianSum(spacing, weights[:, best])
     misses = np.abs(fit(x) - q)
     misses[rows] = np.maximum(misses[rows], held_out[:, best])
     return fit, misses
@@ -92,44 +82,79 @@ def _end(x: Array, size: Array, level: float) -> float:
     return float(x[min(np.flatnonzero(size >= level)[-1] + 1, len(x) - 1)])
 
 
-def smooth(x: Array, q: Array) -> tuple[Smooth, float, float, float]:
-    """The fit to samples in the order of x, with its length, its peak and its uncertainty."""
-    size = np.abs(q)
-    if not (peak := size.max()):
-        return Smooth(1.0, np.zeros(1, complex)), 1.0, 0.0, 0.0
-    tail = size[x >= min(0.96 * x[-1], x[-2])].max()
-    if tail > LARGEST_TAIL * peak:
+def _check_decay(x: Array, tail: float) -> None:
+    if tail > LARGEST_TAIL:
         raise InputError(
-            f"the samples do not decay: near x = {x[-1]:g} they are still {tail / peak:.0%} of"
-            " their peak. Sample further out",
+            f"the samples do not decay: near x = {x[-1]:g} they are still {tail:.0%} of their peak."
+            " Sample further out",
             "q0",
         )
-    end = _end(x, size, max(ROUNDING * peak / 10, 2 * tail))
-    if end > LONGEST:
-        raise InputError(f"the samples decay only at x = {end:g}; the limit is {LONGEST:g}", "q0")
-    enough = max(ROUNDING * peak, tail / 10)
-    best, score, miss, stalled = Smooth(1.0, q), np.inf, np.inf, 0
+
+
+def _check_miss(miss: float) -> None:
+    if not miss < LARGEST_MISS:
+        raise InputError(
+            "the samples are too far apart, too noisy or too rough: they predict one another only"
+            f" to {miss:.0%} of their peak",
+            "q0",
+        )
+
+
+def _unseen(fit: GaussianSum, x: Array, tail: float) -> float:
+    """The size of the data, or of the fit, past the last sample."""
+    points, fitted = fit.scan()
+    return max(tail, fitted[points > x[-1]].max(initial=0))
+
+
+def _noisy(x: Array, q: Array, level: float) -> Smoothed:
+    _check_miss(level)
+    found = denoise(x, q, level)
+    _check_decay(x, found.tail)
+    _check_miss(found.unexplained)
+    bias = SAFETY * found.unexplained + _unseen(found.fit, x, SAFETY * found.tail)
+    worst, typical = WORST_DEVIATIONS * found.worst, TYPICAL_DEVIATIONS * found.typical
+    return Smoothed(found.fit, worst + bias, typical + bias, found.overall, level)
+
+
+def _clean(x: Array, q: Array) -> Smoothed:
+    size = np.abs(q)
+    last = size[x >= min(0.96 * x[-1], x[-2])]
+    _check_decay(x, np.sqrt(np.mean(last**2)))
+    tail = last.max()
+    end = _end(x, size, min(max(ROUNDING / 10, 2 * tail), 1 / 2))
+    enough = max(ROUNDING, tail / 10)
+    best, score, miss, stalled = GaussianSum(1.0, q), np.inf, np.inf, 0
     for cells in CELLS[max(CELLS[0], 3 * np.sum(x <= end)) >= CELLS]:
-        fit, misses = _fit(x, q / peak, cells, end)
+        fit, misses = _fit(x, q, cells, end)
         # A finer grid must earn its place, for it lets more noise through.
         if (rms := np.sqrt(np.mean(misses**2))) < 0.8 * score:
-            best, score, miss, stalled = fit, rms, peak * misses.max(), 0
-        elif miss < LARGEST_MISS * peak / 4:
+            best, score, miss, stalled = fit, rms, misses.max(), 0
+        elif miss < LARGEST_MISS / 4:
             stalled += 1
         if miss < enough or stalled == 2:
             break
-    if not miss < LARGEST_MISS * peak:
-        raise InputError(
-            "the samples are too far apart, too noisy or too rough: they predict one another only"
-            f" to {miss / peak:.0%} of their peak",
-            "q0",
-        )
+    _check_miss(miss)
     if x[0] > 0:  # the wall is reached by extrapolation: see how much the first samples move it
-        without = _fit(x[2:], q[2:] / peak, round(end / best.spacing), end)[0]
+        without = _fit(x[2:], q[2:], round(end / best.spacing), end)[0]
         moved = abs(without(np.zeros(1)) - best(np.zeros(1)))[0]
-        miss = max(miss, peak * moved * x[0] / x[2])
-    best = Smooth(best.spacing, peak * best.weights)
-    points, fitted = best.scan()
-    unseen = max(tail, fitted[points > x[-1]].max(initial=0))
-    length = _end(points, fitted, NEGLIGIBLE * fitted.max())
-    return best, length, float(fitted.max()), float(SAFETY * (miss + unseen) + ROUNDING * peak)
+        miss = max(miss, moved * x[0] / x[2])
+    uncertainty = float(SAFETY * (miss + _unseen(best, x, tail)) + ROUNDING)
+    return Smoothed(best, uncertainty, uncertainty, min(uncertainty, LARGEST_OVERALL))
+
+
+def smooth(x: Array, q: Array) -> Smoothed:
+    """The fit to samples in the order of x."""
+    if not (peak := float(np.abs(q).max())):
+        return Smoothed(GaussianSum(1.0, np.zeros(1, complex)), 0.0, 0.0, 0.0)
+    level = noise_level(x, q / peak)
+    unit = _noisy(x, q / peak, level) if level else _clean(x, q / peak)
+    fit = GaussianSum(unit.fit.spacing, peak * unit.fit.weights)
+    return Smoothed(fit, peak * unit.uncertainty, peak * unit.lasting, unit.overall, peak * level)
+
+
+def extent(fit: GaussianSum) -> tuple[float, float]:
+    """The length past which a fit is negligible, and its peak."""
+    points, size = fit.scan()
+    if not size.any():
+        return 1.0, 0.0
+    return _end(points, size, NEGLIGIBLE * size.max()), float(size.max())

@@ -3,6 +3,7 @@
 import io
 import os
 import re
+import zipfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -11,6 +12,7 @@ import numpy as np
 from nutm_core.errors import InputError
 from nutm_core.files import PathLike, check_writable, replacing
 from nutm_core.results.grid import FORMAT_VERSION
+from nutm_core.spelling import in_ascii
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -32,7 +34,7 @@ def _real(result: "xr.Dataset") -> "xr.Dataset":
 
 def _as_text(words: str) -> str:
     """A spreadsheet runs a cell that starts like a formula, whichever separator it splits on."""
-    return re.sub(r"""(^|[,;\t])([\s"]*[-+=@])""", r"\1'\2", words)
+    return re.sub(r"""(^|[,;\t])([\s"]*[-+=@])""", r"\1'\2", in_ascii(words))
 
 
 def _comment(name: str, value: Any) -> str:
@@ -44,7 +46,10 @@ def _comment(name: str, value: Any) -> str:
 
 
 def write_csv(result: "xr.Dataset", stream: TextIO) -> None:
-    """A row for each point of each case. The header is the first line; comments come last."""
+    """A row for each point of each case. The header is the first line; comments come last.
+
+    Sentences are in ASCII, so that the file reads the same in every code page.
+    """
     flat = _real(result)
     if "pole" in flat.dims:
         names = [name for name, values in flat.data_vars.items() if "pole" in values.dims]
@@ -53,7 +58,9 @@ def write_csv(result: "xr.Dataset", stream: TextIO) -> None:
             for n in range(flat.sizes["pole"])
             for name in names
         }
-        flat = flat.drop_dims("pole").assign(columns)
+        clashes = {name: f"{name} (swept)" for name in flat.dims if name in columns}
+        columns = {name: values.rename(clashes) for name, values in columns.items()}
+        flat = flat.drop_dims("pole").rename(clashes).assign(columns)
     swept = [name for name in flat.dims if name not in ("x", "t")]
     table = flat.to_dataframe([*swept, *(name for name in "tx" if name in flat.dims)]).reset_index()
     table = table[[*swept, *(name for name in "xt" if name in flat.coords), *flat.data_vars]]
@@ -62,6 +69,7 @@ def write_csv(result: "xr.Dataset", stream: TextIO) -> None:
             table[name] = table[name].map(
                 {text: _as_text(text) for text in set(values.values.flat)}
             )
+    table = table.rename(columns=in_ascii)
     table.to_csv(stream, index=False, lineterminator="\n")
     stream.writelines(_comment(*item) for item in result.attrs.items() if item[1] != "")
 
@@ -75,8 +83,11 @@ def _write_npz(result: "xr.Dataset", path: Path) -> None:
     arrays: dict[str, Any] = dict(result.attrs)
     for name, variable in result.variables.items():
         arrays[str(name)] = variable.values.astype(str if variable.dtype == "O" else variable.dtype)
-    with path.open("wb") as stream:
-        np.savez(stream, **arrays)
+    # Not by np.savez, whose own arguments, such as `file`, could not name an array.
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, values in arrays.items():
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as stream:
+                np.lib.format.write_array(stream, np.asarray(values), allow_pickle=False)
 
 
 def _write_netcdf(result: "xr.Dataset", path: Path) -> None:

@@ -31,8 +31,9 @@ def _radau(order: int) -> tuple[Array, Array]:
     roots = polynomial.roots().real
     roots -= polynomial(roots) / polynomial.deriv()(roots)
     roots[-1] = 1
-    integrals = legendre.legval(roots, legendre.legint(np.eye(order), lbnd=-1))
-    return (roots + 1) / 2, np.linalg.solve(legendre.legvander(roots, order - 1).T, integrals).T / 2
+    integrals: Array = legendre.legval(roots, legendre.legint(np.eye(order), lbnd=-1))
+    vandermonde: Array = legendre.legvander(roots, order - 1)
+    return (roots + 1) / 2, np.linalg.solve(vandermonde.T, integrals).T / 2
 
 
 @cache

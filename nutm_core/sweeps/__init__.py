@@ -18,7 +18,7 @@ from nutm_core.files import PathLike, check_writable
 from nutm_core.problem import Problem, SpectralProblem
 from nutm_core.results import load_result, save_result
 from nutm_core.results.grid import Progress
-from nutm_core.sweeps.running import on_executor, on_processes
+from nutm_core.sweeps.running import ExecutorLostError, on_executor, on_processes
 from nutm_core.sweeps.table import Table
 
 if TYPE_CHECKING:
@@ -56,12 +56,44 @@ def sweep(
     progress: Progress | None = None,
     cancel: threading.Event | None = None,
 ) -> "xr.Dataset":
-    """Solve `problem` for every combination of the values in `over`, as in {"rho": [0, 1, 2]}.
+    """Solve `problem` for every combination of the values of one or two parameters.
 
-    Each case records its poles, solitons and masses and, given `x` and `t`, q on their grid. A case
-    that fails records why. The work runs on `workers` local processes (by default one a core), or
-    on `executor`. The .nc file `output` is saved as cases end, and resumed from unless `overwrite`.
-    `progress(ended, all)` is called after each case. Setting `cancel` returns what is done.
+    Parameters
+    ----------
+    problem : Problem or SpectralProblem
+    over : mapping
+        The values of each parameter: a named constant of the formulas, or rho.
+    x, t : array_like, optional
+        Where q is recorded, besides the poles, solitons and masses.
+    tol : float
+        The absolute error in q to aim for.
+    workers : int, optional
+        The number of local processes; by default one a core.
+    executor : concurrent.futures.Executor, optional
+        Runs the cases in their place, and is left open.
+    output : path, optional
+        A .nc file that is saved as cases end, and resumed from unless `overwrite`.
+    overwrite : bool
+    progress : callable, optional
+        Called as ``progress(ended, all)`` after each case.
+    cancel : threading.Event, optional
+        Once it is set, the sweep returns what is done.
+
+    Returns
+    -------
+    xarray.Dataset
+        A case that fails records why, and does not stop the others.
+
+    Raises
+    ------
+    InputError
+        If the request is invalid, or `output` holds another sweep.
+    ConnectionError
+        If the executor goes away. The error's `result` holds what was done.
+
+    Examples
+    --------
+    >>> result = sweep(Problem("A sech(x)", 1, parameters={"A": 1}), {"A": [1, 2]})
     """
     table = Table(problem, over, x, t, tol)
     if workers is not None and not (isinstance(workers, Integral) and workers >= 1):
@@ -86,6 +118,11 @@ def sweep(
                     spent, unsaved = time.monotonic() - now, False
                     due = now + max(SAVE_SECONDS, spent / SAVE_SHARE if due else 0)
                 report(len(table.cases), table.size)
+    except ExecutorLostError as error:
+        pending = f"{len(table.owed())} of {table.size} cases are not done"
+        lost = ExecutorLostError(f"{error}. {pending}" + ("; resume later" if output else ""))
+        lost.result = table.dataset()
+        raise lost from None
     finally:
         if output is not None and unsaved:
             save_result(table.dataset(), output)

@@ -7,7 +7,7 @@ import numpy as np
 
 from nutm_core.arrays import Array
 from nutm_core.errors import AccuracyError, InputError
-from nutm_core.problem import BoundaryValues, Problem, Robin, SpectralProblem
+from nutm_core.problem import Problem, Robin, SpectralProblem
 from nutm_core.results.grid import notes
 from nutm_core.solution import Solution, solve
 
@@ -41,8 +41,8 @@ OF_POLE = {
 
 def sweepable(problem: Problem | SpectralProblem) -> list[str]:
     """The constants that the formulas name, and rho if there is a wall."""
-    wall = isinstance(problem, Problem) and not isinstance(problem.boundary, BoundaryValues)
-    return list(dict.fromkeys(["rho"] * wall + list(problem.used_parameters)))
+    of_wall = ["rho"] if problem.wall else []
+    return list(dict.fromkeys([*of_wall, *problem.used_parameters]))
 
 
 def vary(
@@ -59,8 +59,8 @@ def vary(
         given = problem.gamma, problem.Gamma, problem.poles, problem.constants
         return SpectralProblem(problem.lam, *given, numbers)
     boundary = problem.boundary
-    if "rho" in values and ("rho" not in used or isinstance(boundary, Robin)):
-        boundary = Robin(values["rho"])
+    if "rho" in values and problem.wall and ("rho" not in used or isinstance(problem.wall, Robin)):
+        boundary = boundary.with_wall(Robin(values["rho"]))
     return Problem(problem.q0, problem.lam, boundary, numbers)
 
 
@@ -74,8 +74,7 @@ def _at_points(solution: Solution, x: Array, t: Array) -> Case:
     x, t = np.broadcast_arrays(x, t[:, None] if x.ndim and t.ndim else t)
     values = solution.evaluate(x, t, warn=False)
     amplitude, late = np.full(x.shape, np.nan), t > 0
-    boundary = getattr(solution.problem, "boundary", None)
-    if late.any() and np.isinf(getattr(boundary, "T", np.inf)):
+    if late.any() and np.isinf(solution.problem.T):
         amplitude[late] = solution.asymptotic_parts(x[late], t[late]).envelope * np.sqrt(t[late])
     found = {"q": values.q, "error": values.error, "asymptotic_amplitude": amplitude}
     return found | {"warning": values.cause or ""}

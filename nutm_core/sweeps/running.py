@@ -3,22 +3,35 @@
 import signal
 from collections import deque
 from collections.abc import Callable, Generator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    wait,
+)
+from typing import Any
 
 from nutm_core.sweeps.case import Case, failure
 from nutm_core.sweeps.table import Index, Table
+from nutm_core.threads import THREAD_VARIABLES
 
 QUEUED = 512  # cases handed at once to an executor whose size is unknown
 POLL_SECONDS = 0.1  # how soon a cancel is seen
 IDLE_SECONDS = 10  # a worker whose parent was killed gives up after this and loky's own half minute
 # The cases are the parallel work; threads inside each would only compete.
-ONE_THREAD = dict.fromkeys(
-    ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
+ONE_THREAD = dict.fromkeys(THREAD_VARIABLES, "1")
 DIED = "the worker process died twice on this case; memory may have run out"
 Cases = Generator[tuple[Index, Case], None, None]
 Stop = Callable[[], bool]
 Lost = dict[Index, BaseException]
+
+
+class ExecutorLostError(ConnectionError):
+    """An executor stopped serving a sweep. `result` holds what was done; the rest is pending."""
+
+    result: Any = None
 
 
 def _run(
@@ -31,10 +44,11 @@ def _run(
 ) -> Generator[tuple[Index, Case], None, Lost]:
     """Move cases from `owed` to `running`, and yield each as it ends.
 
-    If the executor breaks, return the cases that were lost with it.
+    If the executor breaks, return the cases that were lost with it. If it goes away, no case
+    is to blame: that raises ExecutorLostError.
     """
     lost: Lost = {}
-    stopping = False
+    stopping, refusal = False, ""
     while not stopping and (running or (owed and not lost)):
         stopping = stop()
         while owed and len(running) < queued and not lost and not stopping:
@@ -43,16 +57,28 @@ def _run(
                 running[submit(table.job(index))] = index
             except BrokenExecutor as error:
                 lost[index] = error
-        for future in wait(running, 0 if stopping else POLL_SECONDS, FIRST_COMPLETED).done:
+            except (RuntimeError, OSError, CancelledError) as error:  # shut down, or out of reach
+                refusal = f"takes no more cases ({error})"
+                break
+        ended = wait(running, 0 if stopping else POLL_SECONDS, FIRST_COMPLETED).done
+        # `wait` does not report a future that was cancelled before it began.
+        for future in ended | {future for future in running if future.cancelled()}:
             index = running.pop(future)
             try:
                 case = future.result()
             except BrokenExecutor as error:
                 lost[index] = error
                 continue
+            except (CancelledError, OSError):  # a case's own errors are in its result
+                refusal = "dropped its cases"
+                continue
             except Exception as error:
                 case = failure(error)
             yield index, case
+        if refusal:
+            raise ExecutorLostError(
+                f"the executor {refusal}: it was shut down, or its scheduler was lost"
+            )
     return lost
 
 

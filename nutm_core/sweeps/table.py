@@ -21,7 +21,13 @@ if TYPE_CHECKING:
 
 Index = tuple[int, ...]
 MOST_CASES = 100_000
-TAKEN = {"x", "t", "pole", "problem", "tol", "format", *OF_CASE, *OF_POINT, *OF_POLE}
+TAKEN = {
+    *("x", "t", "pole", "problem", "tol", "format", "format_version", "nutm_version", "abs_q"),
+    *(f"{part}_{name}" for part in ("re", "im") for name in ("q", "poles", "constants")),
+    *OF_CASE,
+    *OF_POINT,
+    *OF_POLE,
+}
 
 
 def _checked_axes(problem: Problem | SpectralProblem, over: Any) -> dict[str, Array]:

@@ -116,3 +116,45 @@ def test_an_interrupted_sweep_resumes_on_a_cluster(run, tmp_path):
         assert cluster.workers[0].state.executed_count == (part["status"] == "pending").sum()
     table = np.genfromtxt("s.csv", delimiter=",", names=True, encoding="utf-8")
     assert table["mass"] == pytest.approx(table["A"] ** 2 * np.sqrt(np.pi / 128))
+
+
+def test_columns_and_spacing(run, tmp_path):
+    power = np.cosh(np.arange(0, 20, 0.2)) ** -2
+    np.savetxt(tmp_path / "p.csv", power, header="I")
+    line = f"solve --q0-file p.csv --spacing 0.2 --lam 1 --boundary neumann --tol 1e-4 {HERE}"
+    code, _, err = run(line)
+    assert code == 2 and "--columns" in err
+    code, out, err = run(f"{line} --columns power=I")
+    assert code == 0 and "column 1 “I” as |q₀|²" in err
+    assert q_of(out) == pytest.approx(np.exp(1j) / np.cosh(1), abs=1e-4)
+
+
+@pytest.mark.parametrize("code_page", ["cp1252", "cp437", "ascii"])
+def test_output_in_a_windows_code_page(code_page, monkeypatch):
+    """Its notes have ρ and q₀′ in them."""
+    out, err = (io.TextIOWrapper(io.BytesIO(), code_page, write_through=True) for _ in range(2))
+    monkeypatch.setattr(sys, "stdout", out)
+    monkeypatch.setattr(sys, "stderr", err)
+    assert main(shlex.split(f'solve --q0 "exp(-x^2)" --lam -1 --rho 1 {HERE} --tol 1e-4')) == 0
+    assert b"rho q0(0) = 1" in err.buffer.getvalue()
+    assert b"rho q0(0) = 1" in out.buffer.getvalue() and out.buffer.getvalue().isascii()
+
+
+def test_a_lost_scheduler_leaves_its_cases_pending(run, monkeypatch):
+    local = dict(host="127.0.0.1", dashboard_address=None, silence_logs=50, processes=False)
+    with LocalCluster(1, threads_per_worker=1, protocol="tcp", **local) as cluster:
+        sweep = nutm.sweep
+
+        def sweep_and_lose(*args, **options):
+            def lose(done, _):
+                if done == 1:
+                    cluster.close()
+
+            return sweep(*args, **options | {"progress": lose})
+
+        monkeypatch.setattr(nutm, "sweep", sweep_and_lose)
+        monkeypatch.setattr("dashboard.cli.CONNECT_SECONDS", 2)
+        where = f"-o s.nc --scheduler {cluster.scheduler_address}"
+        code, _, err = run(f"sweep --q0 sech(x) --lam 1 --vary rho=0:1:600 {where}")
+    assert code == 1 and "was lost" in err
+    assert set(nutm.load_result("s.nc")["status"].values) == {"done", "pending"}

@@ -104,6 +104,43 @@ def test_a_broken_executor_fails_only_the_cases_left():
     assert sorted(result["reason"].values) == ["", *["BrokenExecutor: worn out"] * 2]
 
 
+def test_cases_that_an_executor_drops_stay_pending(tmp_path):
+    class Dropping(Here):
+        def submit(self, job):
+            if self.calls < 1:
+                return super().submit(job)
+            (future := Future()).cancel()
+            return future
+
+    over, output = {"A": [0.1, 0.2, 0.3]}, tmp_path / "s.nc"
+    with pytest.raises(ConnectionError, match="2 of 3 cases are not done") as caught:
+        nutm.sweep(HUMP, over, executor=Dropping(), output=output)
+    assert sorted(caught.value.result["status"].values) == ["done", "pending", "pending"]
+    assert nutm.load_result(output).identical(caught.value.result)
+    (closed := ThreadPoolExecutor(1)).shutdown()
+    with pytest.raises(ConnectionError, match="takes no more cases"):
+        nutm.sweep(HUMP, over, executor=closed)
+
+
+@pytest.mark.parametrize("name", ["file", "allow_pickle", "shift_1", "index", "re_x", "ξ"])
+def test_any_constant_is_exported(name, tmp_path):
+    problem = nutm.Problem(f"{name} sech(x)", 1, nutm.Neumann(), {name: 1})
+    result = nutm.sweep(problem, {name: [1.0]}, x=0, t=0, tol=1e-5, executor=Here())
+    for suffix in ("csv", "npz", "nc"):
+        nutm.save_result(result, tmp_path / f"s.{suffix}")
+    with np.load(tmp_path / "s.npz") as arrays:
+        assert arrays[name] == [1.0]
+    assert nutm.load_result(tmp_path / "s.nc").identical(result)
+    header, row = (line.split(",") for line in (tmp_path / "s.csv").read_text().splitlines()[:2])
+    assert len(set(header)) == len(header) and row[0] == "1.0"
+
+
+@pytest.mark.parametrize("name", ["re_q", "abs_q", "im_poles", "nutm_version"])
+def test_a_constant_named_like_a_result_is_refused_at_once(name):
+    with pytest.raises(nutm.InputError, match="rename the constant"):
+        nutm.sweep(nutm.Problem(f"{name} sech(x)", 1, parameters={name: 1}), {name: [1]})
+
+
 def test_a_place_along_pole_is_one_path():
     steps = np.linspace(0, 1, 11)
     table = Table(SECH, {"A": steps}, None, None, 1e-9)

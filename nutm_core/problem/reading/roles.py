@@ -1,0 +1,248 @@
+"""Which column is what: as the user says, or as the headings do. What is not certain is asked."""
+
+import re
+from collections.abc import Mapping
+from numbers import Integral
+
+import numpy as np
+
+from nutm_core.errors import InputError
+from nutm_core.problem.checking import shown
+from nutm_core.problem.reading.headings import SYMBOL, Kind, angle_unit, meaning
+from nutm_core.problem.reading.table import Column, Table
+
+ROLES = {
+    "x": "x",
+    "q": "q₀",
+    "re": "Re q₀",
+    "im": "Im q₀",
+    "abs": "|q₀|",
+    "power": "|q₀|²",
+    "phase": "the phase in radians",
+    "degrees": "the phase in degrees",
+}
+# The sets of roles that make up q₀.
+FIELDS = [{"q"}, {"re"}, {"im"}, {"re", "im"}] + [
+    {size, *angle} for size in ("abs", "power") for angle in ((), ("phase",), ("degrees",))
+]
+Roles = dict[str, Column]
+Choice = str | Mapping[str, str | int]
+WEAK_POSITIONS = ("z", "tau", "xi", "zeta", "s", "r", "y")  # x only if nothing else is
+FULL_TURN = 2 * np.pi * 1.001  # with room for rounded digits
+
+
+class ColumnsError(InputError):
+    """The file does not say which column is what. `question` is the message without its advice."""
+
+    def __init__(self, question: str, advice: str = "") -> None:
+        super().__init__(f"{question} {advice}".strip(), "q0")
+        self.question = question
+
+
+def _find(table: Table, wanted: object) -> Column:
+    name = str(wanted).strip()
+    matches = (
+        lambda column: column.heading == name and not isinstance(wanted, Integral),
+        lambda column: str(column.number) == name,
+        lambda column: column.heading.lower() == name.lower(),
+        lambda column: re.split(r"\s*[(\[]", column.heading)[0].lower() == name.lower(),
+    )
+    for match in matches:
+        if len(found := list(filter(match, table.columns))) == 1:
+            return found[0]
+    offer = ", ".join(column.label for column in table.columns)
+    raise InputError(f"columns: {shown(wanted)} names no one column. The file has {offer}")
+
+
+def chosen_roles(table: Table, choice: Choice) -> Roles:
+    """The roles that the user gave, as a mapping or as text such as "x=1,re=I,im=Q"."""
+    pairs: list[tuple[object, object]] = []
+    if isinstance(choice, str):
+        parts = (part.partition("=") for part in re.split(r"[,;\s]+(?=\w+\s*=)", choice.strip()))
+        pairs = [(role.strip().lower(), wanted) for role, _, wanted in parts]
+    elif isinstance(choice, Mapping):
+        pairs = list(choice.items())
+    if not pairs or any(role not in ROLES or wanted == "" for role, wanted in pairs):
+        raise InputError(
+            f"columns must give roles their columns, as in x=1,re=2,im=3, not {shown(choice)}. The"
+            f" roles are {', '.join(ROLES)}"
+        )
+    roles = {str(role): _find(table, wanted) for role, wanted in pairs}
+    if len({column.number for column in roles.values()}) < len(pairs):
+        raise InputError("columns: a role or a column is given twice")
+    if roles.keys() - {"x"} not in FIELDS:
+        raise InputError(
+            "columns: give q alone, re and im, or one of abs and power with a phase or degrees"
+        )
+    return roles
+
+
+class _Guess:
+    """The columns that have no role yet, from which `position` and `field` take theirs."""
+
+    def __init__(self, table: Table) -> None:
+        self.meanings = {column: meaning(column.heading) for column in table.columns}
+        self.free = [column for column in table.columns if not self._is_remark(column)]
+        self.x: Column | None = None
+
+    def _is_remark(self, column: Column) -> bool:
+        unknown = self.meanings[column].kind in (Kind.UNKNOWN, Kind.INDEX, Kind.OTHER)
+        # With no heading, cells with digits may be numbers in a form that we do not know.
+        words = not re.search(r"'.*(\d|nan).*'", column.fault, re.IGNORECASE)
+        return unknown and bool(np.isnan(column.values).all()) and (words or bool(column.heading))
+
+    def of(self, *kinds: Kind) -> list[Column]:
+        return [column for column in self.free if self.meanings[column].kind in kinds]
+
+    def named(self, pattern: str) -> list[Column]:
+        return [c for c in self.free if re.fullmatch(pattern, self.meanings[c].name)]
+
+    def drop(self, columns: list[Column]) -> None:
+        self.free = [column for column in self.free if column not in columns]
+
+    def ask(self, question: str, **example: Column) -> ColumnsError:
+        roles = ({"x": self.x} if self.x else {}) | example
+        text = ",".join(f"{role}={column.number}" for role, column in roles.items())
+        return ColumnsError(
+            question,
+            f'Say which column is what with columns="{text if example else "x=1,re=2,im=3"}", or'
+            f" --columns on the command line. The roles are {', '.join(ROLES)}.",
+        )
+
+    def one(self, columns: list[Column], role: str) -> Column | None:
+        """The only candidate for a role. A plain “re” goes before “re (fit)”."""
+        best = [column for column in columns if self.meanings[column].plain] or columns
+        if len(best) > 1:
+            question = f"Is {ROLES[role]} {best[0].label} or {best[1].label}?"
+            raise self.ask(question) if role == "x" else self.ask(question, **{role: best[0]})
+        return best[0] if best else None
+
+    def _drop_row_numbers(self) -> None:
+        named = bool(self.of(Kind.POSITION))
+        for column, following in zip(self.free, self.free[1:], strict=False):
+            kind, name = self.meanings[column][:2]
+            others_headed = not column.heading and bool(following.heading)
+            unnamed = kind is Kind.UNKNOWN and (named or following.is_grid or others_headed)
+            if kind is Kind.INDEX or unnamed or name in ("i", "j", "k"):
+                self.drop([column] if column.counts_rows else [])
+
+    def position(self, spaced: bool) -> None:
+        """Find `x`. If the samples are `spaced` by the user, only a heading can name one."""
+        self._drop_row_numbers()
+        named = self.of(Kind.POSITION)
+        varying = [column for column in named if not column.is_constant] or named
+        if len(varying) > 1 and any(len(np.unique(c.values)) < len(c.values) for c in varying):
+            raise InputError("the table holds several times t; keep the rows of one")
+        self.x = self.one(varying, "x")
+        self.drop(named)
+        if self.x or spaced or len(self.free) < 2:
+            self.drop([c for c in self.free if self.x and self._only_labels(c, self.x)])
+            return
+        unknown = self.of(Kind.UNKNOWN, Kind.INDEX)
+        weak = [c for c in self.named("|".join(WEAK_POSITIONS)) if c.is_grid]
+        grids = [column for column in unknown if column.is_grid]
+        first = self.free[0]
+        if not (weak or grids) and first in self.of(Kind.OTHER) and first.is_grid:
+            raise self.ask(f"Is {first.label} the position x? Its heading suggests otherwise.")
+        self.x = next(iter(weak or grids or [c for c in unknown if c is first]), None)
+        self.drop([self.x] if self.x else [])
+
+    def _only_labels(self, column: Column, x: Column) -> bool:
+        """Whether a column before x just numbers the rows or the run."""
+        unknown = self.meanings[column].kind in (Kind.UNKNOWN, Kind.INDEX)
+        return unknown and column.number < x.number and (column.is_grid or column.is_constant)
+
+    def _cartesian(self) -> Roles | None:
+        real, imaginary = self.of(Kind.REAL), self.of(Kind.IMAGINARY)
+        letter_i = self.named(f"{SYMBOL}?i")
+        if not real and (in_phase := self.named("(?:ch|channel)?i(?:ch|channel|data|signal)?")):
+            quadrature = self.named("(?:ch|channel)?q(?:ch|channel|data|signal)?")
+            if quadrature or self.named("quad.*"):
+                real, imaginary = in_phase, imaginary or quadrature
+        if real and not imaginary:
+            imaginary = self.named("q") if self.named("inphase") else letter_i
+        if not real and (imaginary or letter_i):
+            real, imaginary = self.named(f"{SYMBOL}?r"), imaginary or letter_i
+        if not real and self.of(Kind.IMAGINARY) and len(self.free) == 2:
+            real = [c for c in self.of(Kind.FIELD, Kind.UNKNOWN) if c not in letter_i]
+        if not (real and imaginary):
+            return None
+        re_column, im_column = self.one(real, "re"), self.one(imaginary, "im")
+        assert re_column and im_column
+        units = {self.meanings[column].unit for column in (re_column, im_column)}
+        if len(units - {""}) > 1:
+            question = f"Are {re_column.label} and {im_column.label} in the same unit?"
+            raise self.ask(question, re=re_column, im=im_column)
+        return {"re": re_column, "im": im_column}
+
+    def _polar(self, phase: Column) -> Roles:
+        size = self.of(Kind.AMPLITUDE) or self.of(Kind.POWER) or self.of(Kind.FIELD)
+        size = size or self.named("[aeru]")
+        role = "power" if size and size[0] in self.of(Kind.POWER) else "abs"
+        if (column := self.one(size, role)) is None:
+            example = dict(zip(["abs"], (c for c in self.free if c is not phase), strict=False))
+            question = f"{phase.label} looks like an angle. Which is the amplitude or the power?"
+            raise self.ask(question[0].upper() + question[1:], **example, phase=phase)
+        unit = angle_unit(phase.heading)
+        if unit is None and not np.nanmax(np.abs(phase.values), initial=0) > FULL_TURN:
+            unit = "phase"
+        if unit not in ROLES:
+            question = f"Is {phase.label} in radians (phase) or in degrees? No other unit is read."
+            raise self.ask(question, **{role: column, "degrees": phase})
+        return {role: column, str(unit): phase}
+
+    def _alone(self, column: Column) -> Roles:
+        kind, name = self.meanings[column][:2]
+        roles = {Kind.REAL: "re", Kind.AMPLITUDE: "abs", Kind.POWER: "power", Kind.FIELD: "q"}
+        if kind in roles:
+            return {roles[kind]: column}
+        if kind in (Kind.UNKNOWN, Kind.INDEX) and name not in ("i", "p", "n", "int"):
+            return {"q": column}
+        raise self.ask(f"Is {column.label} q₀ itself, or its power, or neither?", q=column)
+
+    def _by_order(self, first: Column, second: Column) -> Roles:
+        """Two columns are Re and Im if nothing sets them apart, as with u, v or ch1, ch2."""
+        one, two = self.meanings[first], self.meanings[second]
+        alike = one.kind is two.kind and one.kind in (Kind.UNKNOWN, Kind.FIELD)
+        if one.kind is Kind.FIELD:
+            alike &= one.name[:3] == two.name[:3]
+        elif len(one.name) == 1:  # x, y, e is a common layout for error bars
+            alike &= len(two.name) <= 1 and one.name + two.name not in ("ye", "ys", "ap")
+        if not alike or {one.name, two.name} & {"i", "p"}:
+            question = f"If {first.label} is Re q₀, is column {second.number} Im q₀?"
+            heading = f" It is headed “{second.heading}”." if second.heading else ""
+            raise self.ask(question + heading, re=first, im=second)
+        return {"re": first, "im": second}
+
+    def field(self) -> Roles:
+        self.drop(self.of(Kind.ERROR_BAR))
+        if roles := self._cartesian():
+            return roles
+        complex_ones = [c for c in self.free if c.is_complex and c not in self.of(Kind.OTHER)]
+        if column := self.one(complex_ones, "q"):
+            return {"q": column}
+        if phase := self.one(self.of(Kind.PHASE), "phase"):
+            return self._polar(phase)
+        if len(self.free) == 1:
+            return self._alone(self.free[0])
+        if len(self.free) == 2:
+            return self._by_order(*self.free)
+        if not self.free:
+            raise self.ask("Which column holds q₀? None looks like a field.")
+        raise self.ask(
+            f"Which of the {len(self.meanings)} columns hold q₀? (Decimal commas need semicolons"
+            " between the columns.)"
+        )
+
+
+def guessed_roles(table: Table, spaced: bool) -> Roles:
+    """The roles that the headings give, and without headings the order x, Re, Im."""
+    guess = _Guess(table)
+    guess.position(spaced)
+    roles = guess.field()
+    warning = (Kind.PHASE, Kind.POWER, Kind.ERROR_BAR, Kind.IMAGINARY)
+    titled = [meaning(word).kind for word in re.split(r"[\s,;]+", table.title[:1000])]
+    in_order = Kind.REAL in titled and Kind.IMAGINARY in titled[titled.index(Kind.REAL) :]
+    if any(kind in warning for kind in titled) and not (in_order and "im" in roles):
+        raise guess.ask("The header does not line up with the columns. Which is which?", **roles)
+    return ({"x": guess.x} if guess.x else {}) | roles
