@@ -165,7 +165,9 @@ def test_random_formulas_have_their_value_and_typeset():
 def test_fuzz_any_text_is_refused_or_safe():
     rng = random.Random(2)
     pieces = [*FUNCTIONS, *"xxxxeiA12.+-*/^()()[]{}| ²⁻√½,_'\"\\<>$%#\n\0\ud800ξ₁٣", "**", "1e9"]
-    commands = r"\\(left|right|frac|sqrt|overline|operatorname|exp|cdot|pi|,)"
+    commands = (
+        r"\\(left|right|frac|sqrt|overline|operatorname|exp|cdot|pi|,|begin|end|text|\\)|[<>&] "
+    )
     accepted = 0
     for _ in range(15_000):
         text = "".join(rng.choices(pieces, k=rng.randint(1, 7)))

@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from nutm_core.arrays import Array
+from nutm_core.arrays import Array, Function
 from nutm_core.errors import InputError
 from nutm_core.problem.checking import Immutable, number, shown
 from nutm_core.problem.formula import latex, tree
+from nutm_core.problem.formula.evaluation import Evaluator
 from nutm_core.problem.formula.parser import parse
 from nutm_core.problem.formula.tokens import LONGEST_NAME, WORD, plain
 from nutm_core.problem.limits import MOST_PARAMETERS
@@ -34,13 +36,32 @@ def checked_parameters(parameters: Parameters | None) -> dict[str, Any]:
                 f"{shown(name)} cannot name a constant: use a letter, then letters, digits or _",
                 "parameters",
             )
-        if plain(name) in (*tree.CONSTANTS, *tree.SPELLINGS):
+        if plain(name) in (*tree.CONSTANTS, *tree.SPELLINGS) and name not in tree.YIELDING:
             raise InputError(f"“{name}” already has a meaning in formulas", "parameters")
     return {name: number(value, name, "parameters") for name, value in parameters.items()}
 
 
 class Formula(Immutable):
-    """A vectorized complex function of `variable`. `parameters` keeps the constants it uses."""
+    """A vectorized complex function, from text that is parsed and never run.
+
+    Parameters
+    ----------
+    text : str
+        In plain notation or LaTeX, or as Python, MATLAB, Julia or Mathematica write it.
+    variable : str
+    parameters : mapping, optional
+        The values of named constants. The attribute keeps those that the formula uses.
+
+    Raises
+    ------
+    InputError
+        If the text cannot be read, or reads two ways. The message points at the place.
+
+    Examples
+    --------
+    >>> Formula("A sech(x) (x < 2)", parameters={"A": 2})(0.0)
+    np.complex128(2+0j)
+    """
 
     text: str
     variable: str
@@ -65,19 +86,34 @@ class Formula(Immutable):
         return latex.latex(self._tree)
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        """The conventions that were chosen in reading it."""
+        if any(node.kind == "call" and node.value == "sinc" for node in tree.walk(self._tree)):
+            return ("sinc(u) is taken as sin(πu)/(πu), as in NumPy, MATLAB and Julia.",)
+        return ()
+
+    @property
+    def _switches(self) -> list[Function]:
+        """Functions at whose zeros the formula may have a jump or a kink."""
+        nodes = dict.fromkeys(tree.switches(self._tree))
+        return [partial(self._at, node=node) for node in nodes]
+
+    @property
     def key(self) -> tuple[Any, ...]:
         return self.text, self.variable, tuple(sorted(self.parameters.items()))
 
-    def _at(self, points: Array) -> Array:
-        values = tree.CONSTANTS | {plain(name): value for name, value in self.parameters.items()}
-        result = tree.evaluate(self._tree, values | {self.variable: points})
-        return np.broadcast_to(result, points.shape).astype(complex)
+    def _at(self, points: Array, node: tree.Node | None = None) -> Array:
+        constants = tree.CONSTANTS | {plain(n): value for n, value in self.parameters.items()}
+        evaluate = Evaluator(constants | {self.variable: points}, np.iscomplexobj(points))
+        return np.broadcast_to(evaluate(node or self._tree), points.shape).astype(complex)
 
     def _limits(self, points: Array) -> Array:
         """The values at removable singularities, as of sin(x)/x at 0, and NaN at any other."""
         around = self._at(points[:, None, None] + CIRCLES)
         (wide, narrow), (outer, inner) = around.mean(axis=2).T, np.abs(around).max(axis=2).T
-        return np.where((abs(wide - narrow) <= 1e-9 * outer) & (inner <= 2 * outer), wide, np.nan)
+        isolated = np.isfinite(self._at(points + abs(CIRCLES[1, 0])))
+        removable = isolated & (abs(wide - narrow) <= 1e-9 * outer) & (inner <= 2 * outer)
+        return np.where(removable, wide, np.nan)
 
     def __call__(self, points: ArrayLike) -> Any:
         given = np.asarray(points)

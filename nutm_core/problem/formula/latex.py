@@ -1,10 +1,13 @@
 """A tree as LaTeX. It is written from the tree alone, so none of the user's text gets through."""
 
 import re
+from dataclasses import replace
 
-from nutm_core.problem.formula.tree import GREEK, E, Node
+from nutm_core.problem.formula.cases import as_cases
+from nutm_core.problem.formula.tree import GREEK, PI, E, Node, walk
 
 LONGEST_EXPONENT = 60  # characters of LaTeX; a longer one is set as exp(…)
+RELATIONS = {"<": "<", ">": ">", "<=": r"\leq", ">=": r"\geq"}
 
 
 def number(value: complex, digits: int = 6) -> str:
@@ -35,7 +38,9 @@ def name(text: str) -> str:
 def _bracketed(inside: str) -> str:
     """Plain brackets are set tighter, so only what is tall gets growing ones."""
     return (
-        rf"\left({inside}\right)" if re.search(r"\\(frac|sqrt|left\()", inside) else f"({inside})"
+        rf"\left({inside}\right)"
+        if re.search(r"\\(frac|sqrt|left\(|begin)", inside)
+        else f"({inside})"
     )
 
 
@@ -49,16 +54,10 @@ def _factors(nodes: list[Node], small: bool) -> str:
     text = ""
     for node in nodes:
         piece = latex(node, small)
-        if node.kind == "sum" and not text and node.value == "-":
-            pass
-        elif (
-            len(nodes) > 1
-            and (node.kind == "sum" or (text and piece[0] == "-"))
-            or len(nodes) > 1
-            and small
-            and node.kind == "product"
-            and "/" in node.value
-        ):
+        leading_minus = node.kind == "sum" and node.value == "-" and not text
+        loose = node.kind == "sum" or (text and piece[0] == "-") or piece.startswith(r"\begin")
+        inline_fraction = small and node.kind == "product" and "/" in piece
+        if len(nodes) > 1 and not leading_minus and (loose or inline_fraction):
             piece = _bracketed(piece)
         if text:
             text += r" \cdot " if piece[0].isdigit() else " " if small else r"\,"
@@ -87,14 +86,47 @@ def _sum(node: Node, small: bool) -> str:
     text = ""
     for sign, part in zip(node.value, node.parts, strict=True):
         piece = latex(part, small)
-        if (text or sign == "-") and (piece[0] == "-" or (part.kind == "sum" and sign == "-")):
+        signed = piece[0] == "-" or (part.kind == "sum" and sign == "-")
+        if ((text or sign == "-") and signed) or piece.startswith(r"\begin"):
             piece = _bracketed(piece)
         text += f" {sign} {piece}" if text else sign.strip("+") + piece
     return text
 
 
-def _call(function: str, argument: Node, small: bool, power: str = "") -> str:
-    inside = latex(argument, small)
+def _condition(node: Node) -> str:
+    if node.kind == "logic":
+        parts = (
+            _bracketed(_condition(p)) if p.kind == "logic" else _condition(p) for p in node.parts
+        )
+        return rf" \text{{ {node.value} }} ".join(parts)
+    if node.kind != "compare":
+        return latex(node, True)
+    signs = ["", *(f" {RELATIONS[sign]} " for sign in node.value)]
+    return "".join(sign + latex(part, True) for sign, part in zip(signs, node.parts, strict=True))
+
+
+def _cases(parts: tuple[Node, ...], small: bool) -> str:
+    pairs = zip(parts[:-1:2], parts[1::2], strict=True)
+    rows = [f"{latex(value, small)} & {_condition(condition)}" for condition, value in pairs]
+    rows.append(rf"{latex(parts[-1], small)} & \text{{otherwise}}")
+    return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
+
+
+def _spelled_out(node: Node) -> Node:
+    """cis and sinc by their definitions. Nested sincs are not, for each doubles the text."""
+    if node.kind != "call" or node.value not in ("cis", "sinc"):
+        return node
+    argument = node.parts[0]
+    if node.value == "cis":
+        return Node("call", "exp", (Node("product", "**", (Node("name", "i"), argument)),))
+    if any(part.value == "sinc" for part in walk(argument)):
+        return node
+    angle = Node("product", "**", (PI, argument))
+    return Node("product", "*/", (Node("call", "sin", (angle,)), angle))
+
+
+def _call(function: str, arguments: tuple[Node, ...], small: bool, power: str = "") -> str:
+    inside = ", ".join(latex(argument, small) for argument in arguments)
     special = {
         "sqrt": rf"\sqrt{{{inside}}}",
         "abs": rf"\left|{inside}\right|",
@@ -112,6 +144,10 @@ def latex(node: Node, small: bool = False) -> str:
         return number(node.value, 10)
     if node.kind == "name":
         return name(node.value)
+    node = replace(node, parts=tuple(map(_spelled_out, node.parts)))
+    node = _spelled_out(node)
+    if cases := as_cases(node):
+        return _cases(cases, small)
     if node.kind == "sum":
         return _sum(node, small)
     if node.kind == "product":
@@ -122,9 +158,10 @@ def latex(node: Node, small: bool = False) -> str:
             return r"\exp" + _bracketed(exponent)
         return f"e^{{{exponent}}}"
     if node.kind == "call":
-        return _call(node.value, node.parts[0], small)
+        return _call(node.value, node.parts, small)
     base, power = node.parts[0], f"^{{{latex(node.parts[1], True)}}}"
-    if base.kind == "call" and base.value != "exp" and re.fullmatch(r"\^\{\d+\}", power):
-        return _call(base.value, base.parts[0], small, power)
+    function = base.kind == "call" and base.value != "exp" and not as_cases(base)
+    if function and re.fullmatch(r"\^\{\d+\}", power):
+        return _call(base.value, base.parts, small, power)
     text = latex(base, small)
     return (text if base.kind == "name" or text.isdigit() else _bracketed(text)) + power

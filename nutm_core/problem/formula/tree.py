@@ -1,8 +1,10 @@
 """A parsed formula, and the whitelist of all that one can name."""
 
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import reduce
+from itertools import combinations, pairwise, starmap
 from typing import Any
 
 import numpy as np
@@ -11,10 +13,12 @@ from scipy import special
 
 @dataclass(frozen=True)
 class Node:
-    """`kind` is "number", "name", "call", "power", "sum" or "product".
+    """`kind` is "number", "name", "call", "power", "sum", "product", "logic" or "compare".
 
     `value` is the number, the name, the function's name, or one sign for each of `parts`: "+" or
-    "-" in a sum, "*" or "/" in a product.
+    "-" in a sum, "*" or "/" in a product. A comparison has a sign between each two parts, and
+    "logic" is "and" or "or". The call "where" has a condition and a value for each case, and then
+    the value otherwise.
     """
 
     kind: str
@@ -65,13 +69,36 @@ FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     "re": np.real,
     "im": np.imag,
     "conj": np.conj,
+    "cis": lambda z: np.exp(1j * z),
+    "sinc": np.sinc,
 }
+# These compare their arguments, which must therefore be real.
+SWITCHES: dict[str, Callable[..., Any]] = {
+    "heaviside": lambda u, at_zero=0.5: np.heaviside(u, at_zero),
+    "rect": lambda u: np.heaviside(0.5 - np.abs(u), 0.5),
+    "sign": np.sign,
+    "min": lambda *values: reduce(np.minimum, values),
+    "max": lambda *values: reduce(np.maximum, values),
+}
+MOST_ARGUMENTS = 20
+# The fewest and the most arguments of the functions that do not take just one.
+ARGUMENTS = {"heaviside": (1, 2), "pow": (2, 2), "where": (3, 3)} | dict.fromkeys(
+    ("min", "max"), (2, MOST_ARGUMENTS)
+)
+COMPARISONS = {"<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal}
 # Functions are matched in any case, under these names too.
 SPELLINGS = (
-    {name: name for name in FUNCTIONS}
+    {name: name for name in (*FUNCTIONS, *SWITCHES, *ARGUMENTS)}
     | {"a" + name[3:]: name for name in FUNCTIONS if name.startswith("arc")}
     | {"ln": "log", "cosech": "csch", "real": "re", "imag": "im", "conjugate": "conj"}
+    | {"power": "pow", "sgn": "sign", "minimum": "min", "maximum": "max", "ifelse": "where"}
+    | {"heavisidetheta": "heaviside", "unitstep": "heaviside", "unitbox": "rect"}
 )
+# Functions whose names are also natural for a constant, which then takes their place.
+YIELDING = {"cis", "sinc", "pow", "power", "sgn", "minimum", "maximum", "ifelse", "where"} | {
+    *SWITCHES,
+    *("heavisidetheta", "unitstep", "unitbox"),
+}
 CONSTANTS = {"pi": np.pi, "e": np.e, "i": 1j}
 CONSTANT_SPELLINGS = {"pi": "pi", "Pi": "pi", "PI": "pi", "e": "e", "E": "e"} | dict.fromkeys(
     "iIj", "i"
@@ -80,36 +107,37 @@ GREEK = {
     letter: unicodedata.name(letter).split()[-1].lower().replace("lamda", "lambda")
     for letter in "αβγδεζηθκλμνξπρστφχψω"
 }
-E = Node("name", "e")
+E, PI = Node("name", "e"), Node("name", "pi")
+ZERO, ONE = Node("number", 0.0), Node("number", 1.0)
 
 
 def names(node: Node) -> set[str]:
-    return {node.value} if node.kind == "name" else set().union(*map(names, node.parts))
+    return {part.value for part in walk(node) if part.kind == "name"}
 
 
-def evaluate(node: Node, values: dict[str, Any]) -> Any:
-    """Real values stay real, so that roots and logarithms take their principal branch."""
-    if node.kind == "number":
-        return np.asarray(node.value)
-    if node.kind == "name":
-        return np.asarray(values[node.value])
-    if node.kind == "call":
-        return FUNCTIONS[node.value](np.asarray(evaluate(node.parts[0], values)))
-    if node.kind == "power":
-        base, exponent = (evaluate(part, values) for part in node.parts)
-        if node.parts[0] == E:
-            return np.exp(exponent)
-        if (
-            np.isrealobj(base)
-            and np.isrealobj(exponent)
-            and np.any((base < 0) & (exponent % 1 > 0))
-        ):
-            base = base + 0j
-        return base**exponent
-    result: Any = 0.0 if node.kind == "sum" else 1.0
-    for operator, part in zip(node.value, node.parts, strict=True):
-        result = OPERATORS[operator](result, evaluate(part, values))
-    return result
+def walk(node: Node) -> Iterator[Node]:
+    yield node
+    for part in node.parts:
+        yield from walk(part)
 
 
-OPERATORS = {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide}
+def is_condition(node: Node) -> bool:
+    return node.kind in ("compare", "logic")
+
+
+def switches(node: Node) -> Iterator[Node]:
+    """Expressions at whose zeros the formula may have a jump or a kink."""
+
+    def difference(left: Node, right: Node) -> Node:
+        return Node("sum", "+-", (left, right))
+
+    for part in walk(node):
+        name = part.value if part.kind == "call" else None
+        if part.kind == "compare":
+            yield from starmap(difference, pairwise(part.parts))
+        elif name in ("min", "max"):
+            yield from starmap(difference, combinations(part.parts, 2))
+        elif name == "rect":
+            yield from (difference(part.parts[0], Node("number", edge)) for edge in (-0.5, 0.5))
+        elif name in ("heaviside", "sign", "abs"):
+            yield part.parts[0]

@@ -52,7 +52,7 @@ def _field(values: dict[str, Array]) -> Array:
             raise InputError(f"a power cannot be {power.min():g}; convert decibels first")
         size = np.sign(power) * np.sqrt(np.abs(power))  # so that noise about 0 averages out
     else:
-        size = sum(values[role] * unit for role, unit in PARTS.items() if role in values)
+        size = np.sum([values[r] * unit for r, unit in PARTS.items() if r in values], axis=0)
     return size * np.exp(1j * (values.get("phase", 0) + np.radians(values.get("degrees", 0))))
 
 
