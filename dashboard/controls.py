@@ -11,6 +11,7 @@ import param
 
 from dashboard import style, values
 from dashboard.store import Store
+from nutm_core.plot.compute.slices import short
 
 # More choices, or longer ones, than fit side by side in the sidebar become a drop-down list.
 BUTTONS_LETTERS = 34
@@ -149,7 +150,7 @@ def slider(
     box = pn.widgets.TextInput(width=62, css_classes=["number"])
     field = Field(name, label, doc, handle, box, **options)
     bind(store, handle, *names, show=lambda: place(number()), read=moved, look=track, field=field)
-    bind(store, box, *names, show=lambda: values.short(number()), read=typed, field=field)
+    bind(store, box, *names, show=lambda: short(number()), read=typed, field=field)
     return field
 
 
@@ -234,7 +235,7 @@ def _ends(store: Store, name: str, **options: Any) -> Field:
     field = labelled(store, name, *boxes, **options)
 
     def show(end: int) -> str:
-        return values.short(getattr(store, name)[end])
+        return short(getattr(store, name)[end])
 
     def read(_: str) -> State:
         return {name: [box.value for box in boxes]}

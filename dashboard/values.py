@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
-import numpy as np
 import param
 
 # Above the longest formula that the parser takes, and far below what would slow the page.
@@ -61,13 +60,6 @@ def encode(parameter: param.Parameter, value: Any) -> str:
 
 def number_text(number: float) -> str:
     return repr(float(number)).removesuffix(".0")
-
-
-def short(number: float) -> str:
-    """Twelve digits at most, and 2e6 for 2000000."""
-    plain = f"{number:.12g}"
-    power = np.format_float_scientific(float(plain), trim="-", exp_digits=1).replace("+", "")
-    return power if len(plain) > max(len(power), 5) else plain
 
 
 def complex_text(z: complex) -> str:
