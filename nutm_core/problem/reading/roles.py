@@ -32,11 +32,14 @@ FULL_TURN = 2 * np.pi * 1.001  # with room for rounded digits
 
 
 class ColumnsError(InputError):
-    """The file does not say which column is what. `question` is the message without its advice."""
+    """The file does not say which column is what.
 
-    def __init__(self, question: str, advice: str = "") -> None:
+    `question` is the message without its advice, and `known` has the column of x if that is plain.
+    """
+
+    def __init__(self, question: str, advice: str = "", x: Column | None = None) -> None:
         super().__init__(f"{question} {advice}".strip(), "q0")
-        self.question = question
+        self.question, self.known = question, {"x": x.number} if x else {}
 
 
 def _find(table: Table, wanted: object) -> Column:
@@ -107,6 +110,7 @@ class _Guess:
             question,
             f'Say which column is what with columns="{text if example else "x=1,re=2,im=3"}", or'
             f" --columns on the command line. The roles are {', '.join(ROLES)}.",
+            self.x,
         )
 
     def one(self, columns: list[Column], role: str) -> Column | None:

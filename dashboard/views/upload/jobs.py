@@ -1,0 +1,43 @@
+"""Reading an uploaded file. It can take seconds, so it runs in a worker."""
+
+from dataclasses import dataclass, field
+
+import nutm_core as nutm
+from nutm_core.problem.reading import read_table, samples_of
+from nutm_core.problem.reading.roles import FIELDS, ColumnsError, chosen_roles, guessed_roles
+
+INCOMPLETE = "Choose q₀ alone, or Re q₀ and Im q₀, or |q₀| or |q₀|² with or without a phase."
+
+
+@dataclass
+class Reading:
+    """The heading of each column by its number, the column of each role, and what came of them."""
+
+    headings: dict[int, str] = field(default_factory=dict)
+    roles: dict[str, int] = field(default_factory=dict)
+    samples: nutm.Samples | None = None
+    complaint: str = ""
+
+
+def read(content: bytes, name: str, chosen: dict[str, int] | None, step: float | None) -> Reading:
+    """Without `chosen` roles the headings decide. `step` counts only where no column is x."""
+    reading = Reading(roles=chosen or {})
+    try:
+        table = read_table(content)
+        reading.headings = {column.number: column.heading for column in table.columns}
+        if chosen is None:
+            roles = guessed_roles(table, spaced=False)
+        elif chosen.keys() - {"x"} in FIELDS:
+            roles = chosen_roles(table, chosen)
+        else:
+            raise ColumnsError(INCOMPLETE)
+        reading.roles = {role: column.number for role, column in roles.items()}
+        if "x" not in roles and step is None:
+            raise ColumnsError("Choose the column of x, or give the step between the samples.")
+        reading.samples = samples_of(table, roles, None if "x" in roles else step, name)
+    except ColumnsError as error:
+        reading.complaint = error.question
+        reading.roles = reading.roles or error.known
+    except nutm.InputError as error:
+        reading.complaint = str(error)
+    return reading

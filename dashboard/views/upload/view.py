@@ -1,0 +1,133 @@
+"""The control for a file of samples."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.models import ColumnDataSource
+
+import nutm_core as nutm
+from dashboard import controls, style, values
+from dashboard.store import Store
+from dashboard.views.base import View, Work
+from dashboard.views.upload import jobs
+from nutm_core.problem.limits import LARGEST_FILE
+from nutm_core.problem.reading import SUFFIXES
+from nutm_core.problem.reading.roles import ROLES
+
+WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
+MOST_DRAWN = 600  # samples, and points of the fit: the plot is a few hundred pixels wide
+VISIBLE = 1e-3  # of the peak; the plot ends a little past the last sample above it
+LONGEST_LABEL = 9  # characters of a heading that fit beside its menu
+
+
+class SampleUpload(View):
+    """A file input for the store's `key`, which holds samples of `symbol` against `variable`.
+
+    `field` is its row, beside which a fault of the samples can be shown.
+    """
+
+    def __init__(
+        self, store: Store, key: str, symbol: str = "q₀", variable: str = "x", **params: Any
+    ) -> None:
+        super().__init__(store, **params)
+        self.key, self.symbol, self.variable = key, symbol, variable
+        self.content, self.filename = b"", ""
+        self.chosen: dict[str, int] | None = None
+        self.offered: tuple[dict[int, str], dict[str, int]] = {}, {}
+        self.chooser = pn.widgets.FileInput(accept=",".join(SUFFIXES), **WIDE)
+        doc = (
+            f"A table of {variable} and {symbol}: CSV or other text, .xlsx, .mat, .npy or .npz, of"
+            f" at most {LARGEST_FILE // 10**6} MB. You can choose which column is what."
+        )
+        self.field = controls.Field(key, "File", doc, self.chooser, **WIDE)
+
+    def build(self) -> Any:
+        self.question = style.text(kind="error")
+        self.menus = pn.Column(margin=0, **WIDE)
+        self.step = pn.widgets.TextInput(placeholder="such as 0.05", **WIDE)
+        doc = f"The distance between samples. The first is at {self.variable} = 0."
+        self.step_field = controls.Field(f"{self.key}-step", "Step", doc, self.step, **WIDE)
+        self.step_field.visible = False
+        self.picture = pn.pane.Bokeh(self.figure(), height=170, margin=(2, 5), **WIDE)
+        self.about = style.text(kind="note")
+        self.reader = self.feed(self.read, self.show_reading)
+        self.chooser.param.watch(self.received, "value")
+        self.step.param.watch(lambda _: self.reader.start(), "value")
+        self.watch(self.show_samples, self.key)
+        parts = self.field, self.question, self.menus, self.step_field, self.picture, self.about
+        return pn.Column(*parts, margin=0, **WIDE)
+
+    def worded(self, text: str) -> str:
+        return text.replace("q₀", self.symbol).replace("column of x", f"column of {self.variable}")
+
+    def figure(self) -> Any:
+        empty = dict[str, Any](x=[], re=[], im=[])
+        self.points = ColumnDataSource(empty, name=f"{self.key}-points")
+        self.fit = ColumnDataSource(empty, name=f"{self.key}-fit")
+        plot = style.figure(x=self.variable, toolbar_location=None, tools="", min_height=0)
+        for part, colour in (("re", style.BLUE), ("im", style.ORANGE)):
+            plot.scatter("x", part, source=self.points, color=colour, size=3.5, alpha=0.45)
+            label = f"{part.title()} {self.symbol}"
+            plot.line("x", part, source=self.fit, color=colour, line_width=1.5, legend_label=label)
+        return plot
+
+    def received(self, event: Any) -> None:
+        if event.new is None:
+            return
+        self.content, self.filename, self.chosen = event.new, self.chooser.filename, None
+        self.chooser.clear()  # so that the same file, once mended, can be chosen again
+        self.step.value = ""
+        self.reader.start()
+
+    def assign(self, column: int, event: Any) -> None:
+        """Give a column its role, which any other column then loses."""
+        known = self.offered[1] if self.chosen is None else self.chosen
+        kept = {role: other for role, other in known.items() if other != column}
+        self.chosen = kept | ({event.new: column} if event.new else {})
+        self.reader.start()
+
+    async def read(self, work: Work) -> jobs.Reading:
+        try:
+            step = values.real(self.step.value) if self.step.value.strip() else None
+        except ValueError as error:
+            return jobs.Reading(*self.offered, complaint=f"The step was not read: {error}.")
+        job = self.content, self.filename, self.chosen, step
+        return await work.submit(jobs.read, *job, cache=False)
+
+    def show_reading(self, reading: jobs.Reading) -> None:
+        complaint = reading.complaint
+        if reading.samples is not None:
+            complaint = " ".join(self.store.apply({self.key: reading.samples}))
+        style.say(self.question, self.worded(f"{self.filename}: {complaint}") if complaint else "")
+        self.offered = reading.headings, reading.roles
+        self.menus.objects = [self.menu(*item) for item in reading.headings.items()]
+        self.step_field.visible = bool(reading.headings) and "x" not in reading.roles
+
+    def menu(self, column: int, heading: str) -> Any:
+        options = {"not used": ""} | {self.worded(text): role for role, text in ROLES.items()}
+        options = {self.variable if text == "x" else text: role for text, role in options.items()}
+        role = next((role for role, other in self.offered[1].items() if other == column), "")
+        menu = pn.widgets.Select(options=options, value=role, **WIDE)
+        menu.param.watch(partial(self.assign, column), "value")
+        label = heading if len(heading) <= LONGEST_LABEL else f"{heading[: LONGEST_LABEL - 1]}…"
+        doc = f"What column {column} holds." + (f" It is headed “{heading}”." if heading else "")
+        key = f"{self.key}-column-{column}"
+        return controls.Field(key, label or f"Column {column}", doc, menu, **WIDE)
+
+    def show_samples(self) -> None:
+        samples: nutm.Samples | None = getattr(self.store, self.key)
+        self.picture.visible = samples is not None
+        if samples is None:
+            style.say(self.about, "")
+            return
+        name = f"{samples.name}: " if samples.name else ""
+        style.say(self.about, name + samples.describe(self.symbol))
+        felt = samples.x[np.abs(samples(samples.x)) >= VISIBLE * samples.peak]
+        count = np.searchsorted(samples.x, 1.2 * felt.max(initial=samples.x[1]), side="right")
+        drawn = slice(0, count, 1 + count // MOST_DRAWN)
+        fine = np.linspace(0, samples.x[count - 1], MOST_DRAWN)
+        curves = (self.points, samples.x[drawn], samples.q[drawn]), (self.fit, fine, samples(fine))
+        for source, x, q in curves:
+            source.data = {"x": x.copy(), "re": q.real.copy(), "im": q.imag.copy()}
