@@ -9,6 +9,8 @@ from typing import Any
 
 import param
 
+from nutm_core.plot.compute.slices import short as short
+
 # Above the longest formula that the parser takes, and far below what would slow the page.
 LONGEST_TEXT = 20_000
 # The precedence of a parameter that is not part of the state: no link or preset carries it.
