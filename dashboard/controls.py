@@ -184,10 +184,17 @@ def buttons(
     return field
 
 
-def control(store: Store, name: str, label: str = "", **options: Any) -> Field:
+def control(
+    store: Store,
+    name: str,
+    label: str = "",
+    read: Callable[[Any], State] | None = None,
+    **options: Any,
+) -> Field:
     """The widget that suits a store parameter, with its label and its doc as help.
 
-    A number with `softbounds` or both `bounds` gets a slider. `options` go to the row.
+    A number with `softbounds` or both `bounds` gets a slider. See `bind` for `read`, which a
+    choice or a text may have. `options` go to the row.
     """
     parameter = store.param[name]
     if isinstance(parameter, param.Number) and None not in (span := parameter.get_soft_bounds()):
@@ -201,9 +208,9 @@ def control(store: Store, name: str, label: str = "", **options: Any) -> Field:
         widget.param.update(width=None, sizing_mode="stretch_width")
     field = labelled(store, name, widget, label=label, **options)
     if isinstance(widget, pn.widgets.TextInput):
-        bind(store, widget, name, show=lambda: store.text(name), field=field)
+        bind(store, widget, name, show=lambda: store.text(name), read=read, field=field)
     else:
-        bind(store, widget, name, field=field)
+        bind(store, widget, name, read=read, field=field)
     return field
 
 

@@ -1,28 +1,74 @@
 """The store's parameters for the problem: from them to a problem, and back."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import param
 
 import nutm_core as nutm
 from dashboard.values import DERIVED, ComplexList, NamedNumbers, choice
-from nutm_core.problem import Boundary, problem_to_dict
+from nutm_core.problem import Boundary
 from nutm_core.problem.boundaries import settings
 from nutm_core.problem.boundaries.fields import Field, FunctionField, NumberField
-from nutm_core.problem.families import FAMILIES, Range, families
+from nutm_core.problem.drives import DRIVES
+from nutm_core.problem.encoding import encode_function
+from nutm_core.problem.families import FAMILIES, Family, Range, families
+from nutm_core.problem.functions import Given
 
 AnyProblem = nutm.Problem | nutm.SpectralProblem
 
-INITIAL = {family.title: name for name, family in FAMILIES.items()} | {
-    "Formula": "formula",
-    "Samples from a file": "samples",
-}
+
+@dataclass(frozen=True)
+class Shape:
+    """A function that is chosen from a menu: one of some families, a formula, or samples.
+
+    `menu`, `formula` and `samples` are the keys of the parameters that hold each.
+    """
+
+    symbol: str
+    variable: str
+    menu: str
+    formula: str
+    samples: str
+    families: Mapping[str, Family]
+
+    @property
+    def options(self) -> dict[str, str]:
+        titles = {family.title: name for name, family in self.families.items()}
+        return titles | {"Formula": "formula", "Samples from a file": "samples"}
+
+    def control(self, store: "ProblemParameters") -> str:
+        """The key of the parameter that defines the function now."""
+        keys = {"formula": self.formula, "samples": self.samples}
+        return keys.get(getattr(store, self.menu), self.menu)
+
+    def source(self, store: "ProblemParameters") -> str | nutm.Samples:
+        chosen = getattr(store, self.control(store))
+        if chosen is None:
+            message = "Choose a file of samples; a link cannot carry one."
+            raise nutm.InputError(message, self.formula)
+        return self.families[chosen].formula if self.control(store) == self.menu else chosen
+
+    def state(self, source: str | nutm.Samples) -> dict[str, Any]:
+        """The inputs whose `source` this is."""
+        if isinstance(source, nutm.Samples):
+            return {self.menu: "samples", self.samples: source}
+        for name, family in self.families.items():
+            if family.formula == source:
+                return {self.menu: name}
+        return {self.menu: "formula", self.formula: source}
+
+
+INITIAL = Shape("q₀", "x", "initial", "q0", "samples", FAMILIES | {"zero": Family("Zero", "0", {})})
+DRIVE = Shape("f", "t", "drive", "f", "drive_samples", DRIVES)
+SHAPES = {shape.formula: shape for shape in (INITIAL, DRIVE)}
 SPECTRAL = ("gamma", "Gamma", "poles", "constants")
 
 
 class ProblemParameters(param.Parameterized):
-    """Besides these, it has a parameter for each field of each kind of boundary."""
+    """Besides these, it has each field of each kind of boundary, and each switch beside a wall."""
 
     lam = choice(
         "Equation",
@@ -32,7 +78,7 @@ class ProblemParameters(param.Parameterized):
     initial = choice(
         "Shape",
         "The initial condition q₀(x) = q(x, 0): a family with sliders, a formula, or a file.",
-        INITIAL,
+        INITIAL.options,
         default="formula",
     )
     q0 = param.String(
@@ -54,6 +100,12 @@ class ProblemParameters(param.Parameterized):
         {kind.title: name for name, kind in settings.choices().items()}
         | {"Spectral data": "spectral"},
     )
+    drive = choice(
+        "Drive",
+        "The function f(t) that drives the wall: a family with sliders, a formula, or a file.",
+        DRIVE.options,
+        default="formula",
+    )
     gamma = param.String(
         "", label="γ(k)", doc="The initial data's part of the jump, a formula in k. Empty is zero."
     )
@@ -74,6 +126,7 @@ class ProblemParameters(param.Parameterized):
     )
 
     samples = param.Parameter(None, precedence=DERIVED, doc="The uploaded initial condition.")
+    drive_samples = param.Parameter(None, precedence=DERIVED, doc="The uploaded drive.")
     problem = param.Parameter(None, precedence=DERIVED, doc="The last valid problem.")
     error = param.Parameter(
         None, precedence=DERIVED, doc="Why the inputs have no solution, or None."
@@ -91,20 +144,43 @@ def _parameter(field: Field) -> param.Parameter:
 
 for _field in settings.all_fields().values():
     ProblemParameters.param.add_parameter(_field.name, _parameter(_field))
+for _name, _kind in settings.switches().items():
+    _switch = param.Boolean(False, label=_kind.title, doc=f"With this on, {_kind.summary}.")
+    ProblemParameters.param.add_parameter(_name, _switch)
 
 # The parameters that a problem is made of.
 NAMES = tuple(name for name in ProblemParameters.param if name not in ("name", "problem", "error"))
 
 
+def switches(store: ProblemParameters) -> list[str]:
+    """The switches that apply: all of them beside a wall, and otherwise none."""
+    chosen = settings.choices().get(store.boundary)
+    return list(settings.switches()) if chosen and chosen.linearizable else []
+
+
 def boundary_kinds(store: ProblemParameters) -> list[type[Boundary]]:
-    """The chosen kind of boundary, or none for spectral data."""
-    return [] if store.boundary == "spectral" else [settings.choices()[store.boundary]]
+    """The chosen kind of boundary and what is switched on beside it; none for spectral data."""
+    if store.boundary == "spectral":
+        return []
+    on = [settings.switches()[name] for name in switches(store) if getattr(store, name)]
+    return [settings.choices()[store.boundary], *on]
 
 
-def boundary_names(store: ProblemParameters) -> list[str]:
-    """The parameters that the chosen boundary, or the spectral data, is made of."""
+def inputs(store: ProblemParameters) -> list[str]:
+    """The arguments that the problem is made of, by the keys of their parameters."""
     kinds = boundary_kinds(store)
-    return list(settings.fields(*kinds) if kinds else SPECTRAL)
+    return ["q0", *settings.fields(*kinds)] if kinds else list(SPECTRAL)
+
+
+def _control(store: ProblemParameters, name: str) -> str:
+    return SHAPES[name].control(store) if name in SHAPES else name
+
+
+def shape_constants(store: ProblemParameters, shape: Shape) -> dict[str, Range]:
+    """The sliders of the family that is chosen for `shape`, if one is."""
+    offered = {**shape.families, **(families(store.lam) if shape is INITIAL else {})}
+    family = offered.get(getattr(store, shape.menu))
+    return family.ranges if family else {}
 
 
 class Slider(Range):
@@ -114,10 +190,13 @@ class Slider(Range):
 
 
 def family_constants(store: ProblemParameters) -> dict[str, Slider]:
-    """The sliders of the chosen family of initial data, if one is chosen."""
-    family = (FAMILIES | families(store.lam)).get(store.initial)
-    ranges = family.ranges if family and boundary_kinds(store) else {}
-    return {name: Slider(**vars(span)) for name, span in ranges.items()}
+    """The sliders of all the families that the problem is made of."""
+    shapes = [SHAPES[name] for name in inputs(store) if name in SHAPES]
+    return {
+        name: Slider(**vars(span))
+        for s in shapes
+        for name, span in shape_constants(store, s).items()
+    }
 
 
 def free_constants(store: ProblemParameters) -> dict[str, Range]:
@@ -134,8 +213,8 @@ def free_constants(store: ProblemParameters) -> dict[str, Range]:
 
 def has_formulas(store: ProblemParameters) -> bool:
     """Whether the user can type a formula into this problem, and so name constants."""
-    typed = (isinstance(store.param[name], param.String) for name in boundary_names(store))
-    return store.initial == "formula" or any(typed)
+    controls = (store.param[_control(store, name)] for name in inputs(store))
+    return any(isinstance(parameter, param.String) for parameter in controls)
 
 
 def build(store: ProblemParameters) -> AnyProblem:
@@ -145,42 +224,41 @@ def build(store: ProblemParameters) -> AnyProblem:
     if store.boundary == "spectral":
         functions = store.gamma.strip() or None, store.Gamma.strip() or None
         return nutm.SpectralProblem(store.lam, *functions, store.poles, store.constants, numbers)
-    q0 = FAMILIES[store.initial].formula if store.initial in FAMILIES else store.q0
-    if store.initial == "samples":
-        q0 = store.samples
-        if q0 is None:
-            raise nutm.InputError("Choose a file of samples; a link cannot carry one.", "q0")
-    boundary = settings.build(store.param.values(), *boundary_kinds(store))
-    return nutm.Problem(q0, store.lam, boundary, numbers)
+    given = {
+        name: SHAPES[name].source(store) if name in SHAPES else getattr(store, name)
+        for name in inputs(store)
+    }
+    boundary = settings.build(given, *boundary_kinds(store))
+    return nutm.Problem(given["q0"], store.lam, boundary, numbers)
 
 
 def state_of(problem: AnyProblem) -> dict[str, Any]:
     """The inputs from which `build` makes this problem."""
     state = {"lam": problem.lam, "parameters": problem.used_parameters}
-    saved = problem_to_dict(problem)
     if isinstance(problem, nutm.SpectralProblem):
-        functions = {name: saved["spectral"][name] or "" for name in ("gamma", "Gamma")}
+        functions = {name: _source(getattr(problem, name) or "") for name in ("gamma", "Gamma")}
         residues = {"poles": problem.poles, "constants": problem.constants}
         return state | {"boundary": "spectral"} | functions | residues
-    fields = problem.boundary.fields
-    state |= {field.name: field.decode(saved["boundary"][field.name]) for field in fields}
-    state["boundary"] = problem.boundary.kind
-    if isinstance(problem.q0, nutm.Samples):
-        return state | {"initial": "samples", "samples": problem.q0}
-    for name, family in FAMILIES.items():
-        if family.formula == saved["q0"]:
-            return state | {"initial": name}
-    return state | {"initial": "formula", "q0": saved["q0"]}
+    boundary, chosen = problem.boundary, problem.wall or problem.boundary
+    state |= {"boundary": chosen.kind} | {n: n == boundary.kind for n in settings.switches()}
+    given = {"q0": problem.initial} | chosen.arguments | boundary.arguments
+    for name in ["q0", *settings.fields(type(chosen), type(boundary))]:
+        source = _source(given[name])
+        state |= SHAPES[name].state(source) if name in SHAPES else {name: source}
+    return state
+
+
+def _source(argument: Any) -> Any:
+    """A function as its formula; InputError if it has none. Anything else stays as it is."""
+    return encode_function(argument) if isinstance(argument, Given) else argument
 
 
 def control_at_fault(store: ProblemParameters) -> str | None:
     """The control in the sidebar that the store's error belongs beside, if one is on show."""
-    shown = {name: name for name in boundary_names(store)}
-    if store.boundary != "spectral":
-        shown["q0"] = {"formula": "q0", "samples": "samples"}.get(store.initial, "initial")
-    if has_formulas(store):
-        shown["parameters"] = "parameters"
-    return shown.get(getattr(store.error, "field", None) or "")
+    field = getattr(store.error, "field", None)
+    if field == "parameters" and has_formulas(store):
+        return field
+    return _control(store, field) if field in inputs(store) else None
 
 
 def latex_parts(problem: AnyProblem) -> list[str]:
@@ -188,5 +266,7 @@ def latex_parts(problem: AnyProblem) -> list[str]:
     return [part.strip() for part in problem.latex.replace(r"\qquad", r"\quad").split(r"\quad")]
 
 
-def is_samples(value: Any) -> bool:
-    return value is None or isinstance(value, nutm.Samples)
+def is_upload(name: str, value: Any) -> bool:
+    """Whether `value` is samples, or None, and `name` a parameter that holds them."""
+    holds = any(name == shape.samples for shape in SHAPES.values())
+    return holds and (value is None or isinstance(value, nutm.Samples))

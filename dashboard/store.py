@@ -165,7 +165,7 @@ class Store(
     def _checked(self, state: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
         known, changes, refused = self.state(), {}, []
         for name, value in state.items():
-            if name not in known and (name != "samples" or not problems.is_samples(value)):
+            if name not in known and not problems.is_upload(name, value):
                 near = difflib.get_close_matches(str(name)[:40], known, 1)
                 hint = f" Did you mean {near[0]}?" if near else ""
                 refused.append(f"There is no setting “{str(name)[:40]}”.{hint}")

@@ -1,6 +1,7 @@
 """The sidebar: the controls that define the problem. Only those that apply are on the page."""
 
 import html
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -10,11 +11,15 @@ import nutm_core as nutm
 from dashboard import controls, problems, style
 from dashboard.presets import presets
 from dashboard.views.base import View
+from dashboard.views.upload.view import SampleUpload
+from nutm_core.problem.boundaries import settings
+from nutm_core.problem.drives import DRIVES, ENDS
 from nutm_core.problem.families import Range
-from nutm_core.problem.limits import LARGEST_FILE
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
 TOLERANCES = {f"1e-{digits}": float(f"1e-{digits}") for digits in range(3, 13)}
+# The choices that decide which controls are on show.
+MENUS = ("initial", "boundary", "drive", *settings.switches())
 
 
 class Sidebar(View):
@@ -23,8 +28,7 @@ class Sidebar(View):
         self.sliders: dict[str, Range] = {}
         self.column = pn.Column(margin=(2, 8, 16, 8), styles={"--caption-width": "74px"}, **WIDE)
         self.about = style.text(margin=(0, 5, 6, 5))
-        self.accuracy = style.text(kind="note")
-        self.watch(self.arrange, "preset", "initial", "boundary", "problem", "error")
+        self.watch(self.arrange, "preset", *MENUS, "problem", "error")
         self.watch(self.seed, "boundary")
         return self.column
 
@@ -39,9 +43,8 @@ class Sidebar(View):
         style.say(self.about, presets()[store.preset].description if store.preset else "")
         rows = [self.once("preset", self.gallery), self.about, self.field("lam")]
         if store.boundary != "spectral":
-            rows += [self.heading("Initial condition"), self.field("initial"), *self.initial()]
-        rows += [self.heading("Boundary"), self.field("boundary")]
-        rows += map(self.field, problems.boundary_names(store))
+            rows += [self.heading("Initial condition"), *self.rows("q0")]
+        rows += [self.heading("Boundary"), *self.boundary()]
         if problems.has_formulas(store):
             rows += [self.heading("Named constants"), self.field("parameters")]
             rows += [self.free_constant(*item) for item in problems.free_constants(store).items()]
@@ -55,14 +58,25 @@ class Sidebar(View):
             if name in self.made:
                 self.made[name].complain(str(store.error) if name == at_fault else "")
 
-    def initial(self) -> list[Any]:
-        store = self.store
-        if store.initial == "formula":
-            return [self.field("q0")]
-        if store.initial == "samples":
-            style.say(self.accuracy, store.samples.description if store.samples else "")
-            return [self.once("samples", self.samples_file), self.accuracy]
-        return [self.constant(*item) for item in problems.family_constants(store).items()]
+    def boundary(self) -> list[Any]:
+        """The chosen kind with its fields, then each switch with those that it turns on."""
+        kinds = problems.boundary_kinds(self.store)
+        names = ["boundary", *(settings.fields(kinds[0]) if kinds else problems.SPECTRAL)]
+        names += [*problems.switches(self.store), *settings.fields(*kinds[1:])]
+        return [row for name in names for row in self.rows(name)]
+
+    def rows(self, name: str) -> list[Any]:
+        """The controls of one input. A shape has its menu, and what is chosen there."""
+        if name not in problems.SHAPES:
+            return [self.field(name)]
+        shape = problems.SHAPES[name]
+        menu, chosen = self.field(shape.menu), shape.control(self.store)
+        if chosen == shape.formula:
+            return [menu, self.field(name)]
+        if chosen == shape.samples:
+            return [menu, self.once((chosen, "upload"), lambda: self.upload(shape))]
+        constants = problems.shape_constants(self.store, shape)
+        return [menu, *(self.constant(*item) for item in constants.items())]
 
     def once(self, key: Any, make: Callable[[], Any]) -> Any:
         if key not in self.made:
@@ -74,7 +88,21 @@ class Sidebar(View):
         return self.once(title, lambda: pn.pane.HTML(html.escape(title), **options))
 
     def field(self, name: str) -> Any:
-        return self.once(name, lambda: self.control(name, **WIDE))
+        read = {"driven": self.switched, "drive": self.drive_chosen}.get(name)
+        return self.once(name, lambda: self.control(name, read=read, **WIDE))
+
+    def switched(self, on: bool) -> dict[str, Any]:
+        """A drive that nobody has chosen yet begins as a pulse, which has sliders."""
+        store = self.store
+        untouched = store.drive == "formula" and store.f == store.param["f"].default
+        return {"driven": on} | (self.drive_chosen("pulse") if on and untouched else {})
+
+    def drive_chosen(self, name: str) -> dict[str, Any]:
+        """A family begins at its own values, and with the T that it needs."""
+        if name not in DRIVES:
+            return {"drive": name}
+        others = {n: v for n, v in self.store.parameters.items() if n not in DRIVES[name].ranges}
+        return {"drive": name, "T": ENDS.get(name, math.inf), "parameters": others}
 
     def constant(self, name: str, slider: Range) -> Any:
         """The slider of one entry of the store's `parameters`."""
@@ -120,38 +148,24 @@ class Sidebar(View):
         controls.bind(store, menu, "tol", look=look)
         return controls.labelled(store, "tol", menu, **WIDE)
 
-    def samples_file(self) -> Any:
-        doc = (
-            "A CSV or .npy file with the columns x, Re q₀ and, if you wish, Im q₀, from x = 0 to "
-            f"where q₀ has decayed. At most {LARGEST_FILE // 10**6} MB."
-        )
-
-        def read(content: bytes, name: str) -> dict[str, Any]:
-            return {"samples": nutm.read_samples(content, name)}
-
-        return self.upload("samples", "File", doc, ".csv,.txt,.tsv,.dat,.npy", read)
+    def upload(self, shape: problems.Shape) -> Any:
+        view = self.adopt(SampleUpload(self.store, shape.samples, shape.symbol, shape.variable))
+        self.made[shape.samples] = view.field
+        return view.__panel__()
 
     def problem_file(self) -> Any:
+        chooser = pn.widgets.FileInput(accept=".json", **WIDE)
         doc = "A problem saved as JSON, by Export or by nutm.save_problem."
+        field = controls.Field("problem", "Load", doc, chooser, **WIDE)
 
-        def read(content: bytes, _: str) -> dict[str, Any]:
-            return problems.state_of(nutm.load_problem(content))
-
-        return self.upload("problem", "Load", doc, ".json", read)
-
-    def upload(self, key: str, label: str, doc: str, accept: str, read: Callable[..., Any]) -> Any:
-        """A file input; read(content, name) gives the state to apply."""
-        chooser = pn.widgets.FileInput(accept=accept, **WIDE)
-        field = controls.Field(key, label, doc, chooser, **WIDE)
-
-        def received(event: Any) -> None:
-            if event.new is None:
+        def received(content: bytes | None) -> None:
+            if content is None:
                 return
             try:
-                field.complain(" ".join(self.store.apply(read(event.new, chooser.filename))))
+                field.complain(" ".join(self.store.load(nutm.load_problem(content))))
             except nutm.InputError as error:
                 field.complain(f"{chooser.filename}: {error}")
             chooser.clear()  # so that the same file, once mended, can be chosen again
 
-        chooser.param.watch(received, "value")
+        pn.bind(received, chooser, watch=True)
         return field

@@ -8,7 +8,7 @@ from typing import Any
 import panel as pn
 
 from dashboard import controls
-from dashboard.views.base import View
+from dashboard.views.base import View, Work
 
 PLAY_SECONDS = 8.0  # for one pass through the window
 FRAME_SECONDS = 1 / 20
@@ -30,7 +30,7 @@ def play_button(view: View) -> pn.widgets.Toggle:
         label="Play", width=62, margin=(3, 5), align="center", css_classes=["play"]
     )
 
-    async def times() -> AsyncIterator[float]:
+    async def times(_: Work) -> AsyncIterator[float]:
         before = time.monotonic()
         while True:
             await asyncio.sleep(FRAME_SECONDS)
@@ -40,7 +40,7 @@ def play_button(view: View) -> pn.widgets.Toggle:
             before = now
             yield t if start <= t <= end else start
 
-    feed = view.feed(times, lambda t: store.choose(t=t))
+    feed = view.feed(times, lambda t: store.choose(t=t), endless=True)
 
     def toggled(event: Any) -> None:
         button.label = "Pause" if event.new else "Play"

@@ -12,7 +12,7 @@ from bokeh import models
 import nutm_core as nutm
 from dashboard import jobs, problems, style
 from dashboard.store import Store
-from dashboard.views.base import View
+from dashboard.views.base import View, Work
 
 
 class Statement(View):
@@ -40,8 +40,8 @@ class Statement(View):
         parts = (self.formula, self.link, self.refusal, self.notes, self.residual)
         return pn.Column(*parts, sizing_mode="stretch_width")
 
-    async def describe(self) -> Sequence[str]:
-        return await self.run(attrgetter("notes"), priority=jobs.QUICK)
+    async def describe(self, work: Work) -> Sequence[str]:
+        return await work.run(attrgetter("notes"), priority=jobs.QUICK)
 
     def annotate(self, notes: Sequence[str]) -> None:
         style.say(self.notes, " ".join(notes))
