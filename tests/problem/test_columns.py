@@ -117,6 +117,13 @@ def test_what_is_not_certain_is_asked(header, layout):
         nutm.read_samples(table(header, layout))
 
 
+def test_columns_that_hold_no_numbers():
+    check(nutm.read_samples(b"x,re,im\n" + table("", "xa")[1:].replace(b"\n", b",\n")), SIZE)
+    accountant = table("t,Q,I", "xai", spell=lambda v: f"({v})" if v in Q.imag else repr(v))
+    with pytest.raises(nutm.InputError, match="line 2 has .* in column 3"):
+        nutm.read_samples(accountant)
+
+
 def test_the_user_chooses():
     content = table("a,b (W),c,d", "dpxe")
     check(nutm.read_samples(content, columns="x=c, power=B, degrees=1"))

@@ -90,9 +90,9 @@ class _Guess:
 
     def _is_remark(self, column: Column) -> bool:
         unknown = self.meanings[column].kind in (Kind.UNKNOWN, Kind.INDEX, Kind.OTHER)
-        # With no heading, cells with digits may be numbers in a form that we do not know.
+        # Cells with digits may be numbers in a form that we do not know.
         words = not re.search(r"'.*(\d|nan).*'", column.fault, re.IGNORECASE)
-        return unknown and bool(np.isnan(column.values).all()) and (words or bool(column.heading))
+        return unknown and words and bool(np.isnan(column.values).all())
 
     def of(self, *kinds: Kind) -> list[Column]:
         return [column for column in self.free if self.meanings[column].kind in kinds]

@@ -1,6 +1,5 @@
 """A table from rows of cells, as people and spreadsheets save them: titles, header, numbers."""
 
-from collections import Counter
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -150,8 +149,10 @@ def table_of(rows: list[Row], sheet: str = "", before: int = 0) -> Table:
         body = body[1:]
     if not sheet:
         _check_decimal_marks(body)
-    filled = Counter(place for row in body for place, cell in enumerate(row.cells) if cell)
+    filled = {place for row in body for place, cell in enumerate(row.cells) if cell}
     width = max(filled) + 1
+    if above and len(above[-1].cells) == len(body[0].cells):  # the last columns may be empty
+        width = max(width, *(place + 1 for place, cell in enumerate(above[-1].cells) if cell))
     check_width(width)
     header = _header(above, width, _column(body, 0, "", "", 0).counts_rows)
     headings = header or [""] * width
