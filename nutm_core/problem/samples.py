@@ -90,7 +90,7 @@ class Samples(Immutable):
     Examples
     --------
     >>> x = np.linspace(0, 8, 81)
-    >>> samples = Samples(x, x * np.exp(-(x**2)))
+    >>> samples = nutm.Samples(x, x * np.exp(-(x**2)))
     """
 
     x: Array

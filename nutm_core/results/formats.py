@@ -111,14 +111,54 @@ def check_output(path: PathLike) -> None:
 
 
 def save_result(result: "xr.Dataset", path: PathLike) -> None:
-    """Write what `tabulate` or `sweep` gave, as .csv, .npz or .nc. No half file is ever seen."""
+    """Write a result. No half-written file is ever seen.
+
+    Parameters
+    ----------
+    result : xarray.Dataset
+        What `tabulate` or `sweep` gave.
+    path : path
+        Its ending, .csv, .npz or .nc, sets the format.
+
+    Raises
+    ------
+    InputError
+        If the ending is another, or the file cannot be written there.
+
+    Examples
+    --------
+    >>> solution = nutm.solve(nutm.Problem("x exp(-x^2)", lam=-1))
+    >>> nutm.save_result(nutm.tabulate(solution, x=[0, 1], t=1), "q.csv")
+    """
     check_output(path)
     with replacing(path) as draft:
         WRITERS[Path(path).suffix.lower()](result, draft)
 
 
 def load_result(path: PathLike) -> "xr.Dataset":
-    """The result in a .nc file, with its complex variables put together again."""
+    """Read a result that was saved as .nc.
+
+    Parameters
+    ----------
+    path : path
+
+    Returns
+    -------
+    xarray.Dataset
+        As it was saved, with its complex variables put together again.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, is no result of nutm, or is of a newer format.
+
+    Examples
+    --------
+    >>> solution = nutm.solve(nutm.Problem("x exp(-x^2)", lam=-1))
+    >>> nutm.save_result(nutm.tabulate(solution, x=[0, 1], t=1), "q.nc")
+    >>> nutm.load_result("q.nc")["q"].dims
+    ('t', 'x')
+    """
     import xarray as xr
 
     name = os.fspath(path)
@@ -136,7 +176,7 @@ def load_result(path: PathLike) -> "xr.Dataset":
     for key, values in result.data_vars.items():
         part, _, stem = str(key).partition("_")
         if part == "re":
-            variables[stem] = values + 1j * result[f"im_{stem}"]
+            variables[stem] = values.copy(data=values.values + 1j * result[f"im_{stem}"].values)
         elif part not in ("im", "abs"):
             variables[str(key)] = values
     return result.drop_vars(list(result.data_vars)).assign(variables)

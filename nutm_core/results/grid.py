@@ -69,9 +69,31 @@ def notes(solution: Solution) -> str:
 def tabulate(
     solution: Solution, x: ArrayLike, t: ArrayLike, progress: Progress | None = None
 ) -> "xr.Dataset":
-    """q and its error estimate at every pair of x and t, over the dimensions (t, x).
+    """q and its error estimate at every pair of x and t.
 
-    Values that miss the tolerance give an AccuracyWarning, which the attribute `warning` keeps.
+    Parameters
+    ----------
+    solution : Solution
+    x, t : array_like
+        Each a number or a list of numbers, none negative.
+    progress : callable, optional
+        Called as ``progress(done, all)`` with counts of points.
+
+    Returns
+    -------
+    xarray.Dataset
+        `q` and `error` over (t, x). Its attributes say what was solved, and hold any notes.
+
+    Warns
+    -----
+    AccuracyWarning
+        If values miss the tolerance. The attribute `warning` keeps its text.
+
+    Examples
+    --------
+    >>> solution = nutm.solve(nutm.Problem("x exp(-x^2)", lam=-1))
+    >>> nutm.tabulate(solution, x=[0, 1, 2], t=[0.5, 1])["q"].shape
+    (2, 3)
     """
     import xarray as xr
 

@@ -93,7 +93,9 @@ def sweep(
 
     Examples
     --------
-    >>> result = sweep(Problem("A sech(x)", 1, parameters={"A": 1}), {"A": [1, 2]})
+    >>> problem = nutm.Problem("A sech(x)", 1, nutm.Neumann(), {"A": 1})
+    >>> nutm.sweep(problem, {"A": [1, 2]}, workers=1)["pole_count"].values
+    array([1., 2.])
     """
     table = Table(problem, over, x, t, tol)
     if workers is not None and not (isinstance(workers, Integral) and workers >= 1):

@@ -59,7 +59,7 @@ class Formula(Immutable):
 
     Examples
     --------
-    >>> Formula("A sech(x) (x < 2)", parameters={"A": 2})(0.0)
+    >>> nutm.Formula("A sech(x) (x < 2)", parameters={"A": 2})(0.0)
     np.complex128(2+0j)
     """
 

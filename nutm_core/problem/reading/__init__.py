@@ -128,7 +128,10 @@ def read_samples(
 
     Examples
     --------
-    >>> samples = read_samples("pulse.csv", columns="x=time,abs=2,degrees=3")  # doctest: +SKIP
+    >>> x = np.linspace(0, 6, 61)
+    >>> np.savetxt("pulse.txt", np.c_[x, np.exp(-2 * x**2)], header="time I")
+    >>> nutm.read_samples("pulse.txt", columns="x=time,power=I").description
+    'Read column 1 “time” as x, column 2 “I” as |q₀|². The square root ...'
     """
     try:
         table = read_table(file)
