@@ -109,7 +109,8 @@ class Problem(Immutable):
     @cached_property
     def corner_mismatch(self) -> str | None:
         """A sentence for the user if q0 breaks the wall's condition at x = 0."""
-        clash = self.boundary.corner_clash(self.initial)
+        boundary, initial = self.boundary, self.initial
+        clash = boundary.corner_clash(initial) or boundary.corner_drift(initial, self.lam)
         if clash is None:
             return None
         return (

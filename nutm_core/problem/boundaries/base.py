@@ -69,6 +69,10 @@ class Boundary(ABC):
         """How q₀ breaks the condition at x = t = 0, if it does and can be solved all the same."""
         return None
 
+    def corner_drift(self, initial: Profile | Samples, lam: int) -> str | None:
+        """How the condition changes at t = 0 otherwise than the equation makes q₀ change."""
+        return None
+
     @property
     def parameters(self) -> dict[str, Any]:
         """The constants that its formulas name."""
