@@ -8,37 +8,57 @@ from typing import Any
 import numpy as np
 
 from nutm_core.arrays import Array
+from nutm_core.descent.checked import Checked
 from nutm_core.descent.deformation import Deformation
 from nutm_core.descent.interpolation import interpolate
-from nutm_core.descent.tiles import Tile, groups, moved_times
+from nutm_core.descent.patches import solve_patches
+from nutm_core.descent.tiles import Tile, moved_times
 from nutm_core.problem import Problem, SpectralProblem
-from nutm_core.scattering.data import ScatteringData
+from nutm_core.routes import routes
+from nutm_core.scattering.spectrum import Spectrum
 from nutm_core.solution import solve
+from nutm_core.undeformed.checked import line_of
 
 ROUGH = 1e-2  # of the size of q
+LINE_SHARE = 0.03  # of that, for the undeformed line, whose cost hardly depends on it
 SPECTRUM_TOL = 1e-4
 
-_last: dict[Any, tuple[ScatteringData, float, float]] = {}  # a picture and a slice come together
+_last: dict[Any, tuple[Spectrum, float]] = {}  # a picture and a slice come together
 
 
-def _rough_data(problem: Problem | SpectralProblem) -> tuple[ScatteringData, float, float]:
+def _rough_spectrum(problem: Problem | SpectralProblem) -> tuple[Spectrum, float]:
     spectrum = solve(problem, SPECTRUM_TOL, warn=False).spectrum
     size = np.sqrt(np.abs(spectrum._log_tau.values).max()) + 2 * spectrum.poles.imag.sum()
-    tol = ROUGH * min(max(float(size), 1e-10), 1)
-    return spectrum._scattering(tol), tol, spectrum._band_limit(tol)
+    return spectrum, ROUGH * min(max(float(size), 1e-10), 1)
 
 
 def sketch(problem: Problem | SpectralProblem, x: Array, t: Array) -> Array:
     """Rows q and q_x, at vectors x ≥ 0 and t ≥ 0."""
     if problem.key is None or problem.key not in _last:
         _last.clear()
-        _last[problem.key] = _rough_data(problem)
-    (data, tol, limit), t = _last[problem.key], moved_times(x, t)
+        _last[problem.key] = _rough_spectrum(problem)
+    (spectrum, tol), t = _last[problem.key], moved_times(x, t)
+
+    def tile(x: Array, t: Array) -> Checked:
+        deformation = Deformation(spectrum._scattering(tol), Tile.around(x, t), tol)
+        found = interpolate(deformation, x, t)
+        q, qx, error = deformation(x, t) if found is None else found
+        return Checked(q, qx, error.real, "contour")
+
     values = np.empty((2, len(x)), dtype=complex)
     with np.errstate(all="ignore"):  # a breakdown leaves a gap in the picture
-        for tile, band in groups(x, t, limit):
-            points = x[tile], t[tile]
-            deformation = Deformation(data, Tile.around(*points, band), tol)
-            found = interpolate(deformation, *points)
-            values[:, tile] = (deformation(*points) if found is None else found)[:2]
+        line = line_of(spectrum, LINE_SHARE * tol)
+        for route in routes(line, x, t):
+            points = route.points
+            xs, ts = x[points], t[points]
+            if line and route.way == "line":
+                values[:, points] = line(xs, ts)[:2]
+                continue
+            parts = (
+                [(np.arange(len(xs)), tile(xs, ts))]
+                if route.way == "tile"
+                else solve_patches(tile, spectrum._scattering(tol), xs, ts, tol / np.sqrt(ts.max()))
+            )
+            for part, found in parts:
+                values[:, points[part]] = found.q, found.qx
     return np.where(np.isfinite(values), values, np.nan)

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike
 from nutm_core import asymptotics
 from nutm_core.arrays import Array
 from nutm_core.asymptotics import AsymptoticParts, Soliton
-from nutm_core.descent.evaluator import Evaluation, Evaluator
 from nutm_core.descent.stages import Stage, stages
 from nutm_core.errors import AccuracyWarning, CornerWarning, InputError
+from nutm_core.evaluator import Evaluation, Evaluator
 from nutm_core.problem import BoundaryValues, Problem, SpectralProblem
 from nutm_core.scattering.boundary_values import BoundaryValueSpectrum
 from nutm_core.scattering.given import GivenSpectrum

@@ -221,5 +221,6 @@ def test_a_refused_fit_is_not_tried_again(monkeypatch):
     monkeypatch.setattr("nutm_core.scattering.wall.fit", refuse)
     for t in (1, 5):
         with pytest.raises(nutm.AccuracyError, match="too many poles"):
-            solution(1, t)
+            solution.contour(1, t)
     assert len(tries) == 1
+    assert abs(solution(2.5, 0.5) - (0.157862406 + 0.147629412j)) < 1e-8  # this needs no fit

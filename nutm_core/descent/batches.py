@@ -22,7 +22,7 @@ class Batches:
     ) -> None:
         self.family, self.tile, self.weights, self.tol = family, tile, weights, tol
         self.reduction: Reduction | None = None
-        self._samples = int((36 if tile.band else 16) - 5 * np.log10(tol))
+        self._samples = int(16 - 5 * np.log10(tol))
 
     def expect(self, count: int) -> None:
         """Prepare for about this many points in all."""

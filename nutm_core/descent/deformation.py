@@ -13,7 +13,7 @@ import numpy as np
 from nutm_core.arrays import Array
 from nutm_core.descent.batches import Batches
 from nutm_core.descent.landscape import Landscape
-from nutm_core.descent.lenses import Lens, band_lens, close_lens, open_lens
+from nutm_core.descent.lenses import Lens, close_lens, open_lens
 from nutm_core.descent.solitons import exponent, flips, log_factors, log_strengths, pole_weights
 from nutm_core.descent.square import PRIMARY, Leg, Style, place
 from nutm_core.descent.tiles import Tile
@@ -55,13 +55,10 @@ class Deformation:
         self.tol = tol / np.sqrt(max(tile.times[1], 1))
         self.small = max(self.tol / data.log_tau.amplification, 1e-19)
         self.order = int(min(max(7 - np.log10(tol), 9), 18)) + style.extra_order
-        self.centre, self.square = (0.0, 0.0) if tile.upright else place(data, tile, style)
+        self.centre, self.square = (0.0, 0.0) if tile.initial else place(data, tile, style)
         self.land = Landscape(data, tile, self.centre, self.small)
         entries = [entry for entry in data.entries if len(entry.fit.poles)]
-        if tile.band:
-            band = tile.band / style.slope
-            self.lenses = [band_lens(self.land, e, band) for e in entries if e.role == "right"]
-        elif tile.initial:
+        if tile.initial:
             margin = 0.8 / style.square
             self.lenses = [close_lens(self.land, e, margin) for e in entries if e.role != "left"]
         else:

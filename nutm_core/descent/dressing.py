@@ -11,7 +11,7 @@ import numpy as np
 
 from nutm_core.arrays import Array
 from nutm_core.descent.deformation import Deformation
-from nutm_core.descent.solitons import log_factors
+from nutm_core.descent.solitons import darboux, log_factors
 
 CLOSE = 0.01  # of their heights: two poles this near lose digits to each other in the dressing
 NOISE = 4e-15  # in an interpolated row
@@ -75,16 +75,4 @@ class Dressing:
         first, second = np.where(large, small, 1), 1j * (1 + slip) * np.where(large, 1, small)
         top = u * first + v * second
         bottom = u_mirrored.conj() * second - lam * v_mirrored.conj() * first
-        for j, pole in enumerate(z):
-            upper, lower = np.abs(top[j]) ** 2, lam * np.abs(bottom[j]) ** 2
-            scale = -2j * pole.imag / (upper + lower)
-            corner = lam * scale * top[j] * bottom[j].conj()
-            qx = qx - 2j * q * scale * (upper - lower)
-            qx += 4 * corner * (pole.conjugate() - scale * lower)
-            q = q + 2j * corner
-            rest = slice(j + 1, None)
-            share = top[j].conj() * top[rest] + lam * bottom[j].conj() * bottom[rest]
-            share *= scale / (z[rest, None] - pole.conjugate())
-            top[rest] += share * top[j]
-            bottom[rest] += share * bottom[j]
-        return q, qx
+        return darboux(lam, z, q, qx, top, bottom)

@@ -58,12 +58,11 @@ def _local(values: Array, middle: Array, half: Array) -> Array:
 
 
 class Sheet:
-    """The tile itself, in x/t and log t; an upright one in x and t."""
+    """The tile itself, in x/t and log t."""
 
     def __init__(self, tile: Tile, x: Array, t: Array) -> None:
-        self._x, self._t, self._upright = x, t, tile.upright
-        times = tile.times if tile.upright else np.log(tile.times)
-        self._middle, self._half = _halved(*np.array([tile.across, times]).T)
+        self._x, self._t = x, t
+        self._middle, self._half = _halved(*np.array([tile.across, np.log(tile.times)]).T)
         self.is_ray = not self._half[0]
 
     def size(self, lengths: list[int]) -> int:
@@ -72,7 +71,7 @@ class Sheet:
     def nodes(self, lengths: list[int]) -> tuple[Array, Array]:
         axes = (self._middle[d] + self._half[d] * _nodes(lengths[d]) for d in (0, 1))
         across, up = np.meshgrid(*axes, indexing="ij")
-        return (across, up) if self._upright else (across * np.exp(up), np.exp(up))
+        return across * np.exp(up), np.exp(up)
 
     def series(self, samples: Array) -> Array:
         _, n, m = samples.shape
@@ -85,8 +84,7 @@ class Sheet:
     def values(self, series: Array, part: Array | slice) -> Array:
         """The rows at this part of the points."""
         x, t, (_, n, m) = self._x[part], self._t[part], series.shape
-        places = (x, t) if self._upright else (x / t, np.log(t))
-        local = _local(np.stack(places, axis=1), self._middle, self._half)
+        local = _local(np.stack([x / t, np.log(t)], axis=1), self._middle, self._half)
         table = np.ascontiguousarray(np.moveaxis(series, 0, -1)).view(float).reshape(n, -1)
         partial = (_basis(local[:, 0], n).T @ table).reshape(len(x), m, -1)
         second = _basis(local[:, 1], m).T[:, None, :]

@@ -41,12 +41,9 @@ def _shortest(solve: Deformation) -> list[int]:
     """The lengths in x/t and in t to begin with. Fewer might miss a swept pole's exponential."""
     points, (early, late) = solve.swept_points, solve.tile.times
     across, digits = np.array(solve.tile.across)[:, None], -np.log10(solve.tol)
-    if band := solve.tile.band:  # nor a hump as narrow as the band allows
-        seen = np.array([0.8 * band * np.ptp(across), band * band * (late - early)])
-    else:
-        speed = np.abs(across + 4 * points.real).max(axis=0)
-        travel = np.array([np.ptp(across) * (late or 1) + 0 * speed, (late - early) * speed])
-        seen = 2 * np.sqrt((2 * points.imag * travel).max(axis=1, initial=0))
+    speed = np.abs(across + 4 * points.real).max(axis=0)
+    travel = np.array([np.ptp(across) * (late or 1) + 0 * speed, (late - early) * speed])
+    seen = 2 * np.sqrt((2 * points.imag * travel).max(axis=1, initial=0))
     return [int(n) for n in np.maximum(seen, (2 * digits + 4, max(digits, 2) + 4))]
 
 
@@ -88,7 +85,7 @@ class _Interpolant:
 
         leverage, goal = dressing.leverage(rows), max(dressing.deformation.tol, self._rounding)
         kinds, forms = [rows], []
-        if not dressing.deformation.tile.upright:
+        if not dressing.deformation.tile.initial:
             kinds.append(rows.copy())
             kinds[1][: dressing.waves] /= _wave(x, t)
         for demodulated, samples in enumerate(kinds):

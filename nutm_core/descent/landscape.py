@@ -20,7 +20,7 @@ class Landscape:
 
     def __init__(self, data: ScatteringData, tile: Tile, centre: float, small: float) -> None:
         self.data, self.tile, self.centre, self.small = data, tile, centre, small
-        self.delta = data.log_tau.left_of(-np.inf if tile.upright else centre)
+        self.delta = data.log_tau.left_of(-np.inf if tile.initial else centre)
         self._mild = np.abs(self.delta.values).max(initial=0) < MILD
         self._residues: dict[str, tuple[Array, Array]] = {}
 

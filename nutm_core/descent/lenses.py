@@ -181,16 +181,3 @@ def close_lens(land: Landscape, entry: Continued, margin: float) -> Lens:
         return (k.imag <= np.interp(k.real, s, v)) | (k.imag >= v[0])
 
     return Lens(entry, np.concatenate([s + 1j * v, lid[1:]]), [_graded(s + 1j * v), lid], covers)
-
-
-def band_lens(land: Landscape, entry: Continued, band: float) -> Lens:
-    """An arch over |k| < band, outside which the entry is negligible on ℝ and is dropped."""
-    points = entry.singular[0]
-    bad = points[(np.abs(points.real) < band) & (land.residues(entry)[1] > 1)]
-    lanes = geometric(min(bad.imag.min(initial=band) / 5, band / 200), band / 2, LANE)
-    fill = np.linspace(-band, band, 25)
-    s, v = plan(land, entry, FRAMES["right"], fill, lanes, 0, bad, closed=True)
-    path = np.concatenate([[-band], s[1:-1] + 1j * v[1:-1], [band]])
-    if len(s) == 2:
-        path = np.array([-band, 1j * v[0], band])
-    return Lens(entry, path, [path], lambda k: k.imag < np.interp(k.real, path.real, path.imag))

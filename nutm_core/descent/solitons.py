@@ -75,6 +75,28 @@ def pole_weights(lam: int, poles: Array, flipped: Array, strengths: Array) -> Ar
     return np.hstack([size * ~flipped, lam * size.conj() * flipped])
 
 
+def darboux(
+    lam: int, poles: Array, q: Array, qx: Array, top: Array, bottom: Array
+) -> tuple[Array, Array]:
+    """q and q_x after a Darboux transformation for each pole, which adds its soliton.
+
+    (top, bottom) solves the Lax pair of the given q at the poles, a row for each; it is used up.
+    """
+    for j, pole in enumerate(poles):
+        upper, lower = np.abs(top[j]) ** 2, lam * np.abs(bottom[j]) ** 2
+        scale = -2j * pole.imag / (upper + lower)
+        corner = lam * scale * top[j] * bottom[j].conj()
+        qx = qx - 2j * q * scale * (upper - lower)
+        qx += 4 * corner * (pole.conjugate() - scale * lower)
+        q = q + 2j * corner
+        rest = slice(j + 1, None)
+        share = top[j].conj() * top[rest] + lam * bottom[j].conj() * bottom[rest]
+        share *= scale / (poles[rest, None] - pole.conjugate())
+        top[rest] += share * top[j]
+        bottom[rest] += share * bottom[j]
+    return q, qx
+
+
 def pure_solitons(lam: int, poles: Array, strengths: Array, x: Array, t: Array) -> Array:
     """q for residue conditions alone, with `strengths` as from `log_strengths`."""
     q = np.zeros(len(x), dtype=complex)

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from nutm_core.arrays import Array
+from nutm_core.arrays import Array, Function
 from nutm_core.scattering.axis import LogTau
 from nutm_core.scattering.rational import Rational
 from nutm_core.scattering.zeros import blaschke
@@ -138,3 +138,24 @@ class ScatteringData:
     def misfit(self) -> float:
         """The fits' error in q, were the problem linear."""
         return sum(entry.fit.misfit for entry in self.entries) / np.pi
+
+
+@dataclass(frozen=True)
+class PoleFree:
+    """The same data for the undeformed line, where r continues above ℝ without a fit.
+
+    `above` is λr*·B, where B is the Blaschke product over the `poles`: it is analytic there.
+    `log_residues` are the logarithms of c·B′ at the poles. The data ends at x = `length`. r is
+    negligible past |k| = `band`; if that is 0, only an algebraic tail is left past `tail_start`.
+    A value of `above` takes a product of `effort` transfer matrices.
+    """
+
+    lam: int
+    above: Function
+    poles: Array
+    log_residues: Array
+    log_tau: LogTau
+    length: float
+    band: float
+    tail_start: float
+    effort: int

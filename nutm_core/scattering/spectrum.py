@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nutm_core import display
 from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError, InputError
 from nutm_core.scattering.axis import LogTau
-from nutm_core.scattering.data import ScatteringData
+from nutm_core.scattering.data import PoleFree, ScatteringData
 from nutm_core.scattering.rational import NOISE, Rational
 
 
@@ -45,12 +46,17 @@ class Spectrum(ABC):
     poles: Array
     constants: Array
     _log_tau: LogTau
+    _remedy = ""  # advice to add to the cause of a missed tolerance
 
     def __init__(self, lam: int) -> None:
         self.lam = lam
         self._lock = RLock()
         self._notes: list[str] = []
         self._continued: dict[tuple[float, bool], ScatteringData | AccuracyError] = {}
+        self._lines: dict[tuple[float, bool], Any] = {}  # made from `_pole_free`
+
+    def _repr_latex_(self) -> str:
+        return display.spectrum_latex(self)
 
     def __getstate__(self) -> dict[str, Any]:
         return self.__dict__ | {"_lock": None}
@@ -90,13 +96,17 @@ class Spectrum(ABC):
         """∫|q₀|² dx; without q₀, the mass as t → ∞."""
         return self.radiation_mass + self.soliton_mass
 
+    def _until(self, t: float) -> "Spectrum":
+        """A spectrum that gives the same q up to the time t, and perhaps more cheaply."""
+        return self
+
     def _cross_poles(self) -> tuple[Array, Array]:
         """The poles and constants before the imaginary axis is folded away."""
         return self.poles, self.constants
 
-    def _band_limit(self, tol: float) -> float:
-        """The |k| past which r moves q by less than `tol`, or 0 if there is none."""
-        return 0.0
+    def _pole_free(self, tol: float, witness: bool) -> PoleFree | None:
+        """The data for the undeformed line, to an error `tol` in q, if r continues above ℝ."""
+        return None
 
     @abstractmethod
     def _continue(

@@ -15,9 +15,9 @@ import numpy as np
 
 from nutm_core.arrays import Array
 from nutm_core.errors import AccuracyError
-from nutm_core.problem import Dirichlet, Neumann, Problem, Robin
+from nutm_core.problem import Problem, Wall
 from nutm_core.scattering.axis import Axis, LogTau, key, log_tau, winding
-from nutm_core.scattering.data import Continued, FastPole, ScatteringData
+from nutm_core.scattering.data import Continued, FastPole, PoleFree, ScatteringData
 from nutm_core.scattering.initial import InitialSpectrum
 from nutm_core.scattering.jost import SpaceJost
 from nutm_core.scattering.rational import Rational, fit
@@ -34,7 +34,7 @@ FAST = 20.0
 
 
 class WallSpectrum(InitialSpectrum):
-    def __init__(self, problem: Problem, wall: Dirichlet | Neumann | Robin) -> None:
+    def __init__(self, problem: Problem, wall: Wall) -> None:
         super().__init__(problem)
         self._uv = wall.uv
         self._rho = wall.rho if np.isfinite(wall.rho) else 0.0
@@ -104,12 +104,13 @@ class WallSpectrum(InitialSpectrum):
             )
 
     def _band_limit(self, tol: float) -> float:
-        """A tail c/k in r is a jump 2c in q. The band also spans the solitons' wavenumbers."""
+        """The |k| past which r moves q by less than `tol`, or 0 if r has a tail that matters.
+
+        A tail c/k in r is a jump 2c in q.
+        """
         k, r = np.abs(self._axis.points(*LINE)), np.abs(self._axis.along("right", *LINE))
-        felt = k[2 * k * r > tol / self._log_tau.amplification].max(initial=0)
-        if felt > 4 * self._band or not (felt or len(self._zeros)):
-            return 0.0
-        return float(max(k[k > felt].min(), 2 * np.abs(self._zeros).max(initial=0)))
+        felt = k[2 * k * r > tol].max(initial=0)
+        return 0.0 if felt > 4 * self._band else float(k[k > felt].min())
 
     @cached_property
     def _witness(self) -> tuple[Axis, Array, Array]:
@@ -131,6 +132,25 @@ class WallSpectrum(InitialSpectrum):
             left = entry("left", 1 / inner)
         fast = self._fast_pole(self._witness_jost if witness else self._jost, zeros)
         return ScatteringData(self.lam, zeros, c, (entry("right", inner), left), log_tau, fast)
+
+    def _pole_free(self, tol: float, witness: bool) -> PoleFree | None:
+        axis, zeros, c = self._witness if witness else (self._axis, self._zeros, self._constants)
+        above = partial(self._above, self._witness_jost if witness else self._jost, zeros)
+        gaps = zeros[:, None] - zeros + np.eye(len(zeros))
+        slopes = np.log(gaps / (zeros[:, None] - zeros.conj())).sum(axis=1)
+        log_residues = np.log(c + 1e-300) + slopes
+        band, length = self._band_limit(tol), self._initial.length
+        extent = length, band, 2 * self._band, len(self._jost.breaks)
+        return PoleFree(self.lam, above, zeros, log_residues, axis.log_tau(*LINE), *extent)
+
+    def _above(self, jost: SpaceJost, zeros: Array, k: Array) -> Array:
+        """λr*·B. On a grid that is symmetric about iℝ, the three arguments are only two."""
+        points, where = np.unique([k, -k.conj(), k.conj()], return_inverse=True)
+        b, a = jost(points)[:, where.reshape(3, -1)]
+        u, v = self._uv(k)
+        delta = u * a[0] * a[1].conj() + self.lam * v * b[0] * b[1].conj()
+        r_star = (u * (b[2] * a[1]).conj() - v * (b[1] * a[2]).conj()) / delta
+        return self.lam * r_star * blaschke(k, zeros)
 
     def _fast_pole(self, jost: SpaceJost, zeros: Array) -> FastPole | None:
         """On the imaginary axis Δ = 0 says Im z = |ρ|/2 + |ρ|s/(1 − s), with s = λ|b/a|²."""

@@ -1,0 +1,183 @@
+"""q at any set of points: each takes its route, and a miss is given its cause."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from nutm_core.arrays import Array
+from nutm_core.descent.checked import Checked, Scattering, first_deformation, first_goal, solve_tile
+from nutm_core.descent.deformation import Deformation
+from nutm_core.descent.patches import solve_patches
+from nutm_core.descent.tiles import moved_times
+from nutm_core.errors import AccuracyError
+from nutm_core.routes import Route, lens_routes, routes
+from nutm_core.scattering.spectrum import Spectrum
+from nutm_core.threads import one_blas_thread, spread
+from nutm_core.undeformed.checked import line_of, solve_line
+from nutm_core.undeformed.line import Line
+
+MANY = 500  # points, past which tiles are worth a thread each
+CAUSES = {
+    "fit": "no rational function fits the reflection coefficient well enough, because the data is"
+    " rough, or far from the wall for its bandwidth. Smooth it, move it closer, or raise tol",
+    "rounding": "the rounding of the phases x²/4t and 4z²t limits the accuracy. Take a smaller t"
+    " or a larger tol; |q| is better than its phase",
+    "barrier": "the defocusing data is so strong (τ falls to {tau:.0e}) that it magnifies rounding"
+    " errors. Reduce its amplitude or its width, or raise tol",
+    "birth": "Δ, a or d has a real zero (a soliton is being born), and the data had to be changed a"
+    " little to move it. Change the amplitude slightly, or raise tol",
+    "contour": "two independent contours disagree, even after refinement. Raise tol, or simplify"
+    " the data",
+    "data": "the data itself is only good to {doubt:.1e}. Give better data, or raise tol",
+}
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """q, q_x, and the estimated absolute error in q. If that exceeds tol, `cause` says why."""
+
+    q: Array
+    qx: Array
+    error: Array
+    cause: str | None = None
+
+
+Part = tuple[Array, Checked]  # the indices of some points, and their values
+
+
+class Evaluator:
+    """Values from `spectrum` to `tol`, where the data itself leaves an error `doubt` in q."""
+
+    def __init__(self, spectrum: Spectrum, tol: float, doubt: float = 0.0) -> None:
+        self.spectrum, self.tol, self.doubt = spectrum, tol, doubt
+        self._goal = max(tol, 10 * doubt)
+        self.band = 0.0
+
+    @property
+    def _line(self) -> Line | None:
+        return line_of(self.spectrum, first_goal(self._goal))
+
+    def prepare(self) -> None:
+        """What every route needs: the survey, or without one the fits."""
+        with np.errstate(all="ignore"), suppress(AccuracyError, np.linalg.LinAlgError):
+            if line := self._line:
+                _ = line.survey
+            else:
+                self.spectrum._scattering(first_goal(self._goal), witness=True)
+
+    def groups(self, x: Array, t: Array) -> list[Array]:
+        with np.errstate(all="ignore"):
+            return [route.points for route in routes(self._line, x, moved_times(x, t))]
+
+    def deformation(self, x: Array, t: Array, checked: bool) -> Deformation:
+        """The lenses that give q at these points, or unless `checked` the first ones tried."""
+        t = moved_times(x, t)
+        with np.errstate(all="ignore"):
+            if not checked:
+                with suppress(np.linalg.LinAlgError):
+                    return first_deformation(self._scattering(t), x, t, self._goal)
+            return self._tile(x, t)[1]
+
+    def _scattering(self, t: Array) -> Scattering:
+        return self.spectrum._until(float(t.max()))._scattering
+
+    def _tile(self, x: Array, t: Array) -> tuple[Checked, Deformation]:
+        with suppress(np.linalg.LinAlgError):
+            found, deformation = solve_tile(self._scattering(t), x, t, self._goal)
+            if np.isfinite(found.error).all():
+                return found, deformation
+        raise _singular(x, t)
+
+    def _on_line(self, x: Array, t: Array) -> Checked:
+        with suppress(np.linalg.LinAlgError):
+            if np.isfinite((found := solve_line(self.spectrum, x, t, self._goal)).error).all():
+                return found
+        raise _singular(x, t)
+
+    def _along(self, route: Route, x: Array, t: Array) -> Iterator[Part]:
+        points = route.points
+        xs, ts = x[points], t[points]
+        if route.way == "line":
+            yield points, self._on_line(xs, ts)
+        elif route.way == "tile":
+            yield points, self._tile(xs, ts)[0]
+        else:
+            data = self._scattering(ts)(first_goal(self._goal), False)
+            parts = solve_patches(lambda *at: self._tile(*at)[0], data, xs, ts, self._goal)
+            yield from ((points[part], found) for part, found in parts)
+
+    def _attempts(self, route: Route, x: Array, t: Array) -> list[Part]:
+        """The route's values, and then the other way's where it missed or was refused."""
+        parts: list[Part] = []
+        refusal = None
+        try:
+            parts += self._along(route, x, t)
+            missed = np.concatenate([index[found.error > self._goal] for index, found in parts])
+        except AccuracyError as error:
+            refusal, missed = error, route.points
+        if len(missed) and (route.other or refusal):
+            others = (
+                lens_routes(missed, x, t) if route.way == "line" else [Route(missed, "line", False)]
+            )
+            try:
+                for other in others:
+                    parts += self._along(other, x, t)
+            except AccuracyError:
+                if refusal:
+                    raise refusal from None
+        return parts
+
+    def _cause(self, found: Checked) -> str:
+        amplification = self.spectrum._log_tau.amplification
+        if 10 * self.doubt > self.tol and found.error.max() < 1e3 * self.doubt:
+            return CAUSES["data"].format(doubt=self.doubt)
+        if self.spectrum._notes:
+            return CAUSES["birth"]
+        if amplification > 1e3 and found.limit != "fit":
+            return CAUSES["barrier"].format(tau=amplification**-2)
+        return CAUSES[found.limit]
+
+    def __call__(self, x: Array, t: Array) -> Evaluation:
+        """At vectors x and t."""
+        moved = moved_times(x, t)
+        q, qx = np.empty((2, len(x)), dtype=complex)
+        error = np.full(len(x), np.inf)
+
+        def fill(route: Route) -> Counter[str]:
+            """Keep each point's best value, and count the causes of the misses."""
+            # Overflow and breakdown show as non-finite values, which are refused.
+            with np.errstate(all="ignore"):
+                parts = self._attempts(route, x, moved)
+            for index, found in parts:
+                better = found.error + self.doubt < error[index]
+                kept = index[better]
+                q[kept], qx[kept] = found.q[better], found.qx[better]
+                error[kept] = found.error[better] + self.doubt
+            missed = Counter[str]()
+            for index, found in parts:
+                own = error[index] == found.error + self.doubt
+                missed[self._cause(found)] += int((own & (error[index] > self.tol)).sum())
+            return missed
+
+        with one_blas_thread() as threads, np.errstate(all="ignore"):
+            work = routes(self._line, x, moved)
+            causes = sum(spread(fill, work, threads if len(x) > MANY else 1), Counter[str]())
+        if not causes:
+            return Evaluation(q, qx, error)
+        worst = error.argmax()
+        cause = (
+            f"{(error > self.tol).sum()} of {len(x)} values miss the tolerance {self.tol:g},"
+            f" by up to {error[worst]:.1e} at x = {x[worst]:g}, t = {t[worst]:g}:"
+            f" {causes.most_common(1)[0][0]}."
+        )
+        return Evaluation(q, qx, error, cause)
+
+
+def _singular(x: Array, t: Array) -> AccuracyError:
+    return AccuracyError(
+        f"the Riemann–Hilbert problem is singular near x = {x[0]:g}, t = {t[0]:g}: the"
+        " solution may blow up there, or the data is too strong."
+    )

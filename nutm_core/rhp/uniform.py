@@ -1,0 +1,136 @@
+"""Schwarz-symmetric problems on ℝ, sampled at equal steps and solved by FFT.
+
+The jump is upper(s·conj w) · lower(w), as in `symmetric`. A function f(k) = ∫ F(σ) e^(−2ikσ) dσ
+is said to have the *content* F at the *position* σ. C₋ keeps the content at σ > 0, with a minus
+sign, and C₊ the rest. If f is negligible outside the grid and its content spans less than the
+grid's period π/step, the trapezoidal rule gives both without error (compare F. Stenger's sinc
+methods).
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import fft
+
+from nutm_core.arrays import Array, Function
+from nutm_core.rhp.gmres import gmres
+
+KRYLOV_STEPS = 300  # a strong barrier needs a step for each wave in it: about a hundred
+ROUNDING = 2e-15  # of the largest |u|: no residual is smaller
+ROUNDS = 3  # of GMRES and a look at the true residual, from which a preconditioned one drifts
+
+
+@dataclass(frozen=True)
+class UniformGrid:
+    """The points k = (first + j)·π/period, for j below `size`."""
+
+    first: int
+    size: int
+    period: float
+
+    @property
+    def step(self) -> float:
+        return np.pi / self.period
+
+    @cached_property
+    def k(self) -> Array:
+        return (self.first + np.arange(self.size)) * self.step
+
+    def _kernel(self, gaps: Array, length: float) -> Array:
+        """Weights that sum the content between the positions 0 and `length`, at k − gaps."""
+        turn = 2j * length * gaps
+        mean = np.divide(np.expm1(turn), turn, out=np.ones_like(turn), where=turn != 0)
+        return abs(length) / self.period * mean
+
+    def cauchy(self, z: Array, reach: float) -> Array:
+        """The matrix from f to its Cauchy transform at z off ℝ, for no content past `reach`."""
+        gaps = self.k[:, None] - z
+        above = z.imag > 0
+        matrix = np.empty(gaps.shape, dtype=complex)
+        matrix[:, above] = self._kernel(gaps[:, above], reach - self.period)
+        matrix[:, ~above] = -self._kernel(gaps[:, ~above], reach)
+        return matrix
+
+    def projector(self, reach: float) -> Function:
+        """−C₋ on rows of values, for content that ends at `reach`: a Toeplitz matrix."""
+        length = fft.next_fast_len(2 * self.size - 1)
+        lags = fft.fftfreq(length, 1 / length)
+        symbol = fft.fft(self._kernel(-lags * self.step, reach) * (np.abs(lags) < self.size)).real
+
+        def project(f: Array) -> Array:
+            spectrum = fft.fft(f, length)
+            spectrum *= symbol
+            return fft.ifft(spectrum, overwrite_x=True)[:, : self.size]
+
+        return project
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A row for each jump w: u = Φ₁₁ below ℝ, and v = Φ₁₂ above it."""
+
+    w: Array
+    u: Array
+    v: Array
+
+    def __getitem__(self, rows: Array | slice) -> "Solved":
+        return Solved(self.w[rows], self.u[rows], self.v[rows])
+
+
+class UniformProblem:
+    """u = 1 − P(w v) and conj v = sign·P(w conj u), where P = −C₋.
+
+    The content of w must end at `reach`, and begin less than period − 2·reach below 0.
+    """
+
+    def __init__(self, grid: UniformGrid, sign: int, reach: float) -> None:
+        self.grid, self.sign, self._project = grid, sign, grid.projector(reach)
+        self._unit = np.sqrt(grid.step / np.pi)  # from a Euclidean norm to that of the content
+        self.plain_steps = 0  # that GMRES last took without a preconditioner
+
+    def _v(self, w: Array, u: Array) -> Array:
+        return self.sign * self._project(w * u.conj()).conj()
+
+    def _loop(self, w: Array, u: Array) -> Array:
+        return self._project(w * self._v(w, u))
+
+    def _inverse(self, known: Solved, f: Array) -> Array:
+        """The exact inverse of u ↦ u + P(w v) for a jump whose solution is known.
+
+        It is Φ times the Cauchy transform of f·Φ⁻¹, as in the formula of Gohberg and Semencul.
+        """
+        project, source, v_bar = self._project, known.w.conj() * f, known.v.conj()
+        return f + project(project(source * known.u) * v_bar - project(source * v_bar) * known.u)
+
+    def solve(self, w: Array, tol: float, near: Solved | None = None) -> tuple[Solved, Array]:
+        """The solutions and their residuals. Those `near` them are the start and preconditioner.
+
+        That takes about seven steps where a barrier takes a hundred without it.
+        """
+        if near is None:
+            u, self.plain_steps = self._iterate(lambda f: self._loop(w, f), np.ones_like(w), tol, 1)
+            near = Solved(w, u, self._v(w, u))
+        for rounds_left in reversed(range(ROUNDS)):
+            defect = 1 - near.u - self._loop(w, near.u)
+            residual = np.linalg.norm(defect, axis=1) * self._unit
+            size = np.abs(near.u).max()
+            if not rounds_left or residual.max() < 3 * max(tol, ROUNDING * size):
+                break
+            u = near.u + self._correction(w, near, defect, tol, size)
+            near = Solved(w, u, self._v(w, u))
+        return Solved(w, near.u, self._v(w, near.u)), residual
+
+    def _correction(self, w: Array, near: Solved, defect: Array, tol: float, size: float) -> Array:
+        def preconditioned(f: Array) -> Array:
+            guess = self._inverse(near, f)
+            return guess - f + self._loop(w, guess)
+
+        return self._inverse(near, self._iterate(preconditioned, defect, tol, size)[0])
+
+    def _iterate(
+        self, operator: Function, target: Array, tol: float, size: float
+    ) -> tuple[Array, int]:
+        goal = np.full(len(target), max(tol, ROUNDING * size) / self._unit)
+        solution, _, steps = gmres(operator, target, goal, KRYLOV_STEPS)
+        return solution, steps

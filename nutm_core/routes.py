@@ -1,0 +1,113 @@
+"""Which points are solved together, and on which contour.
+
+There are two ways to the same Riemann–Hilbert problem. On the undeformed *line* the cost grows with
+t, but hardly with the data's strength or its distance from the wall. On the *lenses* of steepest
+descent it is the other way round. Each octave of t takes the way that is estimated to be cheaper.
+The choice affects the time, and the values only within their error estimates.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from nutm_core.arrays import Array
+from nutm_core.descent.patches import holds_patches
+from nutm_core.descent.tiles import count_tiles, octaves, tiles
+from nutm_core.undeformed.line import Line, Window
+
+# Costs are in about the seconds that one core takes. These are for data as simple as the paper's:
+# a tile of one point, a tile of many, and the fits.
+POINT, TILE, FITS = 0.006, 0.018, 0.03
+SIMPLE_AREA = 200.0  # of its survey; the cost of lenses grows a little faster than that area
+MANY = 30  # points, from which a tile costs as much as a full one
+MOST_TILES = 150  # past this count, patches take over
+REUSED = 0.1  # the share of the fits' cost that one point bears: more points are likely to follow
+# The line is never quicker than this, so it is not even surveyed for less.
+LEAST_LINE = 0.015
+# After a miss the other way is tried, if it costs at most SECOND_TRY times the first, or CHEAP.
+SECOND_TRY, CHEAP = 1.5, 1.0
+
+Way = Literal["line", "tile", "patches"]
+
+
+@dataclass(frozen=True)
+class Route:
+    """The `points` that take one `way` together. With `other`, the other way may mend a miss."""
+
+    points: Array
+    way: Way
+    other: bool
+
+
+def _difficulty(line: Line) -> float:
+    """How many times dearer than for simple data the lenses are."""
+    barrier = np.log(line.data.log_tau.amplification)  # GMRES needs a step for each wave in it
+    return max(line.survey.area / SIMPLE_AREA, 1) ** 1.4 * max(barrier / 2, 1) ** 1.7
+
+
+def _lens_cost(line: Line, x: Array, t: Array) -> float:
+    count = min(count_tiles(x, t), MOST_TILES)
+    filled = min(len(x) / count / MANY, 1)
+    fits = FITS * (line.survey.area / SIMPLE_AREA) ** 2 * max(filled, REUSED)
+    return count * (POINT + filled * (TILE - POINT)) * _difficulty(line) + fits * (fits > FITS)
+
+
+def lens_routes(points: Array, x: Array, t: Array, other: bool = False) -> Iterator[Route]:
+    """For these `points` of the vectors x and t."""
+    points = points[np.argsort(t[points], kind="stable")]
+    for run in octaves(t[points]):
+        index = points[run]
+        if holds_patches(x[index], t[index]):
+            yield Route(index, "patches", False)
+        else:
+            yield from (Route(index[part], "tile", other) for part in tiles(x[index], t[index]))
+
+
+def routes(line: Line | None, x: Array, t: Array) -> Iterator[Route]:
+    """Each point once, late ones first."""
+    order = np.argsort(t, kind="stable")
+    if line is None:
+        yield from lens_routes(order, x, t)
+        return
+    pending: _Run | None = None
+    for octave in octaves(t[order]):
+        index = order[octave]
+        lenses = _lens_cost(line, x[index], t[index])
+        if lenses < LEAST_LINE and len(x) == 1:
+            yield Route(index, "tile", True)
+            continue
+        window = Window.around(x[index], t[index])
+        run = _Run(index, window, line.cost(window), lenses)
+        if pending is not None:
+            joined = pending.joined(run, line)
+            if joined.line < min(pending.line, pending.lenses) + min(run.line, run.lenses):
+                pending = joined
+                continue
+            yield from pending.routes(x, t)
+        pending = run
+    if pending is not None:
+        yield from pending.routes(x, t)
+
+
+@dataclass(frozen=True)
+class _Run:
+    """Neighbouring octaves, with what each way would cost."""
+
+    points: Array
+    window: Window
+    line: float
+    lenses: float
+
+    def joined(self, earlier: "_Run", line: Line) -> "_Run":
+        window, points = self.window.joined(earlier.window), np.append(earlier.points, self.points)
+        return _Run(points, window, line.cost(window), self.lenses + earlier.lenses)
+
+    def routes(self, x: Array, t: Array) -> Iterator[Route]:
+        cheaper, dearer = sorted([self.line, self.lenses])
+        other = dearer <= max(SECOND_TRY * cheaper, CHEAP)
+        if self.line < self.lenses:
+            yield Route(self.points, "line", other)
+        else:
+            yield from lens_routes(self.points, x, t, other)

@@ -1,0 +1,73 @@
+"""q on the undeformed line with an error estimate.
+
+As for a tile, a witness judges the result. It has its own mesh for the Lax pair, its own poles and
+survey, a wider band, deeper fades, and another grid and panels. It is solved at a few of the times.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nutm_core.arrays import Array
+from nutm_core.descent.checked import FINEST, SAFETY, Checked, first_goal
+from nutm_core.errors import AccuracyError
+from nutm_core.scattering.spectrum import Spectrum
+from nutm_core.undeformed.line import Line, Window
+
+# The witness works to a smaller error, on a wider band, and from a little farther right.
+SHARPER, WIDER, FARTHER = 20.0, 1.15, 0.03
+WITNESS_TIMES = np.array([0, 0.62, 1])  # as shares of the list of times
+WITNESS_PLACES = 200
+# After a miss, a second attempt works to a REFINED share of the first's error, unless it would be
+# over DEARER times as dear.
+REFINED, DEARER = 1 / 300, 1.6
+EPSILON = 2.3e-16
+
+
+def line_of(spectrum: Spectrum, small: float, witness: bool = False) -> Line | None:
+    """The line for an error `small`, if r continues above ℝ. The spectrum keeps it."""
+    with spectrum._lock:
+        if (small, witness) not in spectrum._lines:
+            data, line = spectrum._pole_free(small, witness), None
+            if data is not None and witness:
+                line = Line(replace(data, band=WIDER * data.band), max(small / SHARPER, FINEST / 3))
+            elif data is not None:
+                line = Line(data, small)
+            spectrum._lines[small, witness] = line
+        return spectrum._lines[small, witness]
+
+
+def _attempt(spectrum: Spectrum, x: Array, t: Array, small: float) -> Checked:
+    first, second = line_of(spectrum, small), line_of(spectrum, small, witness=True)
+    if first is None or second is None:
+        raise AccuracyError("r is not known above the real axis.")
+    witness = second.slices(Window.around(x, t), FARTHER)
+    places, times = np.unique(x), np.unique(t)
+    places = places[np.unique(np.linspace(0, len(places) - 1, WITNESS_PLACES).astype(int))]
+    times = np.unique(times[np.rint(WITNESS_TIMES * (len(times) - 1)).astype(int)])
+    probe_x, probe_t = np.meshgrid(places, times)
+    values = first(np.append(x, probe_x), np.append(t, probe_t))
+    (q, qx, known), at_probes = values[:, : len(x)], values[0, len(x) :]
+
+    gap = np.abs(witness(places, times)[0].ravel() - at_probes).max()
+    peak = np.abs(q).argmax()
+    if len(first.data.poles) and t[peak] not in times:  # a soliton may pass between those times
+        gap = max(gap, abs(witness(x[[peak]], t[[peak]])[0, 0, 0] - q[peak]))
+    fastest = max(-witness.layout.low, witness.layout.high)
+    phases = EPSILON * np.abs(q).max() * (2 * fastest * x.max() + 4 * fastest**2 * t)
+    error = SAFETY * gap + known.real + phases + small
+    limit = "rounding" if (phases + known.real).max() > error.max() / 30 else "contour"
+    return Checked(q, qx, np.where(np.isfinite(error), error, np.inf), limit)
+
+
+def solve_line(spectrum: Spectrum, x: Array, t: Array, tol: float) -> Checked:
+    """Values at points with one range of t, refined if need be."""
+    small = first_goal(tol)
+    found = _attempt(spectrum, x, t, small)
+    if found.error.max() <= tol or found.limit == "rounding" or small == FINEST:
+        return found
+    finer, window = max(small * REFINED, FINEST), Window.around(x, t)
+    costs = [line.cost(window) for goal in (small, finer) if (line := line_of(spectrum, goal))]
+    if costs[1] > DEARER * costs[0]:
+        return found
+    return min(found, _attempt(spectrum, x, t, finer), key=lambda one: one.error.max())

@@ -1,0 +1,103 @@
+"""The undeformed line, against closed forms, the time stepper and the lenses."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import nutm_core as nutm
+from nutm_core.checks import exact, time_step
+from nutm_core.descent.checked import first_goal, solve_tile
+from nutm_core.routes import routes
+from nutm_core.undeformed.checked import line_of, solve_line
+from nutm_core.undeformed.times import at_points
+
+X, T = np.linspace(0, 9, 60), np.linspace(0.08, 0.16, 4)[:, None]
+PROBLEMS = {
+    "odd": nutm.Problem("x*exp(-x^2)", -1),
+    "soliton": nutm.Problem("1.9*exp(-(x-5)^2-i*x)", 1),
+    "barrier": nutm.Problem("1.2*exp(-(x-5)^2-i*x)", -1, nutm.Neumann()),
+    "attractive wall": nutm.Problem("0.6*exp(-(x-5)^2)", -1, nutm.Robin(-1.5)),
+}
+CORNERS = {
+    "value": nutm.Problem("1.5*exp(-x^2)", -1),
+    "slope": nutm.Problem("2*exp(-(x-1)^2+i*x)", 1, nutm.Robin(0.7)),
+    "faint": nutm.Problem("x*exp(-x^2) + 1e-7*exp(-x^2)", 1),
+}
+
+
+def on_line(problem, x, t, tol):
+    spectrum = nutm.solve(problem, tol, warn=False).spectrum
+    x, t = (v.ravel() for v in np.broadcast_arrays(x, t))
+    return solve_line(spectrum, x, t, tol), spectrum
+
+
+@pytest.mark.parametrize("name", PROBLEMS)
+def test_it_agrees_with_the_stepper(name):
+    found, _ = on_line(PROBLEMS[name], X, T, 1e-7)
+    stepped = time_step(PROBLEMS[name], X, T, effort=2)
+    assert stepped.error.max() < 1e-7 and found.error.max() < 1e-7
+    assert (np.abs(found.q - stepped.q.ravel()) < found.error + 3 * stepped.error.ravel()).all()
+
+
+@pytest.mark.parametrize("name", PROBLEMS | CORNERS)
+@pytest.mark.parametrize("t", [0.3, 6.0])
+def test_it_agrees_with_the_lenses(name, t):
+    found, spectrum = on_line((PROBLEMS | CORNERS)[name], X, t, 1e-8)
+    assert found.error.max() < 1e-8
+    for column in (0, 23, 59):
+        other, _ = solve_tile(spectrum._scattering, X[[column]], np.array([t]), 1e-8)
+        assert abs(found.q[column] - other.q[0]) < found.error[column] + other.error[0]
+        assert abs(found.qx[column] - other.qx[0]) < 1e-6
+
+
+@pytest.mark.parametrize("name", PROBLEMS | CORNERS)
+def test_it_gives_back_the_initial_data(name):
+    problem = (PROBLEMS | CORNERS)[name]
+    found, _ = on_line(problem, X, 0.0, 1e-8)
+    assert (np.abs(found.q - problem.initial(X)) < found.error).all() and found.error.max() < 1e-8
+
+
+def test_a_breather_is_exact_at_scattered_points():
+    x, t = np.random.default_rng(0).uniform((0, 0), (8, 1.2), (1500, 2)).T
+    found, _ = on_line(nutm.Problem("2*sech(x)", 1, nutm.Neumann()), x, t, 1e-9)
+    assert np.abs(found.q - exact.breather().q(x, t)).max() < found.error.min() < 1e-9
+
+
+def test_a_band_that_is_too_narrow_is_caught_by_the_witness():
+    spectrum = nutm.solve(PROBLEMS["odd"]).spectrum
+    line, t = line_of(spectrum, first_goal(1e-9)), np.full(len(X), 0.1)
+    right = solve_line(spectrum, X, t, 1e-9)
+    line.survey = replace(line.survey, low=line.survey.low / 3, high=line.survey.high / 3)
+    assert np.abs(line(X, t)[0] - right.q).max() > 1e-7
+    mended = solve_line(spectrum, X, t, 1e-9)
+    assert np.abs(mended.q - right.q).max() < mended.error.min() + right.error.min()
+
+
+def test_a_series_in_t_takes_few_times_and_wastes_none():
+    asked = []
+
+    def table(x, t, rate):
+        asked.extend(t)
+        q = np.exp(1j * rate * t[:, None] * (1 + x))
+        return np.array([q, q, 0 * q])
+
+    x, t = (v.ravel() for v in np.meshgrid([0.0, 0.5, 1.0], np.linspace(1, 2, 100)))
+    for rate, most in ((3, 25), (300, 100)):
+        asked.clear()
+        q, _, error = at_points(lambda x, t, rate=rate: table(x, t, rate), x, t, 1e-8, 14)
+        assert len(set(asked)) == len(asked) <= most
+        assert np.abs(q - np.exp(1j * rate * t * (1 + x))).max() <= error.real.max() + 1e-12 < 1e-7
+
+
+def test_routes_hold_each_point_once():
+    random, ways = np.random.default_rng(0), set()
+    line = line_of(nutm.solve(PROBLEMS["soliton"]).spectrum, 1e-8)
+    for _ in range(40):
+        count = random.integers(1, 400)
+        x, t = random.random((2, count)) * 10 ** random.uniform(-2, 5, (2, 1))
+        t *= random.random(count) < 0.9
+        found = list(routes(line, x, t))
+        assert sorted(np.concatenate([route.points for route in found])) == list(range(count))
+        ways |= {route.way for route in found}
+    assert ways == {"line", "tile", "patches"}
