@@ -11,9 +11,10 @@ from numpy.typing import ArrayLike
 
 from nutm_core import rhp
 from nutm_core.arrays import Array, Function
-from nutm_core.descent.stages import Stage
+from nutm_core.descent.stages import Stage, stages
 from nutm_core.errors import InputError
-from nutm_core.problem import BoundaryValues, Problem
+from nutm_core.evaluator import Evaluator
+from nutm_core.problem import Problem
 from nutm_core.rhp.panels import Panels, refine, tail
 from nutm_core.scattering.spectrum import star
 from nutm_core.solution import Solution
@@ -107,12 +108,14 @@ def all_tails(solution: Solution, x: float) -> Convergence:
 
     Its rational fits carry the tails to every order, so that often only their poles are left.
     """
-    solutions = [with_tolerance(solution, tol) for tol in TOLERANCES]
-    contours = [each.contour(x, 0) for each in solutions]
-    return Convergence(
-        np.array([len(contour.nodes) + len(contour.residues) for contour in contours]),
-        np.array([each.evaluate(x, 0, warn=False).q for each in solutions]),
-    )
+    point = np.array([float(x)]), np.zeros(1)
+    counts, values = [], []
+    for tol in TOLERANCES:
+        deformation = Evaluator(solution.spectrum, tol).deformation(*point, checked=True)
+        contour = stages(solution.spectrum, deformation)[-1]
+        counts.append(len(contour.nodes) + len(contour.residues))
+        values.append(deformation(*point)[0, 0])
+    return Convergence(np.array(counts), np.array(values))
 
 
 def _split(pieces: Sequence[rhp.Piece], panels: int) -> Iterator[rhp.Piece]:
@@ -196,7 +199,7 @@ def cross(solution: Solution, x: float, subtract: bool) -> rhp.Problem:
         return lambda k: lam * star(function, k)
 
     up, problem = 1j, solution.problem
-    if isinstance(problem, Problem) and not isinstance(problem.boundary, BoundaryValues):
+    if problem.linearizable:
         # Behind a wall Γ may have poles on the imaginary axis, so its rays lean to the right of
         # them. A zero of a there is then no pole of the solution.
         angles = np.pi / 2 - np.angle([*spectrum.poles, *(p.location for p in residues)])
@@ -219,12 +222,4 @@ def boundary_residual(solution: Solution, t: ArrayLike) -> dict[str, Array]:
         return {}
     boundary, times = solution.problem.boundary, np.asarray(t, dtype=float)
     wall = solution.evaluate(0, times, warn=False)
-    if isinstance(boundary, BoundaryValues):
-        return {
-            "|q − g₀|": np.abs(wall.q - boundary.g0(times)),
-            "|qₓ − g₁|": np.abs(wall.qx - boundary.g1(times)),
-        }
-    if np.isinf(boundary.rho):
-        return {"|q|": np.abs(wall.q)}
-    name = "|qₓ − ρq| / √(1 + ρ²)" if boundary.rho else "|qₓ|"
-    return {name: np.abs(wall.qx - boundary.rho * wall.q) / np.hypot(1, boundary.rho)}
+    return boundary.residuals(times, wall.q, wall.qx)
