@@ -12,6 +12,7 @@ from nutm_core.errors import (
 from nutm_core.problem import (
     BoundaryValues,
     Dirichlet,
+    Driven,
     Formula,
     Neumann,
     Problem,
@@ -34,6 +35,7 @@ __all__ = [
     "BoundaryValues",
     "CornerWarning",
     "Dirichlet",
+    "Driven",
     "Evaluation",
     "Formula",
     "InadmissibleError",

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nutm_core.arrays import Array
-from nutm_core.problem import BoundaryValues, Neumann, Problem, Robin, SpectralProblem
+from nutm_core.problem import BoundaryValues, Driven, Neumann, Problem, Robin, SpectralProblem, Wall
+from nutm_core.problem.boundaries.timed import Timed
 
 NEGLIGIBLE = 1e-13  # of a sum's largest coefficient: what is left of an exact cancellation
 SAME_DATA = 1e-11  # formula texts carry 15 digits
@@ -96,7 +97,7 @@ class Exact:
         for rate, start in zip(rates, self._log_norming, strict=True):
             u = _sum([(-rate.real, variable), (-start.real, "")])
             waves = [_sum([(sign * 1j * rate.imag, variable)]) for sign in (1, -1)]
-            waves = [f"sech({u})" + f"*exp({wave})" * (wave != "0") for wave in waves]
+            waves = [f"sech({u})" if wave == "0" else f"sech({u})*exp({wave})" for wave in waves]
             factors.append(["", f"tanh({u})", *waves])
             turn = np.exp(1j * start.imag)
             scales = np.multiply.outer(scales, [1, -1, turn, 1 / turn])
@@ -133,6 +134,13 @@ class Exact:
         """The half-line problem that it solves: with its wall, or else with its boundary values."""
         return Problem(self.q0, self.lam, self.wall or BoundaryValues(self.g0, self.g1, T))
 
+    def driving(self, wall: Wall, T: float = np.inf) -> Problem:
+        """The half-line problem in which `wall` is driven with what this solution does there."""
+        f = self.g0 if np.isinf(wall.rho) else self.g1
+        if wall.rho and np.isfinite(wall.rho):
+            f += f"{-wall.rho:+.17g}*({self.g0})"
+        return Problem(self.q0, self.lam, Driven(wall, f, T))
+
     def solves(self, problem: Problem | SpectralProblem) -> bool:
         """Whether it has the problem's equation and data, judged on samples."""
         if problem.lam != self.lam:
@@ -143,15 +151,12 @@ class Exact:
             return pure and given == (self.poles, self.constants)
         x, boundary = np.linspace(0, problem.initial.length, 257), problem.boundary
         with np.errstate(all="ignore"):  # a positon may be singular here, and is then no match
-            gaps = [self.q(x, 0) - problem.initial(x)]
-            if isinstance(boundary, BoundaryValues):
-                t = np.linspace(0, boundary.duration, 65)
-                gaps.append(self.q(0, t) - boundary.g0(t))
-            else:
-                q, qx = self._dress(0, np.linspace(0, 10, 65))
-                angle = np.arctan(boundary.rho)
-                gaps.append(np.cos(angle) * qx - np.sin(angle) * q)
-        return all(np.abs(gap).max() <= SAME_DATA * problem.initial.peak for gap in gaps)
+            t = np.linspace(0, boundary.duration if isinstance(boundary, Timed) else 10, 65)
+            at_wall = boundary.residuals(t, *self._dress(0, t))
+            # Of two given values the first decides, and the second may be larger and less exact.
+            gaps = [self.q(x, 0) - problem.initial(x), next(iter(at_wall.values()))]
+            size = max(problem.initial.peak, np.abs(self.q(0, t)).max())
+        return all(np.abs(gap).max() <= SAME_DATA * size for gap in gaps)
 
 
 def _sum(terms: list[tuple[complex, str]]) -> str:
@@ -218,9 +223,9 @@ def _candidates(problem: Problem | SpectralProblem) -> Iterator[tuple[str, Exact
     kind, make = ("soliton", soliton) if problem.lam > 0 else ("positon", positon)
     if {"xi", "eta", "x0"} <= named.keys() and named["eta"] > 0:
         yield kind, make(named["xi"], named["eta"], named["x0"], named.get("phi", 0.0))
-    if not isinstance(problem.boundary, BoundaryValues) and np.isfinite(problem.boundary.rho):
+    if problem.linearizable and problem.wall and np.isfinite(problem.wall.rho):
         # A standing wave has q_x² = η²q² − λq⁴, which at the wall gives η, and then x₀.
-        rho, wall = problem.boundary.rho, complex(problem.initial(np.zeros(1))[0])
+        rho, wall = problem.wall.rho, complex(problem.initial(np.zeros(1))[0])
         square = rho**2 + problem.lam * abs(wall) ** 2
         if wall and square > 0:
             eta = np.sqrt(square)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import erfc, erfcx
 
 from nutm_core.arrays import Array
-from nutm_core.checks.profile import Profile, gauss, points, wall_of
+from nutm_core.checks.scales import Scales, gauss, points, wall_of
 from nutm_core.errors import InputError
 from nutm_core.problem import Problem
 
@@ -33,7 +33,7 @@ def _image(s: Array, t: float, rho: float) -> Array:
     return wave - 2 * np.sqrt(np.pi) * rho * root * image
 
 
-def _slice(problem: Problem, data: Profile, rho: float, x: Array, t: float) -> Array:
+def _slice(problem: Problem, data: Scales, rho: float, x: Array, t: float) -> Array:
     middle = x.max() + 2 * data.bandwidth * t + FADE * np.sqrt(t)
     reach = min(middle + FADE * np.sqrt(t), problem.initial.length)
     panels = reach * ((x.max() + reach) / (2 * t) + 2 * data.bandwidth) / RADIANS + 1
@@ -52,12 +52,34 @@ def _slice(problem: Problem, data: Profile, rho: float, x: Array, t: float) -> A
 
 
 def linear(problem: Problem, x: ArrayLike, t: ArrayLike) -> Array:
-    """The linear solution at broadcast (x, t), for a Dirichlet, Neumann or Robin wall.
+    """The solution of the linear equation with the same data, as a comparison.
 
-    Its cost at a point grows like 1/t, and a tiny t > 0 is refused.
+    Parameters
+    ----------
+    problem : Problem
+        With a Dirichlet, Neumann or Robin wall that is not driven.
+    x, t : array_like
+        Points of the quarter-plane, broadcast against each other.
+
+    Returns
+    -------
+    ndarray
+
+    Raises
+    ------
+    InputError
+        For another boundary, and for a tiny t > 0: the cost at a point grows like 1/t.
+
+    Examples
+    --------
+    >>> from nutm_core.checks import linear
+    >>> print(f"{abs(linear(nutm.Problem('exp(-x^2)', 1, nutm.Neumann()), 0, 1)) ** -4:.6f}")
+    17.000000
     """
     rho, (xs, ts) = wall_of(problem, "the linear solution"), points(x, t)
-    data, q = Profile.of(problem), np.empty(xs.shape, dtype=complex)
+    if not problem.linearizable:
+        raise InputError("the linear solution needs a wall that is not driven", "boundary")
+    data, q = Scales.of(problem), np.empty(xs.shape, dtype=complex)
     for time in np.unique(ts):
         now = xs[ts == time]
         q[ts == time] = _slice(problem, data, rho, now, time) if time else problem.initial(now)

@@ -1,6 +1,7 @@
 """The mass ∫|q|² dx and the energy ∫(|q_x|² − λ|q|⁴) dx + ρ|q(0, t)|² of a solution.
 
-Both are constant behind a Dirichlet, Neumann or Robin wall. Otherwise they flow through x = 0.
+Both are constant behind a Dirichlet, Neumann or Robin wall. Otherwise they flow through x = 0,
+the mass at the rate 2 Im(conj(q) q_x).
 """
 
 from dataclasses import dataclass
@@ -10,8 +11,8 @@ from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
 from nutm_core.arrays import Array
-from nutm_core.checks.profile import Profile, gauss, points
-from nutm_core.problem import BoundaryValues, Dirichlet, Problem, Robin, SpectralProblem
+from nutm_core.checks.scales import Scales, gauss, points
+from nutm_core.problem import Dirichlet, Problem, Robin, SpectralProblem
 from nutm_core.solution import Solution
 
 ORDER = 32
@@ -30,13 +31,16 @@ class Integral:
 
     `outside` is not computed from q. It is the long-time estimate of the radiation that has left
     the range: infinite if the data has no finite energy, and nan for boundary values. `initial` is
-    the value for q₀ itself, and nan for spectral data.
+    the value for q₀ itself, and nan for spectral data. `entered` has come in through the wall, so
+    that inside + outside = initial + entered. It is nan where it is not known: for the energy at a
+    driven wall, and without a wall.
     """
 
     initial: float
     inside: Array
     error: Array
     outside: Array
+    entered: Array
 
 
 @dataclass(frozen=True)
@@ -54,8 +58,7 @@ def _densities(q: Array, qx: Array, lam: int) -> Array:
 
 def _spring(problem: Problem | SpectralProblem) -> float:
     """The coefficient of |q(0, t)|² in the energy."""
-    wall = problem.boundary if isinstance(problem, Problem) else None
-    return wall.rho if isinstance(wall, Robin) else 0.0
+    return problem.wall.rho if isinstance(problem.wall, Robin) else 0.0
 
 
 def _radiated(solution: Solution, k: Array) -> Array:
@@ -108,7 +111,7 @@ def _at(solution: Solution, t: float, extent: float, fastest: float) -> Array:
     edges = np.unique([*np.linspace(0, reach, 17), *marks, *np.linspace(0, extent, 7)])
     inside, error = _integrate(solution, edges, t)
     problem, outside = solution.problem, np.zeros(2)
-    if isinstance(problem, Problem) and isinstance(problem.boundary, BoundaryValues):
+    if isinstance(problem, Problem) and problem.wall is None:
         outside += np.nan
     elif t:
         outside = _beyond(solution, max(reach / (4 * t), 1e-3))
@@ -116,18 +119,42 @@ def _at(solution: Solution, t: float, extent: float, fastest: float) -> Array:
         wall = solution.evaluate(0, t, warn=False)
         inside[1] += rho * abs(wall.q) ** 2
         error[1] += 2 * abs(rho * wall.q) * wall.error
-    pinned = isinstance(problem, Problem) and isinstance(problem.boundary, Dirichlet)
-    if t and pinned and getattr(problem, "corner_mismatch", None):
+    jump = isinstance(problem, Problem) and problem.boundary.corner_clash(problem.initial)
+    if t and jump and isinstance(problem.wall, Dirichlet):
         outside[1] = np.inf
     return np.array([inside, error, outside, [reach, reach]])
 
 
 def conserved(solution: Solution, t: ArrayLike) -> Conserved:
-    """Mass and energy at the times t, by adaptive quadrature of the solution's own q and q_x."""
+    """Mass and energy, by adaptive quadrature of the solution's own q and q_x.
+
+    Parameters
+    ----------
+    solution : Solution
+    t : array_like
+        The times. Each costs some hundreds of values of q.
+
+    Returns
+    -------
+    Conserved
+        An `Integral` for the `mass` and one for the `energy`, over 0 ≤ x ≤ `reach`.
+
+    Raises
+    ------
+    InputError
+        If a time is negative, or past the problem's T.
+
+    Examples
+    --------
+    >>> from nutm_core.checks import conserved
+    >>> solution = nutm.solve(nutm.Problem("sech(x)", 1, nutm.Neumann()), tol=1e-6)
+    >>> print(f"{conserved(solution, 2).mass.inside:.5f}")
+    1.00000
+    """
     times, problem = points(0, t)[1], solution.problem
     extent, initial = EXTENT, np.full(2, np.nan)
     if isinstance(problem, Problem):
-        data = Profile.of(problem)
+        data = Scales.of(problem)
         extent, densities = max(data.support(1e-8), 1), _densities(data.q, data.qx, problem.lam)
         initial = (densities * data.weights).sum(axis=(1, 2))
         initial[1] += _spring(problem) * abs(data.corner[0]) ** 2
@@ -135,4 +162,11 @@ def conserved(solution: Solution, t: ArrayLike) -> Conserved:
     fastest = float(k[_radiated(solution, k) > FAINT].max(initial=0)) + k[0]
     rows = [_at(solution, float(time), extent, fastest) for time in times.ravel()]
     mass, energy = np.reshape(rows, (-1, 4, 2)).T.reshape(2, 4, *times.shape)
-    return Conserved(Integral(initial[0], *mass[:3]), Integral(initial[1], *energy[:3]), mass[3])
+    entered = np.full((2, *times.shape), 0.0 if problem.linearizable else np.nan)
+    if problem.wall and not problem.linearizable:
+        entered[0] = solution.at_wall(times).entered
+    return Conserved(
+        Integral(initial[0], mass[0], mass[1], mass[2], entered[0]),
+        Integral(initial[1], energy[0], energy[1], energy[2], entered[1]),
+        mass[3],
+    )

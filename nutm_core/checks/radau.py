@@ -8,7 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from nutm_core.arrays import Array
-from nutm_core.checks.elements import AT_NODES, TESTED, Mesh, apply
+from nutm_core.checks.elements import AT_NODES, RIGID, TESTED, Mesh, apply
 from nutm_core.errors import AccuracyError
 
 STAGES = 7  # order 13; more stages lose digits in the diagonalization
@@ -40,7 +40,8 @@ class Marcher:
     def _cubic(self, q: Array) -> Array:
         return (q.real**2 + q.imag**2) * q * self._weight
 
-    def advance(self, step: float) -> None:
+    def advance(self, step: float, drive: Array | None = None) -> None:
+        """One step. `drive` is f at its stages, where q = f or q_x − ρq = f at the wall."""
         steady = self._cubic(self.values)
         force = extrapolated = np.repeat(steady, STAGES, axis=1)
         if self._history is not None and step < 1.5 * self._step:
@@ -51,6 +52,8 @@ class Marcher:
             self._step, self._solve = step, self.mesh.solver(_SHIFTS / step)
 
         load = apply(TESTED, force) - 1j * self.mesh.stiffness(self.u)
+        if drive is not None:
+            load[0, :, 0] -= 1j * drive * (-RIGID if self.mesh.rho == RIGID else 1)
         q, before = np.repeat(self.values, STAGES, axis=1), np.inf
         for iteration in range(MOST_ITERATIONS):
             change = _FROM_MODES @ self._solve(_TO_MODES @ load)

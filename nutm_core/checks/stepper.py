@@ -12,10 +12,10 @@ from scipy.special import erfc
 
 from nutm_core.arrays import Array
 from nutm_core.checks.elements import Mesh
-from nutm_core.checks.profile import Profile, points, wall_of
-from nutm_core.checks.radau import Marcher
+from nutm_core.checks.radau import POINTS, Marcher
+from nutm_core.checks.scales import Scales, points, wall_of
 from nutm_core.errors import InputError
-from nutm_core.problem import Problem
+from nutm_core.problem import Driven, Problem
 
 REFINEMENT = 1.4  # of the wavenumbers carried, from run to run; a corner's error then halves
 SAFETY = 2.0  # on the difference of two runs, which is about the finer one's error at a corner
@@ -39,14 +39,48 @@ class Stepped:
     error: Array
 
 
+@dataclass(frozen=True)
+class Data:
+    """The scales of q₀ and of a drive, if there is one, and what they make of q.
+
+    q reaches about `peak`. Its typical `wavenumber` says how fast it spreads, and none past
+    `bandwidth` matters.
+    """
+
+    initial: Scales
+    drive: Scales | None
+    peak: float
+    wavenumber: float
+    bandwidth: float
+
+    @classmethod
+    def of(cls, problem: Problem, last: float) -> "Data":
+        """For times up to `last`."""
+        initial, boundary = Scales.of(problem), problem.boundary
+        peak, wavenumber, bandwidth = problem.initial.peak, initial.wavenumber, initial.bandwidth
+        if not isinstance(boundary, Driven):
+            return cls(initial, None, peak, wavenumber, bandwidth)
+        drive, rho = Scales.of_drive(boundary, last), boundary.wall.rho
+        # A wave of frequency ω has the wavenumber √ω, and a slope f makes a q of about √f at most.
+        size = float(np.abs(drive.q).max())
+        height = size if np.isinf(rho) else min(size / max(rho, 1), 1.5 * np.sqrt(size))
+        rates = [(drive.weights * np.abs(values) ** 2).sum() for values in (drive.qx, drive.q)]
+        frequency = min(np.sqrt(rates[0] / (rates[1] or 1)), drive.bandwidth)
+        return cls(
+            initial,
+            drive,
+            max(peak, 1.5 * height),
+            max(wavenumber, float(np.sqrt(frequency + height**2))),
+            max(bandwidth, 2 * np.sqrt(drive.bandwidth)),
+        )
+
+
 class Run:
     """One resolution: `fineness` scales the wavenumbers that it carries."""
 
-    def __init__(
-        self, problem: Problem, data: Profile, x: Array, t: Array, fineness: float
-    ) -> None:
+    def __init__(self, problem: Problem, data: Data, x: Array, t: Array, fineness: float) -> None:
         self.problem, self.fineness = problem, fineness
-        rho, peak, first, last = wall_of(problem), problem.initial.peak, t.min(), t.max()
+        rho, peak, first, last = wall_of(problem), data.peak, t.min(), t.max()
         waves = max(1.3 * data.bandwidth, 24, 3 * data.wavenumber, 4 * min(-rho, 12))
         self.longest = 16 / (waves * fineness) ** 2
         self.growth = GROWTH / fineness
@@ -55,8 +89,8 @@ class Run:
 
         # Whatever is disturbed where the nonlinearity fades must have no time to come back.
         fade = (3 + 0.5 * data.wavenumber * last) * np.sqrt(fineness)
-        inner = max(x.max(), data.support(1e-2)) + (1 + data.wavenumber * last)
-        self.fade, self.end = fade, max(inner + fade, data.support(1e-11))
+        inner = max(x.max(), data.initial.support(1e-2)) + (1 + data.wavenumber * last)
+        self.fade, self.end = fade, max(inner + fade, data.initial.support(1e-11))
         self.cost = ITERATIONS * (self.end / widest + 30) * last / self.longest
         self.wall = rho, widest, min(widest / 2, 8 * np.sqrt(self.growth * first)), last
 
@@ -77,7 +111,7 @@ class Run:
 
     def values(self, x: Array, t: Array, tol: float) -> Array:
         """q at x of shape (points, neighbours). It also replaces `cost` by the true one."""
-        mesh, initial = self._mesh(), self.problem.initial
+        mesh, initial, boundary = self._mesh(), self.problem.initial, self.problem.boundary
         real = mesh.nodes.imag == 0
         start = np.zeros_like(mesh.nodes)
         start[real] = initial(mesh.nodes[real].real)
@@ -89,37 +123,38 @@ class Run:
             while now < time:
                 turning = self.fineness * np.abs(marcher.values).max() ** 2
                 step = min(float(self.step_at(now)), 0.55 / max(turning, 1e-300), time - now)
-                marcher.advance(step)
+                stages = np.minimum(now + step * POINTS, time)
+                marcher.advance(step, boundary.f(stages) if isinstance(boundary, Driven) else None)
                 now = time if step == time - now else now + step
             q[index] = mesh.evaluate(marcher.u, x[index].ravel()).reshape(-1, x.shape[1])
         self.cost = marcher.work
         return q
 
 
-def _damped(problem: Problem, data: Profile, x: Array, t: Array, step: Array) -> Array:
+def _damped(problem: Problem, data: Data, x: Array, t: Array, step: Array) -> Array:
     """The size of what steps this long have removed: the corner's fast waves, and a bound state.
 
     The wave at (x, t) has k = x/2t and the size 2 (|Bq| + |Bq_t|/k²) / (k |k + iρ| √(4πt)), where
-    B = ∂ₓ − ρ is applied at the corner.
+    Bq = q_x − ρq − f is taken at the corner.
     """
-    rho, (q, qx, qxx, qxxx) = wall_of(problem), data.corner
+    rho, (q, qx, qxx, qxxx) = wall_of(problem), data.initial.corner
     cosine, sine = np.cos(np.arctan(rho)), np.sin(np.arctan(rho))
     qt = qxx + 2 * problem.lam * abs(q) ** 2 * q
     qxt = qxxx + 2 * problem.lam * (2 * abs(q) ** 2 * qx + q**2 * qx.conjugate())
     fastest = np.sqrt(CARRIED / step)
     k = np.maximum(x / (2 * t), fastest)
-    mismatch = abs(cosine * qx - sine * q) + abs(cosine * qxt - sine * qt) / k**2
+    f, ft = data.drive.corner[:2] * (-1 if np.isinf(rho) else cosine) if data.drive else (0, 0)
+    mismatch = abs(cosine * qx - sine * q - f) + abs(cosine * qxt - sine * qt - ft) / k**2
     size = mismatch / (k * np.hypot(k * cosine, sine) * np.sqrt(np.pi * t)) * (k > fastest)
     if rho < 0:
-        state = 2 * abs(q - qx / rho) + 2 * abs(qt - qxt / rho) / rho**2 if rho < -1 else 0
-        felt = state**2 * problem.initial.peak * data.bandwidth / max(-rho, 1) ** 3
+        state = 2 * abs(q - (qx - f / cosine) / rho) if rho < -1 else 0
+        state += 2 * abs(qt - (qxt - ft / cosine) / rho) / rho**2 if rho < -1 else 0
+        felt = state**2 * data.peak * data.bandwidth / max(-rho, 1) ** 3
         size += (-rho > fastest) * (state * np.exp(rho * x) + felt)
     return SAFETY * size
 
 
-def _refine(
-    problem: Problem, data: Profile, x: Array, t: Array, tol: float, budget: float
-) -> Stepped:
+def _refine(problem: Problem, data: Data, x: Array, t: Array, tol: float, budget: float) -> Stepped:
     """Ever finer runs, until two agree or the next would overdraw the budget."""
     probes = x[:, None] + NEIGHBOURS * np.minimum(np.sqrt(t), 1)[:, None]
     run = Run(problem, data, x, t, 1.0)
@@ -132,26 +167,58 @@ def _refine(
         error += _damped(problem, data, x, t, run.step_at(t))
         coarse, spent = fine, spent + run.cost
         if error.max() <= tol or spent + run.cost * REFINEMENT**2.5 > budget:
-            return Stepped(fine[:, 0], error + ROUNDING * problem.initial.peak)
+            return Stepped(fine[:, 0], error + ROUNDING * data.peak)
 
 
 def time_step(
     problem: Problem, x: ArrayLike, t: ArrayLike, tol: float = 1e-10, effort: float = 1.0
 ) -> Stepped:
-    """q at broadcast (x, t) by time stepping, for a Dirichlet, Neumann or Robin wall.
+    """q by direct time stepping, as a comparison.
 
-    It refines until `error` is below `tol` or a few seconds times `effort` are spent, and gives no
-    warning: read `error`. The cost grows like t², and a request far past the effort is refused.
+    It refines until its error is below `tol` or its effort is spent, and gives no warning: read
+    `error`. The cost grows like t².
+
+    Parameters
+    ----------
+    problem : Problem
+        With a Dirichlet, Neumann or Robin wall, which may be driven.
+    x, t : array_like
+        Points of the quarter-plane, broadcast against each other.
+    tol : float, optional
+        The absolute error to aim for.
+    effort : float, optional
+        The work allowed. One is a few seconds.
+
+    Returns
+    -------
+    Stepped
+        `q` and its estimated `error`.
+
+    Raises
+    ------
+    InputError
+        If the problem has no wall, or the request is far past the effort.
+
+    Examples
+    --------
+    >>> from nutm_core.checks import time_step
+    >>> stepped = time_step(nutm.Problem("sech(x)", 1, nutm.Neumann()), 0, 0.5, tol=1e-6)
+    >>> print(f"{abs(stepped.q):.6f}")
+    1.000000
     """
     wall_of(problem)
     xs, ts = points(x, t)
     if not (tol > 0 and 0 < effort < np.inf):
         raise InputError("tol and effort must be positive numbers")
+    if (ts > problem.T).any():
+        raise InputError(f"t = {ts.max():g} is past T = {problem.T:g}, where the drive ends", "t")
     q = np.array(problem.initial(xs.ravel())).reshape(xs.shape)
     error, waiting = np.full(xs.shape, problem.initial.uncertainty), np.array(ts > 0)
-    if not (waiting.any() and problem.initial.peak):
+    if not waiting.any() or not (data := Data.of(problem, ts.max())).peak:
         return Stepped(q[()], error[()])
-    data, budget = Profile.of(problem), effort * BUDGET
+    if isinstance(problem.boundary, Driven):
+        error += problem.boundary.f.uncertainty
+    budget = effort * BUDGET
     cost = Run(problem, data, xs[waiting], ts[waiting], 1.0).cost * (1 + REFINEMENT**3)
     if cost > OVERDRAFT * budget:
         raise InputError(

@@ -1,6 +1,14 @@
 """What is to be solved: immutable, and checked when it is made."""
 
-from nutm_core.problem.boundaries import Boundary, BoundaryValues, Dirichlet, Neumann, Robin, Wall
+from nutm_core.problem.boundaries import (
+    Boundary,
+    BoundaryValues,
+    Dirichlet,
+    Driven,
+    Neumann,
+    Robin,
+    Wall,
+)
 from nutm_core.problem.formula import Formula
 from nutm_core.problem.problems import Problem, SpectralProblem
 from nutm_core.problem.reading import read_samples
@@ -11,6 +19,7 @@ __all__ = [
     "Boundary",
     "BoundaryValues",
     "Dirichlet",
+    "Driven",
     "Formula",
     "Neumann",
     "Problem",

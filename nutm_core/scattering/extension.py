@@ -4,8 +4,8 @@ q for t ≤ T does not depend on what follows. Cutting the values off at T would
 e^(4ik²T)/k that oscillates for ever; a smooth continuation leaves a plain 1/k.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy import linalg
@@ -15,7 +15,8 @@ from nutm_core.arrays import Array, Function
 from nutm_core.rhp.panels import Panels, interpolate, refine, tail
 
 MOST_MODES = 200  # of each sign
-MOST_PANELS = 40  # and two for each unit of time. Detail beyond that counts as noise.
+ORDER = 24
+MOST_PANELS = 32  # made by bisection, and two for each unit of time. Finer detail is noise.
 NOISE = 1e-7  # a flat Legendre tail below this, relative to the data, is taken for noise
 
 
@@ -43,8 +44,21 @@ def _basis(s: Array, modes: int) -> Array:
     return waves * erfc(7 * s - 1.4)[:, None] / 2
 
 
-def tabulate(data: list[Function], end: float, tol: float) -> tuple[list[Function], float]:
-    """Piecewise polynomials for `data` on [0, end], from few calls, and the noise that is left."""
+@dataclass(frozen=True)
+class Table:
+    """A piecewise polynomial with `values` on sorted `panels`, and 0 off them."""
+
+    panels: Panels
+    values: Array
+
+    def __call__(self, t: Array) -> Array:
+        return interpolate(self.panels, self.values, t)
+
+
+def tabulate(
+    data: list[Function], end: float, tol: float, pieces: int = 8
+) -> tuple[list[Table], float]:
+    """`data` on [0, end] from few calls, and the noise that is left. It starts from `pieces`."""
     scale = 1.0
 
     def sample(panels: Panels) -> Array:
@@ -57,20 +71,18 @@ def tabulate(data: list[Function], end: float, tol: float) -> tuple[list[Functio
         last, earlier = tail(values).max(axis=1), tail(values, 6).max(axis=1)
         return (last > tol * scale) & ((last > NOISE * scale) | (last < earlier / 8))
 
-    start = Panels.along(np.linspace(0, end, 9), 24)
-    panels, values, _ = refine(start, sample, unresolved, MOST_PANELS + int(2 * end))
+    start = Panels.along(np.linspace(0, end, pieces + 1), ORDER)
+    panels, values, _ = refine(start, sample, unresolved, pieces + MOST_PANELS + int(2 * end))
     order = np.argsort(panels.start)
-
-    tables: list[Function] = [
-        partial(interpolate, panels[order], v) for v in values[order].swapaxes(0, 1)
-    ]
+    tables = [Table(panels[order], v) for v in values[order].swapaxes(0, 1)]
     noise = tail(values).max(axis=1) * np.minimum(1, np.sqrt(panels.length))
     return tables, float(noise.max())
 
 
-def extend(data: list[Function], T: float, tol: float) -> tuple[list[Extension], float]:
-    """Continuations of `data`, and their largest difference from it on [0, T]."""
-    span = 0.7 * T if T < 1.5 else max(1.05, T / 4)
+def extend(
+    data: Sequence[Function], T: float, tol: float, span: float
+) -> tuple[list[Extension], float]:
+    """Continuations of `data` that end at T + span, and how far they miss it on [0, T]."""
     size = max(np.abs(f(np.linspace(0, T, 200))).max() for f in data)
     best, modes = np.inf, 6
     while True:

@@ -9,8 +9,7 @@ import itertools
 import numpy as np
 
 import nutm_core as nutm
-from nutm_core.checks.profile import Profile
-from nutm_core.checks.stepper import Run
+from nutm_core.checks.stepper import Data, Run
 from tests.benchmarks.fourier import fourier
 from tests.benchmarks.measure import best, cold
 
@@ -28,7 +27,7 @@ def fourier_runs(problem, x, t):
 
 
 def element_runs(problem, x, t):
-    data, ts = Profile.of(problem), np.full(len(x), float(t))
+    data, ts = Data.of(problem, t), np.full(len(x), float(t))
     for fineness in 0.35 * 1.2 ** np.arange(12):
         run = Run(problem, data, x, ts, fineness)
         yield lambda run=run: run.values(x[:, None], ts, ACCURACY / 100)[:, 0]

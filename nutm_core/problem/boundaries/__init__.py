@@ -1,6 +1,7 @@
 """The conditions at x = 0. Each kind is a subclass of `Boundary`, and is imported here."""
 
 from nutm_core.problem.boundaries.base import KINDS, Boundary, boundary_from_dict
+from nutm_core.problem.boundaries.driven import Driven
 from nutm_core.problem.boundaries.values import BoundaryValues
 from nutm_core.problem.boundaries.walls import Dirichlet, Neumann, Robin, Wall
 
@@ -9,6 +10,7 @@ __all__ = [
     "Boundary",
     "BoundaryValues",
     "Dirichlet",
+    "Driven",
     "Neumann",
     "Robin",
     "Wall",

@@ -1,4 +1,4 @@
-"""The scales of the initial data, from which the direct methods choose their grids."""
+"""The scales of q₀ and of a drive, from which the direct methods choose their grids."""
 
 from dataclasses import dataclass
 
@@ -6,9 +6,9 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
-from nutm_core.arrays import Array
+from nutm_core.arrays import Array, Function
 from nutm_core.errors import InputError
-from nutm_core.problem import BoundaryValues, Problem
+from nutm_core.problem import Driven, Problem
 
 ORDER = 24
 RESOLVED = 1e-9  # the last Legendre coefficients on a panel, as a share of the peak
@@ -20,11 +20,11 @@ _TO_LEGENDRE = np.linalg.inv(legendre.legvander(_NODES, ORDER - 1))
 
 def wall_of(problem: Problem, method: str = "time stepping") -> float:
     """The problem's ρ. A direct method takes one condition at the wall, and initial data."""
-    if not isinstance(problem, Problem) or isinstance(problem.boundary, BoundaryValues):
+    if not isinstance(problem, Problem) or problem.wall is None:
         raise InputError(
             f"{method} needs initial data and a Dirichlet, Neumann or Robin wall", "boundary"
         )
-    return float(problem.boundary.rho)
+    return float(problem.wall.rho)
 
 
 def points(x: ArrayLike, t: ArrayLike) -> tuple[Array, Array]:
@@ -49,8 +49,8 @@ def gauss(edges: Array, order: int) -> tuple[Array, Array]:
 
 
 @dataclass(frozen=True)
-class Profile:
-    """q₀ and its slope at the nodes of equal panels that resolve it, and 4 derivatives at x = 0."""
+class Scales:
+    """A function q and its slope on equal panels that resolve it, and 4 derivatives at 0."""
 
     x: Array
     weights: Array
@@ -60,19 +60,30 @@ class Profile:
     corner: Array
 
     @classmethod
-    def of(cls, problem: Problem) -> "Profile":
-        initial, panels = problem.initial, max(problem.initial.length / 2, 2)
-        enough = max(RESOLVED * initial.peak, 10 * initial.uncertainty)
+    def of(cls, problem: Problem) -> "Scales":
+        """Those of q₀."""
+        q0 = problem.initial
+        return cls._resolving(q0, q0.length, max(RESOLVED * q0.peak, 10 * q0.uncertainty))
+
+    @classmethod
+    def of_drive(cls, drive: Driven, end: float) -> "Scales":
+        """Those of f up to the time `end`, with t in the place of x."""
+        f = drive.f
+        return cls._resolving(f, min(end, drive.T), max(RESOLVED * f.peak, 10 * f.uncertainty))
+
+    @classmethod
+    def _resolving(cls, function: Function, length: float, enough: float) -> "Scales":
+        panels = max(length / 2, 2)
         while True:
-            x, weights = gauss(np.linspace(0, initial.length, int(panels) + 1), ORDER)
-            q = initial(x.ravel()).reshape(x.shape)
+            x, weights = gauss(np.linspace(0, length, int(panels) + 1), ORDER)
+            q = function(x.ravel()).reshape(x.shape)
             series = _TO_LEGENDRE @ q.T
             if np.abs(series[-2:]).max() <= enough or panels > MOST_PANELS:
                 break
             panels *= 1.25
-        width = initial.length / len(x)
+        width = length / len(x)
         qx = legendre.legval(_NODES, legendre.legder(series, scl=2 / width))
-        first = _TO_LEGENDRE @ initial(width / 4 * (1 + _NODES))
+        first = _TO_LEGENDRE @ function(width / 4 * (1 + _NODES))
         corner = [legendre.legval(-1, legendre.legder(first, n, scl=4 / width)) for n in range(4)]
         return cls(x, weights, q, qx, width, np.array(corner))
 

@@ -1,0 +1,1 @@
+"""A driven wall: from one boundary value to the other, and to the spectrum."""

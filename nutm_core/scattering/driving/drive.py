@@ -1,0 +1,81 @@
+"""The drive as the march takes it: smooth, and negligible past a known time.
+
+q for t ≤ T does not depend on what follows, so a drive that goes on is faded out after T.
+"""
+
+import numpy as np
+
+from nutm_core.arrays import Array, Function
+from nutm_core.errors import AccuracyError
+from nutm_core.problem import Driven
+from nutm_core.scattering.extension import Table, extend, tabulate
+
+LONGEST = 100.0  # time for which a drive may last
+# A feature that comes this many times its own width after t = 0 makes Γ turn too often to fit.
+LATEST_FEATURE = 300.0
+SHORTEST = 0.01  # time that is marched, even if f is zero
+
+
+def _fade(table: Table, T: float, goal: float) -> tuple[Function, float, float]:
+    """f continued to zero, the time at which it gets there, and its error up to T.
+
+    A slow fade is smooth, but is longer and puts in more mass. It takes its shape from as long a
+    stretch before T, which must be free of sharp features.
+    """
+    span = min(0.7 * T, max(4, T / 4))
+    attempts = []
+    for _ in range(3):
+        (faded,), miss = extend([table], T, goal, span)
+        attempts.append((faded, T + span, miss))
+        if miss < 10 * goal:
+            break
+        span /= 2
+    return min(attempts, key=lambda attempt: attempt[2])
+
+
+class Drive:
+    """f for t ≤ T, to within `miss`, as a function that is below `goal` past `end`.
+
+    `given` is T, or `end` if that comes first. `unit` is the time in which the cubic term turns q
+    by about a radian, where |q₀| is at most `peak`.
+    """
+
+    def __init__(self, boundary: Driven, T: float, peak: float, goal: float) -> None:
+        self.rho = boundary.wall.rho
+        # Robin's f is ρ times the q that it makes, if ρ is large.
+        self._effect = 1 / max(self.rho, 1) if np.isfinite(self.rho) else 1.0
+        floor = goal / self._effect / 10 * min(1, peak + boundary.f.peak * self._effect)
+        length = T if np.isfinite(T) else boundary.duration
+        (table,), noise = tabulate([boundary.f], length, goal / 10, max(8, int(length)))
+        self._f: Function = table
+        self._panels, self.miss = table.panels, noise * self._effect
+        felt = np.abs(table.values) > max(floor, noise)
+        self.given = self.end = float(table.panels.nodes[felt].max(initial=SHORTEST))
+        self._check(felt)
+        if np.isfinite(T) and felt[-1].any():
+            self._f, self.end, miss = _fade(table, T, max(goal / self._effect, noise))
+            self.given, self.miss = T, self.miss + miss * self._effect
+        self.height = max(peak, float(np.abs(table.values).max()) * self._effect)
+        self.unit = 1 / (1 + self.height**2)
+
+    def _check(self, felt: Array) -> None:
+        if self.given > LONGEST:
+            raise AccuracyError(
+                f"the drive lasts until t = {self.given:.3g}, and the limit is {LONGEST:g}. Give a"
+                " smaller T, or let it die out sooner."
+            )
+        lateness = self._panels.start / self._panels.length * felt.any(axis=1)
+        if lateness.max() > LATEST_FEATURE:
+            raise AccuracyError(
+                f"the drive is not smooth, or varies too fast for its length, near t ="
+                f" {self._panels.middle[lateness.argmax()]:.4g}. Only its start may be abrupt:"
+                " smooth a kink or a jump, for example with tanh, or give a smaller T."
+            )
+
+    def __call__(self, t: Array) -> Array:
+        return self._f(t)
+
+    def longest_step(self, now: float, width: float) -> float:
+        """In [now, now + width], no feature of f can hide between the stages of such a step."""
+        met = (self._panels.end > now) & (self._panels.start < now + width)
+        return 2 * float(self._panels.length[met].min(initial=1))

@@ -1,0 +1,252 @@
+"""The missing boundary value, marched in t at the wall alone.
+
+Let (b, a) be the spectral functions of q(·, t), and m its mass. At each k,
+
+    b' = (−4ik² + iλ|g₀|²) b + (2k g₀ + i g₁) a,
+    a' = −λ (2k conj g₀ − i conj g₁) b − iλ|g₀|² a,        m' = 2 Im(conj(g₀) g₁).
+
+The global relation says that b is analytic above ℝ, so its law for large k closes the system:
+
+    g₀ = −(2/π) ∫ b dk                       (Neumann and Robin)
+    g₁ = (4i/π) ∫ k (b − g₀a/(2ik)) dk       (Dirichlet)
+
+Both are principal values at infinity. The second cancels badly at large k, so the difference in
+it is computed directly, and b from that.
+
+With nodes on a `Path` these are stiff ordinary differential equations. Radau collocation solves
+them, on steps that resolve both boundary values and whatever is on its way to the wall.
+"""
+
+from bisect import bisect
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from nutm_core.arrays import Array
+from nutm_core.errors import AccuracyError
+from nutm_core.pacing import checkpoint
+from nutm_core.scattering.driving.drive import Drive
+from nutm_core.scattering.driving.path import Path
+from nutm_core.scattering.jost import _radau as radau
+
+MOST_ITERATIONS = 30
+MOST_WORK = 1.5e6  # iterations times nodes: a few seconds
+MOST_MASS = 40.0  # that a drive may put in
+# Defocusing, a grows like e^(∫|q| dx) and magnifies every error. Past this little of q is left.
+MOST_GROWTH = 1e6
+SHORTEST = 1e-14  # step, at an abrupt start
+ROUNDING = 2e-15  # of a sum over the path, against its terms
+KEPT = 4  # widths whose matrices are kept
+SINGULAR = 1e-5  # a first step this short, against the usual one, marks a jump at the corner
+SIDES = np.array([[1], [-1]])
+
+
+@cache
+def _to_legendre(stages: int) -> Array:
+    """From values at the Radau nodes, a row, to Legendre coefficients."""
+    return np.linalg.inv(legendre.legvander(2 * radau(stages)[0] - 1, stages - 1)).T
+
+
+def _tail(values: Array) -> Array:
+    return np.abs(values @ _to_legendre(values.shape[-1])[:, -2:]).max(axis=-1)
+
+
+@dataclass(frozen=True)
+class Steps:
+    """A function of t with the Legendre `series` of each step, a row each, between `breaks`."""
+
+    breaks: Array
+    series: Array
+
+    def __call__(self, t: Array) -> Array:
+        step = (np.searchsorted(self.breaks, t, side="right") - 1).clip(0, len(self.series) - 1)
+        local = 2 * (t - self.breaks[step]) / np.diff(self.breaks)[step] - 1
+        return legendre.legval(local, self.series[step].T, tensor=False)
+
+
+@dataclass(frozen=True)
+class Marched:
+    """g₀, g₁ and the mass that has entered, until the drive has ended.
+
+    `last` has b and a at that time, and `seen` at each of the times that were asked for, in the
+    form that `path.above` takes.
+    """
+
+    g0: Steps
+    g1: Steps
+    mass: Steps
+    path: Path
+    last: Array
+    seen: tuple[Array, ...]
+
+    @property
+    def breaks(self) -> Array:
+        return self.g0.breaks
+
+
+@dataclass(frozen=True)
+class _Step:
+    """Values at the stages, the last axis. Those of b and a have axes for the node and for ±k."""
+
+    g0: Array
+    g1: Array
+    mass: Array
+    b: Array
+    a: Array
+    noise: float
+
+
+class _Stepper:
+    def __init__(self, drive: Drive, lam: int, path: Path, stages: int, goal: float) -> None:
+        self.drive, self.lam, self.path, self.goal = drive, lam, path, goal
+        self.fractions, self.integral = radau(stages)
+        self.b, self.a = path.start.transpose(0, 2, 1)
+        self.mass, self.work = 0.0, 0
+        self._kept: dict[tuple[float, int], Array] = {}
+
+    def _inverses(self, width: float, count: int) -> Array:
+        """At each node, the matrix that makes −4ik²b implicit. It acts on rows of stages."""
+        if (width, count) not in self._kept:
+            turns = 4j * width * self.path.k[:count, None, None] ** 2
+            system = np.eye(len(self.integral)) + turns * self.integral.T
+            self._kept[width, count] = np.linalg.inv(system)
+            if len(self._kept) > KEPT:
+                del self._kept[next(iter(self._kept))]
+        return self._kept[width, count]
+
+    def solve(self, f: Array, width: float, level: int, guess: complex) -> _Step | None:
+        """One step by fixed-point iteration, or None if that does not converge.
+
+        The stiff term is implicit. So is the missing value, with a frozen in its coefficient:
+        its effect on itself is of the order of m√width, or ρ√width, and need not be small.
+        """
+        lam, rho, weights = self.lam, self.drive.rho, self.path.weights[level][:, None, None]
+        count, integral = len(weights), width * self.integral.T + 0j
+        k, dirichlet = self.path.k[:count, None, None] * SIDES, np.isinf(rho)
+        inverses = self._inverses(width, count)
+        b_start, a_start = self.b[:count, :, None], self.a[:count, :, None]
+
+        def integrated(values: Array) -> Array:
+            return (values.reshape(2 * count, -1) @ integral).reshape(values.shape)
+
+        # b is rest + leading·g₀a. Far out that takes the term 2k g₀a from the equation for b.
+        far = np.abs(k) > 1
+        leading, direct = far / (2j * k), ~far * 2 * k
+        if dirichlet:
+            of_rest, of_product = 4j / np.pi * weights * k, -2 / np.pi * weights * ~far
+            entering = 1j * a_start
+        else:
+            of_rest = -2 / np.pi * weights * np.ones_like(k)
+            of_product, entering = of_rest * leading, (2 * k + 1j * rho) * a_start
+        of_rest, of_product = of_rest.ravel(), of_product.ravel()
+        on_itself = (of_rest.reshape(k.shape) * entering).sum(axis=(1, 2))
+        implicit = np.linalg.inv(np.eye(len(f)) - integral @ np.tensordot(on_itself, inverses, 1))
+
+        missing, before = np.full(len(f), guess, dtype=complex), np.inf
+        b, a = b_start + 0 * f, a_start + 0 * f
+        g0, g1 = (f, missing) if dirichlet else (missing, rho * missing + f)
+        for iteration in range(MOST_ITERATIONS):
+            checkpoint()
+            self.work += count
+            turning, product = 1j * lam * (g0 * g0.conj()), g0 * a
+            slow = leading * product
+            forcing = turning * b + direct * product + 1j * g1 * a
+            rest = (b_start - slow + integrated(forcing)) @ inverses
+            rows = rest.reshape(2 * count, -1)
+            found = of_rest @ rows + of_product @ product.reshape(rows.shape)
+            change = (found - missing) @ implicit
+            missing = missing + change
+            b = rest + slow + entering * (change @ integral @ inverses)[:, None]
+            g0, g1 = (f, missing) if dirichlet else (missing, rho * missing + f)
+            coupling = k * (-2 * lam * g0.conj()) + 1j * lam * g1.conj()
+            a = a_start + integrated(coupling * b - 1j * lam * (g0 * g0.conj()) * a)
+            size = np.abs(change).max()
+            if not iteration:
+                noise = ROUNDING * (np.abs(of_rest) @ np.abs(rows)).max()
+            elif size < max(self.goal / 10, noise) or (before <= size < 30 * noise):
+                mass = self.mass + 2 * (g0.conj() * g1).imag @ integral.real
+                return _Step(g0, g1, mass, b, a, max(noise, size * (before <= size)))
+            elif iteration > 3 and not size < before:
+                break
+            before = size
+        return None
+
+    def excess(self, step: _Step, end: float) -> float:
+        """How many times the step's error is over the goal.
+
+        Steps that end early count for less: Radau's rule keeps the integral of what it does not
+        resolve, and a later q feels no more than that.
+        """
+        early = min(1, end / self.drive.unit)
+        errors = [_tail(step.g0) * early, _tail(step.g1) * early**1.5]
+        allowed = self.goal + 3 * step.noise * (1 + abs(np.nan_to_num(self.drive.rho, posinf=0)))
+        if len(nodes := self.path.incoming):
+            waves = _tail(step.b[nodes, 0]) * np.abs(self.path.weights[0][nodes])
+            errors.append(waves.sum() * early / 30)
+        return float(max(errors) / allowed)
+
+    def check(self, now: float) -> None:
+        """Refuse a drive that is past a limit at the time `now`."""
+        if self.mass > MOST_MASS and now <= self.drive.given:
+            cause = f"it has put in a mass of {self.mass:.3g}, and the limit is {MOST_MASS:g}"
+        elif np.abs(self.a).max() > MOST_GROWTH:
+            cause = f"what it has put in is a barrier that magnifies errors {MOST_GROWTH:g} times"
+        elif self.work > MOST_WORK:
+            cause = "the missing boundary value has taken too many steps"
+        else:
+            return
+        when = f"by t = {now:.3g}" if now <= self.drive.given else "as it is faded out after T"
+        raise AccuracyError(
+            f"the drive is too strong for its length: {when} {cause}. Weaken it, or give a T below"
+            f" {0.75 * min(now, self.drive.given):.2g}."
+        )
+
+    def accept(self, step: _Step) -> None:
+        self.b, self.a, self.mass = step.b[..., -1], step.a[..., -1], step.mass[-1]
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """Steps of `unit` times a power of two, with so many `stages`."""
+
+    unit: float
+    stages: int
+
+
+def march(
+    drive: Drive, lam: int, path: Path, mesh: Mesh, goal: float, times: Sequence[float] = ()
+) -> Marched:
+    """Both boundary values to about `goal`. b and a are kept at the sorted `times`."""
+    stepper, to_legendre = _Stepper(drive, lam, path, mesh.stages, goal), _to_legendre(mesh.stages)
+    breaks, rows, seen = [0.0], [], list[Array]()
+    width, level, guess = mesh.unit, len(path.weights) - 1, 0j
+    while (now := breaks[-1]) < drive.end:
+        while width > drive.longest_step(now, width):
+            width /= 2
+        # A jump at the corner leaves terms in log k, which only the farthest tail can ignore.
+        singular = now and breaks[1] < SINGULAR * mesh.unit
+        needed = level if singular else min(level, path.level(max(now, width / 16)))
+        step = stepper.solve(drive(now + width * stepper.fractions), width, needed, guess)
+        excess = stepper.excess(step, now + width) if step else np.inf
+        stepper.check(now)
+        if step is None or (excess > 1 and width > SHORTEST * mesh.unit):
+            # At an abrupt start the error falls only like the width itself.
+            width /= 2 if now or step is None else 2 ** np.ceil(np.log2(excess) / 2 + 1)
+            continue
+        stepper.accept(step)
+        breaks.append(now + width)
+        rows.append([step.g0, step.g1, step.mass])
+        for time in times[len(seen) : bisect(times, now + width)]:
+            series = np.array([step.b, step.a]) @ to_legendre
+            seen.append(legendre.legval(2 * (time - now) / width - 1, series.T).transpose(2, 0, 1))
+        level, guess = needed, (step.g1 if np.isinf(drive.rho) else step.g0)[-1]
+        # Doubling a step multiplies its error by up to 2^stages, and mostly by far less.
+        if excess < 2.0 ** (-0.6 * mesh.stages) or width > now / 2:
+            width *= 2
+    g0, g1, mass = np.array(rows).swapaxes(0, 1) @ to_legendre
+    steps = partial(Steps, np.array(breaks))
+    last = np.array([stepper.b.T, stepper.a.T])
+    return Marched(steps(g0), steps(g1), steps(mass.real), path, last, tuple(seen))

@@ -1,0 +1,160 @@
+"""The path in k on which b and a are followed in time, with its quadrature.
+
+It is symmetric about 0, and its right half runs below ℝ, where e^(−4ik²t) decays:
+
+1. from 0 down a ray, until it is as deep as the growth of q₀'s b below ℝ allows;
+2. along at that depth, to where b and a have become polynomials in 1/k;
+3. down a ray again, on which those polynomials stand for them;
+4. through infinity, as one panel in the variable 1/k, the *tail*, that joins the left half.
+
+With q₀ = 0 the first three are one ray. A panel is about twice as long as it is deep, since ℝ is
+where the integrands stop being bounded.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from nutm_core.arrays import Array, Function
+from nutm_core.errors import AccuracyError
+from nutm_core.rhp.cauchy import cauchy_transform
+from nutm_core.rhp.panels import Panels
+from nutm_core.scattering.jost import SpaceJost
+
+STRIDE = 1.8  # a panel's length over the depth of its start
+DIGITS_PER_NODE = 0.85  # what each node of such a panel adds to Gauss quadrature
+GROWTH = 100.0  # how far b may grow below ℝ: rounding errors grow with it
+DEGREE = 22  # of the polynomials in 1/k
+CLEAR = 6.0  # depths between their pole, at Re k = 0, and where they are first used
+PROBES = 120  # points that test them, enough to see a packet with a fast carrier
+ROUNDING = 3e-12  # of k·b and k·(a − 1)
+MOST_PANELS = 160  # along ℝ; the march then takes several seconds
+LEVELS, LEVEL = 3, 30.0  # tails, each this much farther out, for the first instants
+DECAYED = 30.0  # a tail serves once e^(−4ik²t) is below e^(−DECAYED) on it
+
+
+def _depth(q0: Function, length: float) -> float:
+    """The largest d for which q₀e^(2dx), and with it b at Im k = −d, stays within GROWTH."""
+    x = np.linspace(0, length, 400)[1:]
+    size = np.abs(q0(x))
+    # Past the data's end its rounding errors, 1e-16 of its peak, grow just as well.
+    room = np.log(GROWTH / np.maximum(size / (size.max() or 1), 1e-4))
+    return float((room / (2 * x)).min())
+
+
+def _polynomials(jost: SpaceJost, start: float, depth: float) -> tuple[Array, float]:
+    """Legendre series of w·b and w·(a − 1) in 2·start/w − 1, and their error, on the half-line
+    k = w − i·depth with w > start."""
+    u = np.sin(np.pi / 2 * (np.arange(PROBES) + 1.5) / (PROBES + 1)) ** 2
+    values = (jost(start / u - 1j * depth) - [[0], [1]]).T * (start / u)[:, None]
+    # Far out, rounding in a is magnified by w, and counts for less.
+    weight = np.minimum(1, 30 * u)[:, None]
+    matrix = legendre.legvander(2 * u - 1, DEGREE) * weight
+    series = np.linalg.lstsq(matrix, values * weight)[0]
+    return series, float(np.abs(matrix @ series - values * weight).max())
+
+
+@dataclass(frozen=True)
+class InitialValues:
+    """b and a of q₀ wherever the path needs them. Past Re k = `turn` they are `series`."""
+
+    jost: SpaceJost
+    depth: float
+    turn: float
+    series: Array
+
+    @classmethod
+    def of(cls, jost: SpaceJost, q0: Function, band: float, goal: float) -> "InitialValues":
+        """`band` is a wavenumber past which b and a are surely smooth."""
+        depth, turn = _depth(q0, jost.breaks[-1]), 2 * band
+        series, error = _polynomials(jost, turn, depth)
+        allowed = max(goal, ROUNDING * max(1, np.abs(series).max()), 3 * min(error, 1e-9))
+        while error <= allowed and turn > CLEAR * depth:
+            nearer, miss = _polynomials(jost, turn / 1.2, depth)
+            if miss > allowed:
+                break
+            turn, series = turn / 1.2, nearer
+        if error > allowed or turn > MOST_PANELS * STRIDE * depth:
+            raise AccuracyError(
+                "q0 is too rough, or too far from the wall for its bandwidth, to go with a driven"
+                " wall. Smooth it, move it closer, or raise tol."
+            )
+        return cls(jost, depth, turn, series)
+
+    def __call__(self, k: Array) -> Array:
+        far = k.real > self.turn
+        values = np.empty((2, len(k)), dtype=complex)
+        values[:, ~far] = self.jost(k[~far])
+        w = k[far] + 1j * self.depth
+        values[:, far] = legendre.legval(2 * self.turn / w - 1, self.series) / w + [[0], [1]]
+        return values
+
+
+def _vertices(first: float, depth: float, turn: float, angle: float, far: float) -> Array:
+    """Those of the right half, from 0 to beyond |k| = `far`."""
+    down = np.exp(-1j * angle)
+    vertices = [0j, min(first, depth) * down]
+    while abs(vertices[-1]) < far:
+        last = vertices[-1]
+        step = STRIDE * -last.imag
+        ahead = last + step * down
+        if last.real < turn and -ahead.imag > depth:
+            ahead = ahead.real - 1j * depth
+        vertices.append(ahead)
+    return np.array(vertices)
+
+
+class Path:
+    """Nodes `k` on the right half, from the origin outwards.
+
+    An integral from 0 to ∞ at some level uses the panels up to that level's tail, and the tail.
+    The nodes are in the order of the levels, so that those of the lower ones come first.
+    """
+
+    def __init__(
+        self, initial: InitialValues | None, first: float, far: float, angle: float, goal: float
+    ) -> None:
+        """The first panel is `first` long, and the nearest tail begins near |k| = `far`."""
+        depth, turn = (initial.depth, initial.turn) if initial else (np.inf, 0.0)
+        far = max(far, 4 * turn)
+        ends = far * LEVEL ** np.arange(LEVELS)
+        vertices = _vertices(first, depth, turn, angle, ends[-1])
+        order = 2 * int(np.ceil(-np.log10(goal) / DIGITS_PER_NODE / 2))
+        panels, counts = Panels.along(vertices, order), np.searchsorted(np.abs(vertices), ends)
+        tails = [Panels.along([-1 / vertices[n], 1 / vertices[n]], order) for n in counts]
+        nodes, self.weights = [], []
+        ordinary = np.zeros(0, dtype=complex)
+        for begin, end, tail in zip([0, *counts[:-1]], counts, tails, strict=True):
+            u, du = (part[0, order // 2 :] for part in (tail.nodes, tail.weights))
+            nodes += [panels.nodes[begin:end].ravel(), 1 / u]
+            ordinary = np.append(ordinary, panels.weights[begin:end])
+            self.weights.append(np.append(ordinary, du / u**2))
+            ordinary = np.append(ordinary, 0 * u)
+        self.k = np.concatenate(nodes)
+        self._levels = [(panels[:n], tail) for n, tail in zip(counts, tails, strict=True)]
+        self._onsets = DECAYED / (-4 * (vertices[counts] ** 2).imag)
+        self.start = np.zeros((2, 2, len(self.k)), dtype=complex)
+        self.start[1] = 1
+        if initial:
+            self.start = initial(np.append(self.k, -self.k)).reshape(2, 2, -1)
+        # Waves that are still to reach the wall are carried by these nodes.
+        self.incoming = np.flatnonzero(self.k.real < turn)
+
+    def level(self, t: float) -> int:
+        """The nearest tail that serves at the time t."""
+        return min(int((self._onsets > t).sum()), LEVELS - 1)
+
+    def above(self, values: Array, k: Array) -> Array:
+        """b and a at points above the path, by Cauchy's formula, from their `values` at the nodes
+        up to some level: an array over (b, a), over (k, −k) and over the nodes."""
+        level = [len(weights) for weights in self.weights].index(values.shape[-1])
+        panels, tail = self._levels[level]
+        used, count = self.weights[level] != 0, panels.nodes.size
+        right, left = (values[:, side, used].T - [0, 1] for side in (0, 1))
+        total = cauchy_transform(panels, right[:count], k)
+        total -= cauchy_transform(panels, left[:count], -k)
+        # With u = 1/s, f(s) ds/(s − k) is (f/u) du/(u − 1/k)/k, and the tail runs backwards.
+        on_tail = np.concatenate([left[count:][::-1], right[count:]]) / tail.nodes.T
+        total -= cauchy_transform(tail, on_tail, 1 / k) / k[:, None]
+        return (total + [0, 1]).T

@@ -1,0 +1,244 @@
+"""The spectrum for a driven wall.
+
+The march gives the missing boundary value while the drive lasts, and `DrivenJost` turns it into
+the A and B of all time. From there on the problem is that of two given boundary values, and one
+Riemann–Hilbert problem serves during the drive and for ever after. Its d is the wall's Δ for what
+the drive has left behind.
+"""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from nutm_core.arrays import Array
+from nutm_core.errors import AccuracyError
+from nutm_core.problem import Driven, Problem
+from nutm_core.scattering.axis import FLOOR
+from nutm_core.scattering.driving.births import RunningDelta, Zeros, find_births
+from nutm_core.scattering.driving.drive import Drive
+from nutm_core.scattering.driving.jost import DrivenJost
+from nutm_core.scattering.driving.march import Marched, Mesh, march
+from nutm_core.scattering.driving.path import InitialValues, Path
+from nutm_core.scattering.jost import ORDER, SpaceJost
+from nutm_core.scattering.quadrant import QuadrantSpectrum
+from nutm_core.scattering.spectrum import Spectrum, of_k, star
+
+SHARE = 1 / 300  # of the tolerance, that the march works to: ten times finer than the first fits
+GOALS = 1e-13, 1e-7  # below is rounding; above, the poles would be poor and little time saved
+MILD = 10.0  # a growth of a that needs no finer march
+FAR = 40.0  # where the path's first tail begins, for each unit of |q|: far past every wave
+# Γ takes about two poles to fit for each panel of its samples. Past the first count early times
+# are worth a spectrum of their own, and past the second a fit would take minutes.
+MANY_PANELS, MOST_PANELS = 85, 260
+ON_AXIS = 1e-7  # a zero of Δ with a smaller real part counts as imaginary
+DEEPEST = 0.3  # below ℝ, for the zeros as t runs
+
+
+@dataclass(frozen=True)
+class Style:
+    """Free choices in the march: the path's angle below ℝ, and the steps."""
+
+    angle: float
+    mesh: Mesh
+    order: int
+
+
+PRIMARY = Style(np.pi / 6, Mesh(0.5, 14), ORDER)
+WITNESS = Style(np.pi / 7, Mesh(0.6, 15), ORDER + 1)
+
+
+class DrivenSpectrum(QuadrantSpectrum):
+    """a, b and γ are those of q₀. Δ, r, τ and the masses describe what the drive leaves behind.
+
+    `poles` has the solitons of q₀ that move to the wall, and all that finally stay in x > 0. For
+    finite T, the drive is the one that is faded out after T.
+    """
+
+    _time: DrivenJost
+    _remedy = "A shorter, weaker or slower drive helps too."
+
+    def __init__(self, problem: Problem, boundary: Driven, tol: float, T: float) -> None:
+        super().__init__(problem)
+        self._problem, self._boundary, self._wall = problem, boundary, boundary.wall
+        self._tol = max(tol, self._initial.uncertainty, boundary.f.uncertainty)
+        self._goal = float(np.clip(SHARE * self._tol, *GOALS))
+        self._drive = Drive(boundary, T, self._initial.peak, self._goal)
+        self._goal = max(self._goal, self._drive.miss / 10)
+        self._time = self._time_part(self._jost, PRIMARY)
+        growth = np.abs(self._time.marched.last).max()
+        if self.lam < 0 and growth > MILD:
+            self._goal = max(self._goal / growth, GOALS[0])
+            self._drive = Drive(boundary, T, self._initial.peak, self._goal)
+            self._time = self._time_part(self._jost, PRIMARY)
+
+        breaks, g0 = self._time.marched.breaks, self._time.marched.g0
+        step = np.diff(breaks)[breaks[1:] > self._drive.unit / 4].min(initial=PRIMARY.mesh.unit)
+        with np.errstate(all="ignore"):  # the search for zeros may stray out of the quadrant
+            self._find_spectrum(step, np.abs(g0(breaks)).max(), max(self._goal, FLOOR))
+        self._check_trace_formula()
+
+        # At k = i|ρ|/2 Δ may vanish though nothing is there: a bound state that is not excited.
+        idle = np.abs(self.poles - 0.5j * min(abs(self._wall.rho), 1e300)) < ON_AXIS
+        idle &= np.abs(self.constants) < max(self._goal, 1e-11)
+        self.poles, self.constants = self.poles[~idle], self.constants[~idle]
+
+    def _march(self, jost: SpaceJost, style: Style, times: Sequence[float] = ()) -> Marched:
+        drive, initial = self._drive, None
+        if self._initial.peak:
+            initial = InitialValues.of(jost, self._initial, self._band, self._goal)
+        # On the first panel e^(−4ik²t) turns by a sixteenth of a radian.
+        first, far = 1 / (8 * np.sqrt(drive.end)), FAR * max(1, drive.height)
+        path = Path(initial, first, far, style.angle, self._goal)
+        return march(drive, self.lam, path, style.mesh, self._goal, times)
+
+    def _time_part(self, jost: SpaceJost, style: Style) -> DrivenJost:
+        return DrivenJost(self._march(jost, style), self._wall, self.lam, jost, style.order)
+
+    @cached_property
+    def _witness_time(self) -> DrivenJost:
+        return self._time_part(self._witness_jost, WITNESS)
+
+    def _normal(self, k: Array) -> Array:
+        rho = abs(self._wall.rho)
+        return 2 * k + 1j * rho if 0 < rho < np.inf else np.ones_like(k)
+
+    def _placed(self, zeros: Array) -> Array:
+        """By symmetry, a zero beside iℝ that has no mirror image lies on it."""
+        apart = np.abs(zeros[:, None] + zeros.conj()) + np.eye(len(zeros))
+        alone = (np.abs(zeros.real) < ON_AXIS) & (apart > 10 * ON_AXIS).all(axis=1)
+        return np.where(alone, 1j * zeros.imag, zeros)
+
+    def _sample_axes(self, band: float, floor: float) -> None:
+        with suppress(AccuracyError):
+            super()._sample_axes(band, floor)
+            if len(self._axis.panels) <= MOST_PANELS:
+                return
+        raise AccuracyError(
+            "the spectrum has more detail than can be resolved: the drive is too long or too late"
+            " for its frequencies, or too strong. Weaken it, start it sooner, or give a T below"
+            f" {self._drive.given / 2:.2g}."
+        )
+
+    def _check_trace_formula(self) -> None:
+        gap = self.mass - self.radiation_mass - self.soliton_mass
+        if not abs(gap) < max(1e-5, 1e3 * self._goal) * (1 + self.mass):
+            raise AccuracyError(
+                f"the poles and the radiation miss the mass that has entered by {gap:.1e} (trace"
+                " formula), so the spectrum is not resolved. Weaken or shorten the drive."
+            )
+
+    @property
+    def _doubt(self) -> float:
+        """What the drive itself leaves open in q."""
+        return self._boundary.f.uncertainty + self._drive.miss + self._goal
+
+    @cached_property
+    def _first_half(self) -> Spectrum:
+        """The spectrum with the drive faded out halfway, or this one if that does no better."""
+        with suppress(AccuracyError):
+            half = DrivenSpectrum(self._problem, self._boundary, self._tol, self._drive.given / 2)
+            if half._doubt < 2 * self._doubt + SHARE * self._tol:
+                return half
+        return self
+
+    def _until(self, t: float) -> Spectrum:
+        """The drive that is still to come makes the jumps oscillate, and costs nodes."""
+        costly = len(self._axis.panels) > MANY_PANELS or self._log_tau.amplification > MILD**2
+        if not costly or t > self._drive.given / 2 or self._drive.given < self._drive.unit:
+            return self
+        with self._lock:
+            half = self._first_half
+        return self if half is self else half._until(t)
+
+    @property
+    def duration(self) -> float:
+        """The time up to which the missing boundary value is marched."""
+        return self._drive.given
+
+    @property
+    def mass(self) -> float:
+        """∫|q|² dx when the drive has ended."""
+        marched = self._time.marched
+        return self._moments[0] + float(marched.mass(marched.breaks[-1:])[0])
+
+    @property
+    def soliton_mass(self) -> float:
+        """From the trace formula, as at a wall. The zeros of Δ are symmetric about iℝ."""
+        z = self._zeros_d
+        copies = 1 - np.sign(z.real) * (np.abs(z.real) > ON_AXIS)
+        return self.lam * (2 * float(copies @ z.imag) + min(self._wall.rho, 0)) + 0.0
+
+    def _at_wall(self, t: Array) -> tuple[Array, Array, Array, Array]:
+        """g₀, g₁, the mass that has entered, and the error of the computed value, by the march."""
+        first, second = self._time.marched, self._witness_time.marched
+        t, rho = np.minimum(t, self._drive.end), self._wall.rho
+        f, entered = self._boundary.f(t), first.mass(t) * (t > 0)
+        if np.isinf(rho):
+            g0, g1, gap = f, first.g1(t), first.g1(t) - second.g1(t)
+        else:
+            g0, g1, gap = first.g0(t), rho * first.g0(t) + f, first.g0(t) - second.g0(t)
+        error = 3 * np.abs(gap) + 10 * self._doubt + self._initial.uncertainty
+        # At t = 0 a first step may not have resolved the corner, and q₀ decides.
+        *_, value, slope = self._moments
+        if np.isfinite(rho):
+            g0[t == 0], g1[t == 0] = value, rho * value + f[t == 0]
+        else:
+            g1[t == 0] = np.nan if self._boundary.corner_clash(self._initial) else slope
+        return g0, g1, entered, np.where(t > 0, error, 10 * self._doubt)
+
+    def _zeros_as_time_runs(self, t: Array) -> Zeros:
+        times, rows = np.unique(np.minimum(t, self._drive.end), return_inverse=True)
+        marched = self._march(self._jost, PRIMARY, times.tolist())
+        delta = RunningDelta(marched, times, self._wall, self.lam, self._jost)
+        reach = max(1.3 * np.abs(self._zeros_d).max(initial=0), 1 + self._drive.height)
+        depth = min(DEEPEST, self.strip) if self._initial.peak else DEEPEST
+        with np.errstate(all="ignore"):
+            zeros = find_births(delta, reach, depth)
+        found = [zeros[row] for row in rows]
+        return Zeros(np.repeat(t, [len(k) for k in found]), np.concatenate(found), depth)
+
+    def _in_quadrant(self, k: Array) -> Array:
+        """B* and A*, with A* → 1. They are nan outside the closed second quadrant."""
+        inside = (k.real <= 0) & (k.imag >= 0)
+        values = np.full((2, len(k)), np.nan + 0j)
+        values[:, inside] = star(self._time, k[inside]) / self._normal(k[inside])
+        return values
+
+    @of_k
+    def d(self, k: Array) -> Array:
+        """aA* + λbB* above ℝ. It is Δ, scaled to tend to 1."""
+        mirrored = np.where(k.real > 0, -k.conj(), k)
+        (b, a), (B_star, A_star) = self._jost(mirrored), self._in_quadrant(mirrored)
+        d = a * A_star + self.lam * b * B_star
+        return np.where(k.real > 0, d.conj(), d)
+
+    @of_k
+    def Delta(self, k: Array) -> Array:
+        """The wall's Δ above ℝ, for q at any time after the drive."""
+        return self.d(k) * self._normal(k)
+
+    @of_k
+    def Gamma(self, k: Array) -> Array:
+        """Γ in the closed second quadrant."""
+        (b, a), (B_star, A_star) = self._jost(k), self._in_quadrant(k)
+        return -self.lam * B_star / (a * (a * A_star + self.lam * b * B_star))
+
+    @of_k
+    def reflection(self, k: Array) -> Array:
+        """r on ℝ. For k > 0 it is that of the wall which is left, by symmetry."""
+        left = np.where(k.imag == 0, -np.abs(k.real), np.nan) + 0j
+        (b, a), (B_star, A_star) = self._jost(np.nan_to_num(left)), self._in_quadrant(left)
+        d = a * A_star + self.lam * b * B_star
+        r = (b * A_star.conj() - a * B_star.conj()) / d.conj()
+        # The numerator of r* over Δ is even in k for Neumann's wall, and odd for the others.
+        parity = -1 if self._wall.rho else 1
+        turn = d * self._normal(left) / (d.conj() * self._normal(-left))
+        return np.where(k.real > 0, parity * r * turn.conj(), r)
+
+    @of_k
+    def tau(self, k: Array) -> Array:
+        """τ = 1/|d|² on ℝ, which does not cancel where τ is tiny."""
+        return np.where(k.imag == 0, np.abs(self.d(k)) ** -2, np.nan) + 0j
