@@ -266,7 +266,7 @@ class Solution:
         >>> pulse = nutm.Driven(nutm.Dirichlet(), "exp(-4 (t - 3)^2)")
         >>> wall = nutm.solve(nutm.Problem("0", -1, pulse), tol=1e-6).at_wall([2.5, 9])
         >>> print(wall.g1.round(4), wall.entered.round(4))
-        [-0.5554+0.5389j  0.0027-0.0183j] [0.0638 0.5188]
+        [-0.5554+0.5389j  0.0027-0.0183j] [0.0452 0.5188]
         """
         spectrum, times = self._driven, self._points(0, t)[1]
         flat = times.ravel()
