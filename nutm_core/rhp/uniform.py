@@ -8,7 +8,7 @@ methods).
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy import fft
@@ -18,7 +18,8 @@ from nutm_core.rhp.gmres import gmres
 
 KRYLOV_STEPS = 300  # a strong barrier needs a step for each wave in it: about a hundred
 ROUNDING = 2e-15  # of the largest |u|: no residual is smaller
-ROUNDS = 3  # of GMRES and a look at the true residual, from which a preconditioned one drifts
+POLISHABLE = 1e-5  # a residual from which Newton's method converges at once
+MOST_POLISHES = 2
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ class UniformProblem:
     def __init__(self, grid: UniformGrid, sign: int, reach: float) -> None:
         self.grid, self.sign, self._project = grid, sign, grid.projector(reach)
         self._unit = np.sqrt(grid.step / np.pi)  # from a Euclidean norm to that of the content
-        self.plain_steps = 0  # that GMRES last took without a preconditioner
+        self.steps = 0  # that `solve` last took
 
     def _v(self, w: Array, u: Array) -> Array:
         return self.sign * self._project(w * u.conj()).conj()
@@ -103,34 +104,43 @@ class UniformProblem:
         project, source, v_bar = self._project, known.w.conj() * f, known.v.conj()
         return f + project(project(source * known.u) * v_bar - project(source * v_bar) * known.u)
 
-    def solve(self, w: Array, tol: float, near: Solved | None = None) -> tuple[Solved, Array]:
-        """The solutions and their residuals. Those `near` them are the start and preconditioner.
+    def _defect(self, w: Array, u: Array, v: Array) -> Array:
+        return 1 - u - self._project(w * v)
+
+    def polished(self, rough: Solved) -> Solved:
+        """After one step of Newton's method, which squares a small error."""
+        w, u = rough.w, rough.u
+        u = u + self._inverse(rough, self._defect(w, u, self._v(w, u)))
+        return Solved(w, u, self._v(w, u))
+
+    def solve(self, w: Array, tol: float) -> tuple[Solved, Array]:
+        """The solutions and their residuals, by GMRES."""
+        goal = np.full(len(w), max(tol, ROUNDING) / self._unit)
+        u, _, self.steps = gmres(partial(self._loop, w), np.ones_like(w), goal, KRYLOV_STEPS)
+        return self._judged(Solved(w, u, self._v(w, u)), tol)
+
+    def solve_near(self, w: Array, tol: float, near: Solved) -> tuple[Solved, Array]:
+        """The same, with the solutions for similar jumps as the start and the preconditioner.
 
         That takes about seven steps where a barrier takes a hundred without it.
         """
-        if near is None:
-            u, self.plain_steps = self._iterate(lambda f: self._loop(w, f), np.ones_like(w), tol, 1)
-            near = Solved(w, u, self._v(w, u))
-        for rounds_left in reversed(range(ROUNDS)):
-            defect = 1 - near.u - self._loop(w, near.u)
-            residual = np.linalg.norm(defect, axis=1) * self._unit
-            size = np.abs(near.u).max()
-            if not rounds_left or residual.max() < 3 * max(tol, ROUNDING * size):
-                break
-            u = near.u + self._correction(w, near, defect, tol, size)
-            near = Solved(w, u, self._v(w, u))
-        return Solved(w, near.u, self._v(w, near.u)), residual
 
-    def _correction(self, w: Array, near: Solved, defect: Array, tol: float, size: float) -> Array:
         def preconditioned(f: Array) -> Array:
             guess = self._inverse(near, f)
             return guess - f + self._loop(w, guess)
 
-        return self._inverse(near, self._iterate(preconditioned, defect, tol, size)[0])
+        defect = self._defect(w, near.u, self._v(w, near.u))
+        goal = np.full(len(w), POLISHABLE / np.abs(near.u).max() / self._unit)
+        u = near.u + self._inverse(near, gmres(preconditioned, defect, goal, KRYLOV_STEPS)[0])
+        return self._judged(self.polished(Solved(w, u, self._v(w, u))), tol)
 
-    def _iterate(
-        self, operator: Function, target: Array, tol: float, size: float
-    ) -> tuple[Array, int]:
-        goal = np.full(len(target), max(tol, ROUNDING * size) / self._unit)
-        solution, _, steps = gmres(operator, target, goal, KRYLOV_STEPS)
-        return solution, steps
+    def _judged(self, solved: Solved, tol: float) -> tuple[Solved, Array]:
+        """With its true residual, from which that of GMRES drifts; polished if that is large."""
+        for polishes_left in reversed(range(MOST_POLISHES + 1)):
+            defect = self._defect(solved.w, solved.u, solved.v)
+            residual = np.linalg.norm(defect, axis=1) * self._unit
+            goal = 3 * max(tol, ROUNDING * np.abs(solved.u).max())
+            if not polishes_left or not goal < residual.max() < POLISHABLE:
+                break
+            solved = self.polished(solved)
+        return solved, residual

@@ -13,7 +13,7 @@ from nutm_core.undeformed.layout import Layout
 from nutm_core.undeformed.transport import ORDER, Transport
 
 # Times that are handled at once: enough to hide Python's overhead, and few enough for the cache.
-MOST_ROWS, MOST_POINTS = 12, 20_000
+MOST_ROWS, MOST_POINTS = 10, 20_000
 # The solution at the nearest time is worth using where GMRES takes SLOW steps without it, which it
 # only does if τ^(−1/2) passes BARRIER.
 SLOW, BARRIER = 22, 30.0
@@ -48,11 +48,12 @@ class Slices:
             return self._problem.solve(w, self._goal)
         parts, residuals = [], []
         for row, time in enumerate(t):
-            nearest = min(self._solved, key=lambda known: abs(known - time), default=None)
-            near = self._solved[nearest] if self._slow and nearest is not None else None
-            solved, residual = self._problem.solve(w[row : row + 1], self._goal, near)
-            if self._slow is None:
-                self._slow = self._problem.plain_steps >= SLOW
+            if self._slow:
+                nearest = self._solved[min(self._solved, key=lambda known: abs(known - time))]
+                solved, residual = self._problem.solve_near(w[row : row + 1], self._goal, nearest)
+            else:
+                solved, residual = self._problem.solve(w[row : row + 1], self._goal)
+                self._slow = self._problem.steps >= SLOW
             self._solved[time] = solved
             parts.append(solved)
             residuals.append(residual)
@@ -68,8 +69,8 @@ class Slices:
         vectors = np.empty((2, len(data.poles), *out.shape[1:]), dtype=complex)
         waiting = np.ones(len(offsets), dtype=bool)
         log_constants += 2j * data.poles * span
-        for start, crossing in self._transport(solved, log_constants, self.tol):
-            local = 2 * (start - offsets) / crossing.width - 1
+        for crossing in self._transport(solved, log_constants, self.tol):
+            local = 2 * (crossing.start - offsets) / crossing.width - 1
             mine = waiting & (local < 1 + 1e-6)
             weights = rule(ORDER).to_legendre @ legendre.legvander(local[mine], ORDER - 1).T
             out[0][:, mine], out[1][:, mine] = crossing.q @ weights, crossing.qx @ weights

@@ -3,7 +3,9 @@
 At each k the column ψ = (Φ₁₂, Φ₂₂) obeys ψ' = [[−2ik, q], [−λ conj q, 0]] ψ, and the trace formula
 (as in Deift and Trubowitz, *Inverse scattering on the line*) gives q back from ψ and the jump w:
 
-    q = Σ p,        p = −(step/π)·(w ψ₁² + λ conj(w ψ₂²)).
+    q = Σ p,    p = −(step/π)·(w ψ₁² + λ conj(w ψ₂²)),    n = −(step/π)·Im(w ψ₁ψ₂).
+
+These squares obey a closed system: p' = −2ikp + 4iqn and n' = −λ Im(conj(q) p).
 
 So one solve of the Riemann–Hilbert problem determines it for every x. Across a short panel the
 transfer matrix is a polynomial in k, and is found at a few Chebyshev points in place of the whole
@@ -12,7 +14,7 @@ one t to another.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -24,16 +26,18 @@ from nutm_core.rhp.panels import rule, tail
 from nutm_core.rhp.uniform import Solved, UniformGrid, UniformProblem
 
 ORDER = 24  # nodes in x on a panel
-TURN = 32.0  # a panel's width times the grid's range of k: ORDER nodes mostly resolve that
+TURN = 28.0  # a panel's width times the grid's range of k: ORDER nodes mostly resolve that
 SPREAD = 2.0  # and times Im z: at a pole z, errors grow by e^(2·SPREAD) across a panel
-MOST_ITERATIONS, DIVERGED = 30, 1e6
+FEWEST_ITERATIONS, MOST_ITERATIONS, DIVERGED = 3, 30, 1e6
+NEGLIGIBLE = 1e-14  # a term of the series for a transfer matrix
+SPARE_POINTS = 6  # in k: on a very short panel the law for their number does not hold yet
 MOST_HALVINGS = 5
 AMPLE = 1e-4  # of its goal: a halved panel with a smaller error may be doubled again
 # What Picard's iteration leaves in q comes back about FEEDBACK times larger, so it goes on to the
 # share SETTLED of the tolerance.
 FEEDBACK, SETTLED = 300.0, 3e-4
-# Inside a barrier errors also grow like |ψ|². After this factor the problem is solved afresh.
-MOST_GROWTH = 20.0
+# Inside a barrier errors also grow like |ψ|². After this factor the solution is polished.
+MOST_GROWTH = 30.0
 EPSILON = 2.3e-16
 
 
@@ -47,11 +51,12 @@ def _integration() -> Array:
 
 @dataclass(frozen=True)
 class Crossing:
-    """Values on one panel, from right to left. Arrays have a row for each time, and the nodes last.
+    """Values on one panel, from `start` leftwards. Arrays have a row for each time, and the nodes last.
 
     `vectors` has the shape (2, poles, rows, nodes). `error` estimates that of q.
     """
 
+    start: float
     width: float
     q: Array
     qx: Array
@@ -60,76 +65,98 @@ class Crossing:
 
 
 class _Panel:
-    """What all panels of one width share. Arrays have the axes (x, row, k)."""
+    """What all panels of one width share.
+
+    Arrays have the axes (s, time, k), where s ≤ 0 counts from the panel's right end. The unknowns
+    carry the factor e^(2iks), which leaves only terms with q in their equations.
+    """
 
     def __init__(self, grid: UniformGrid, poles: Array, width: float, digits: float) -> None:
-        self.width = width
-        low, high = grid.k[0], grid.k[-1]
-        # The Chebyshev series of e^(i·turn·ξ) has fallen by e^(−digits) at this length.
-        turn = (high - low) * width
-        count = int(turn + (1.5 * digits) ** (2 / 3) * (turn / 2) ** (1 / 3)) + 3
-        points = chebyshev.chebpts1(count)
-        self.k = low + (high - low) * (points + 1) / 2
-        on_grid = chebyshev.chebvander(np.linspace(-1, 1, grid.size), count - 1)
-        lagrange = on_grid @ np.linalg.inv(chebyshev.chebvander(points, count - 1))
-        self._lagrange, self._measure = lagrange.astype(complex), -grid.step / np.pi
-        self.shift = np.exp(-1j * grid.k * width)
-        offsets = -width * (rule(ORDER).nodes + 1) / 2
-        self._wave = np.exp(2j * np.append(self.k, poles) * offsets[:, None, None])
-        self._unwave = 1 / self._wave
+        self.width, self.shift = width, np.exp(-1j * grid.k * width)
+        self._measure = -grid.step / np.pi
+        # The squares turn twice as fast in k as the transfer matrix does.
+        self._k, self._lagrange = _chebyshev_points(grid, 2 * width, digits)
+        self._transfer_k, self._transfer_lagrange = _chebyshev_points(grid, width, digits)
+        s = -width * (rule(ORDER).nodes[:, None, None] + 1) / 2
+        self._wave = np.exp(2j * self._k * s)
+        self._unwave = self._wave.conj()
+        self._transfer_wave = np.exp(2j * np.append(self._transfer_k, poles) * s)
         self._integration = np.hstack([-width * _integration(), np.ones((ORDER, 1))])
         self._to_end = np.append(-width / 2 * rule(ORDER).weights, 1)
 
     def _integrated(self, rates: Array) -> Array:
         """The values at the nodes, from the rates there and, as a last entry, the start."""
-        flat = rates.reshape(ORDER + 1, -1).view(float)
-        return (self._integration @ flat).view(complex).reshape(ORDER, *rates.shape[1:])
+        flat = self._integration @ rates.reshape(ORDER + 1, -1).view(float)
+        return flat.view(rates.dtype).reshape(ORDER, *rates.shape[1:])
 
-    def cross(self, lam: int, state: Solved, vectors: Array, tol: Array) -> tuple[Crossing, Array]:
-        """The values on the panel, and the first row of its transfer matrix on the grid.
-
-        The unknown y solves y₁' = q e^(2iks) y₂, y₂' = −λ conj(q) e^(−2iks) y₁, where s counts from
-        the panel's start. It begins as (1, 0) at the Chebyshev points, and as the `vectors` at the
-        poles. q is then quadratic in y, with coefficients from p and n = −(step/π) Im(w ψ₁ψ₂).
-        """
+    def field(self, lam: int, state: Solved, tol: Array) -> tuple[Array, Array, Array]:
+        """q and q_x at the nodes, and the error in q, from the closed system for p and n."""
         weighted = self._measure * state.w * state.v
         p = weighted * state.v + lam * self._measure * state.w.conj() * state.u**2
-        p, n = p @ self._lagrange, (weighted * state.u.conj()).imag @ self._lagrange
-        count = len(self.k)
-        p, n = (np.pad(part, ((0, 0), (0, vectors.shape[1]))) for part in (p, n))
-        direct, mixed = self._unwave * p, self._unwave * (-4j * lam * n)
-        mirrored = lam * self._unwave.conj() * p
+        p_rates = np.zeros((ORDER + 1, len(p), len(self._k)), dtype=complex)
+        n_rates = np.zeros(p_rates.shape)
+        p_rates[-1] = p.real @ self._lagrange + 1j * (p.imag @ self._lagrange)
+        n_rates[-1] = n = (weighted * state.u.conj()).imag @ self._lagrange
+        # q feeds back into itself through n. With n frozen that loop is linear, and is solved.
+        loop = 4j * (self._unwave[:, 0] * n[:, None]) @ self._wave[:, 0].T
+        closed_loop = np.linalg.inv(np.eye(ORDER) - loop * self._integration[:, :-1])
 
-        rate1, rate2 = np.zeros((2, ORDER + 1, *p.shape), dtype=complex)
-        rate1[-1, :, :count] = 1
-        rate1[-1, :, count:], rate2[-1, :, count:] = vectors.swapaxes(1, 2)
-        q, y2 = direct.sum(axis=-1), rate2[-1]
-        # Where q is symmetric it may stand still for an iteration, so the next term of Picard's
-        # series for y must be small too, and by one more factor of the width for the sake of q_x.
-        area = np.abs(q).max() * self.width
-        term = np.abs(q).max() / min(self.width, 1)
+        p = self._unwave * p_rates[-1]
+        q = np.zeros(p.shape[:2], dtype=complex)
         for done in range(1, MOST_ITERATIONS):
-            term *= area * area / (2 * done * (2 * done - 1))
-            np.multiply(q[..., None] * self._wave, y2, out=rate1[:-1])
-            y1 = self._integrated(rate1)
-            np.multiply((-lam * q.conj())[..., None] * self._unwave, y1, out=rate2[:-1])
-            y2 = self._integrated(rate2)
-            y2_bar = y2.conj()
-            by_y1, by_y2_bar = y1 * direct + y2_bar * mixed, y2 * mirrored
-            before = q
-            q = np.vecdot(y1.conj(), by_y1) + np.vecdot(by_y2_bar, y2_bar)
-            change = np.abs(q - before).max(axis=0)
-            if (np.maximum(change, term) < tol).all() or not (change < DIVERGED).all():
+            change = (closed_loop @ (p.sum(axis=-1) - q).T[..., None])[..., 0].T
+            q += change
+            left = np.abs(change).max(axis=0)
+            if (done >= FEWEST_ITERATIONS and (left < tol).all()) or not (left < DIVERGED).all():
                 break
+            # Picard's iteration is quicker if p moves with the new q before n does.
+            driving = (4j * q)[..., None] * self._wave
+            for sweep in range(2):
+                np.multiply(driving, n, out=p_rates[:-1])
+                p = self._integrated(p_rates)
+                p *= self._unwave
+                if not sweep:
+                    n_rates[:-1] = ((-lam * q.conj())[..., None] * p).imag
+                    n = self._integrated(n_rates)
+        qx = p @ (-2j * self._k) + 4j * q * n_rates[-1].sum(axis=-1)
+        return q.T, qx.T, tail(q.T) + FEEDBACK * np.maximum(left - tol, 0)
 
-        terms = (y1 * by_y1 + y2_bar * by_y2_bar.conj())[..., :count]
-        qx = terms @ (-2j * self.k) + 4j * q * n.sum(axis=-1).real
-        at_poles = np.array([y1[..., count:] * self._unwave[..., count:], y2[..., count:]])
-        error = tail(q.T) + FEEDBACK * np.maximum(change - tol, 0)
-        crossing = Crossing(self.width, q.T, qx.T, at_poles.transpose(0, 3, 2, 1), error)
-        end1, end2 = (np.tensordot(self._to_end, rate[..., :count], 1) for rate in (rate1, rate2))
-        first_row = np.array([end1, -lam * end2.conj()]) * np.exp(1j * self.k * self.width)
-        return crossing, first_row @ self._lagrange.T
+    def transfer(self, lam: int, q: Array, vectors: Array) -> tuple[Array, Array]:
+        """The transfer matrix's first row on the grid, and the poles' `vectors` at the nodes."""
+        count, wave = len(self._transfer_k), self._transfer_wave
+        up, down = q.T[..., None] * wave, -lam * q.T.conj()[..., None] / wave
+        first_rates, second_rates = np.zeros((2, ORDER + 1, *up.shape[1:]), dtype=complex)
+        first_rates[-1, :, :count] = 1
+        first_rates[-1, :, count:], second_rates[-1, :, count:] = vectors.swapaxes(1, 2)
+        # Picard's series has the terms area^m/m!, two for each iteration.
+        area = self.width * (np.abs(q) @ rule(ORDER).weights).max() / 2
+        term, second = 1.0, second_rates[-1]
+        for done in range(1, MOST_ITERATIONS):
+            np.multiply(up, second, out=first_rates[:-1])
+            first = self._integrated(first_rates)
+            np.multiply(down, first, out=second_rates[:-1])
+            second = self._integrated(second_rates)
+            term *= area * area / (2 * done * (2 * done - 1))
+            if term < NEGLIGIBLE and done > 1:
+                break
+        ends = [np.tensordot(self._to_end, v[..., :count], 1) for v in (first_rates, second_rates)]
+        row = np.array([ends[0], -lam * ends[1].conj()]) * np.exp(
+            1j * self._transfer_k * self.width
+        )
+        at_poles = np.array([first[..., count:] / wave[..., count:], second[..., count:]])
+        on_grid = row.real @ self._transfer_lagrange.T + 1j * (row.imag @ self._transfer_lagrange.T)
+        return on_grid, at_poles.transpose(0, 3, 2, 1)
+
+
+def _chebyshev_points(grid: UniformGrid, length: float, digits: float) -> tuple[Array, Array]:
+    """Enough of them to interpolate e^(ik·length) to e^(−digits), and their Lagrange basis."""
+    low, high = grid.k[0], grid.k[-1]
+    turn = (high - low) * length / 2
+    count = int(turn + (1.5 * digits) ** (2 / 3) * (turn / 2) ** (1 / 3)) + SPARE_POINTS
+    points = chebyshev.chebpts1(count)
+    on_grid = chebyshev.chebvander(np.linspace(-1, 1, grid.size), count - 1)
+    lagrange = on_grid @ np.linalg.inv(chebyshev.chebvander(points, count - 1))
+    return low + (high - low) * (points + 1) / 2, lagrange
 
 
 class Transport:
@@ -165,10 +192,8 @@ class Transport:
         u = (alpha * state.u - self.lam * beta * first.conj()) * panel.shift
         return Solved(state.w * panel.shift**2, u, v)
 
-    def __call__(
-        self, state: Solved, log_constants: Array, tol: float
-    ) -> Iterator[tuple[float, Crossing]]:
-        """Each panel with its right end, from the solution and the poles' log γ at x = `span`."""
+    def __call__(self, state: Solved, log_constants: Array, tol: float) -> Iterator[Crossing]:
+        """The panels, from the solution and the poles' log γ at x = `span`."""
         halvings, left, x = 0, self._count, self.span
         anchored = _squared_norm(state)
         while left:
@@ -177,21 +202,21 @@ class Transport:
             rounding = EPSILON * self.grid.step / np.pi * np.vecdot(np.abs(state.w), size)
             settled = np.maximum(SETTLED * tol, 10 * rounding)
             if (size / anchored).max() > MOST_GROWTH:
-                problem = UniformProblem(self.grid, self.lam, self.reach - x)
-                state = problem.solve(state.w, SETTLED * tol / size.max(), state)[0]
+                state = UniformProblem(self.grid, self.lam, self.reach - x).polished(state)
                 anchored = size
 
-            vectors = self._vectors(state, log_constants + 2j * self.poles * (x - self.span))
             goal = np.maximum(tol, 300 * rounding)
             while True:
                 panel = self._panel(halvings)
-                crossing, transfer = panel.cross(self.lam, state, vectors, settled)
-                if (crossing.error < goal).all() or halvings == MOST_HALVINGS:
+                q, qx, error = panel.field(self.lam, state, settled)
+                if (error < goal).all() or halvings == MOST_HALVINGS:
                     break
                 halvings, left = halvings + 1, 2 * left
-            yield x, replace(crossing, error=crossing.error + 2 * rounding)
+            vectors = self._vectors(state, log_constants + 2j * self.poles * (x - self.span))
+            transfer, vectors = panel.transfer(self.lam, q, vectors)
+            yield Crossing(x, panel.width, q, qx, vectors, error + 2 * rounding)
             state, left, x = self._stepped(state, panel, transfer), left - 1, x - panel.width
-            if halvings and left % 2 == 0 and (crossing.error < AMPLE * goal).all():
+            if halvings and left % 2 == 0 and (error < AMPLE * goal).all():
                 halvings, left = halvings - 1, left // 2
 
 
