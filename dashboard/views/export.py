@@ -1,4 +1,4 @@
-"""The drawer Export: the data, a figure, the animation, the problem and a script."""
+"""The drawer Export: data, figures, animations, pages with sliders, the problem and a script."""
 
 import html
 from functools import partial
@@ -7,12 +7,21 @@ from typing import Any
 import numpy as np
 import panel as pn
 
-from dashboard import jobs, style
+import nutm_core as nutm
+from dashboard import style
+from dashboard.export import figures, films
 from dashboard.export import solution as files
+from dashboard.export.figures import Made
 from dashboard.export.script import solution_script
-from dashboard.views.base import View
-from dashboard.views.export_downloads import Downloads
+from dashboard.views.base import View, Work
+from dashboard.views.shared import sweeping
+from dashboard.views.shared.course import course
+from dashboard.views.shared.downloads import Downloads
+from dashboard.views.shared.figure import exhibited
+from nutm_core.plot.compute.contour import Scene
+from nutm_core.plot.compute.geometry import Framing
 from nutm_core.problem.saving import problem_to_json
+from nutm_core.results.grid import provenance
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
 LONGEST_LINE = 400  # characters shown of a script's line; samples make longer ones
@@ -35,7 +44,7 @@ class ExportView(View):
             return pn.Row(*(downloads.button(*e, margin=(3, 5), **WIDE) for e in entries), **WIDE)
 
         data = {"CSV": "csv", "NumPy": "npz", "netCDF": "nc"}
-        pictures = {"PNG": "png", "SVG": "svg", "PDF": "pdf"}
+        pictures = {"PNG": "png", "SVG": "svg", "PDF": "pdf", "HTML": "html"}
         return pn.Column(
             downloads.layout,
             self.control("export_grid", **WIDE),
@@ -45,13 +54,27 @@ class ExportView(View):
                 buttons(*((k, f"solution.{s}", partial(self.data, s)) for k, s in data.items())),
             ),
             *section(
-                "Figure for a paper",
+                "Figure",
                 self.control("export_figure", **WIDE),
                 buttons(
                     *((k, f"figure.{s}", partial(self.figure, s)) for k, s in pictures.items())
                 ),
             ),
-            *section("Animation", buttons(("GIF of q(x) as t runs", "solution.gif", self.film))),
+            *section(
+                "Animation as t runs",
+                buttons(
+                    ("q(x)", "solution.gif", self.slice_film),
+                    ("The contour", "contour.gif", self.contour_film),
+                ),
+            ),
+            *section(
+                "Web page with sliders, for use offline",
+                buttons(
+                    ("Steps of the descent", "descent.html", self.steps_page),
+                    ("|q| over a parameter", "parameter.html", self.cases_page),
+                ),
+                pn.Row(*sweeping.fields(self.store, 0), css_classes=["toolbar"], **WIDE),
+            ),
             *section(
                 "To do it again",
                 buttons(
@@ -84,23 +107,44 @@ class ExportView(View):
             f"On {window.x[0]:g} ≤ x ≤ {window.x[-1]:g}, {window.t[0]:g} ≤ t ≤ {window.t[-1]:g}."
             " Files carry the problem, the tolerance and the version.",
         )
-        short = (line[:LONGEST_LINE] + "…" * (len(line) > LONGEST_LINE) for line in lines)
-        self.preview.object = f'<pre style="{CODE}">{html.escape(chr(10).join(short))}</pre>'
+        cut = (f"{line[:LONGEST_LINE]}…" if len(line) > LONGEST_LINE else line for line in lines)
+        self.preview.object = f'<pre style="{CODE}">{html.escape(chr(10).join(cut))}</pre>'
 
-    async def data(self, suffix: str) -> files.Made:
-        return await self.make(files.data, suffix)
+    def scenes(self, count: int) -> list[Scene]:
+        """Those that Play runs through in the tab Steepest descent."""
+        store = self.store
+        framing = Framing(store.zoom, store.k_window, films.ASPECT)
+        return [Scene(at["x"], at["t"], store.stage, framing) for at in course(store, count)]
 
-    async def figure(self, suffix: str) -> files.Made:
-        return await self.make(files.figure, self.store.export_figure, suffix)
+    async def data(self, suffix: str, work: Work) -> Made:
+        return await work.run(files.data, self.window(), suffix, cache=False)
 
-    async def film(self) -> files.Made:
-        return await self.make(files.animation)
+    async def figure(self, suffix: str, work: Work) -> Made:
+        if self.store.export_figure == "tab":
+            drawings = exhibited(self.store)
+        else:
+            kind = self.store.export_figure
+            drawings = await work.run(files.drawings, self.window(), kind, cache=False)
+        if not drawings:
+            raise nutm.InputError("This tab shows no plot yet, so there is none to save.")
+        source = provenance(work.problem, work.tol, "figure")
+        return await work.submit(figures.saved, drawings, suffix, source, cache=False)
 
-    async def make(self, function: Any, *args: Any) -> files.Made:
-        return await self.run(function, self.window(), *args, priority=jobs.NORMAL, cache=False)
+    async def slice_film(self, work: Work) -> Made:
+        return await films.slices(work, self.window())
 
-    async def problem(self) -> files.Made:
-        return problem_to_json(self.store.problem).encode(), ""
+    async def contour_film(self, work: Work) -> Made:
+        return await films.contours(work, self.scenes(films.CONTOUR_FRAMES))
 
-    async def script(self) -> files.Made:
+    async def steps_page(self, work: Work) -> Made:
+        return await films.steps(work, self.scenes(films.STEP_TIMES))
+
+    async def cases_page(self, work: Work) -> Made:
+        name, values = next(iter(sweeping.axes(self.store).items()))
+        return await films.cases(work, self.window(), name, values)
+
+    async def problem(self, work: Work) -> Made:
+        return problem_to_json(work.problem).encode(), ""
+
+    async def script(self, _: Work) -> Made:
         return self.code().encode(), ""

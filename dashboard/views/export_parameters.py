@@ -14,8 +14,14 @@ class ExportParameters(param.Parameterized):
     )
     export_figure = choice(
         "Show",
-        "|q| and Re q as heat maps or as surfaces; or the slices through the chosen point, or the "
-        "contour that is solved on there.",
-        {"Maps": "maps", "3D": "surface", "Slices": "slices", "Contour": "contour"},
+        "The plots of the open tab, as they are now. Or |q| and Re q as heat maps or as surfaces; "
+        "the slices through the chosen point; or the contour that is solved on there.",
+        {
+            "This tab": "tab",
+            "Maps": "maps",
+            "3D": "surface",
+            "Slices": "slices",
+            "Contour": "contour",
+        },
     )
     exhibits = param.List([], precedence=DERIVED, doc="What the open tabs offer to export.")

@@ -27,6 +27,8 @@ def dress(plot: models.Plot) -> None:
     plot.update(
         background_fill_color=None,
         border_fill_color=None,
+        outline_line_color=None,
+        output_backend="canvas",  # with WebGL, plots that appear together may stay empty
         min_border_right=14,
         min_border_top=30 if plot.title.text else 8,
         lod_threshold=None,
@@ -49,6 +51,7 @@ def dress(plot: models.Plot) -> None:
             major_tick_out=4,
             minor_tick_line_color=None,
         )
+        axis.ticker.desired_num_ticks = 5
         if type(axis) is models.LinearAxis:
             axis.formatter = models.CustomJSTickFormatter(code=TICK_JS)
 
@@ -72,9 +75,9 @@ def dress_bar(plot: models.Plot, bar: models.ColorBar) -> None:
 
 def place_legend(plot: models.Plot, legend: models.Legend, side: str) -> None:
     """Put it "below" the plot or on its "right", where it covers nothing. A click hides a curve."""
-    look: dict[str, Any] = dict(orientation="vertical", spacing=0)
+    look: dict[str, Any] = dict(orientation="vertical", spacing=1, margin=8)
     if side == "below":
-        look = dict(orientation="horizontal", stylesheets=[WRAPPING_CSS])
+        look = dict(orientation="horizontal", margin=4, stylesheets=[WRAPPING_CSS])
     legend.update(
         click_policy="hide",
         location="center",
@@ -85,7 +88,6 @@ def place_legend(plot: models.Plot, legend: models.Legend, side: str) -> None:
         label_text_font_size="12px",
         background_fill_color=None,
         border_line_color=None,
-        margin=4,
         **look,
     )
     plot.center = [part for part in plot.center if part is not legend]
@@ -97,9 +99,7 @@ def recolour(root: models.Model, dark: bool) -> None:
     colours, other = (DARK, LIGHT) if dark else (LIGHT, DARK)
     swaps = {other.ink: colours.ink, other.paper: colours.paper}
     for model in root.references():
-        if isinstance(model, models.Plot):
-            model.outline_line_color = colours.rule
-        elif isinstance(model, models.Title):
+        if isinstance(model, models.Title):
             model.text_color = colours.ink
         elif isinstance(model, models.Grid):
             model.update(grid_line_color=colours.rule, grid_line_alpha=0.6)
@@ -114,6 +114,7 @@ def recolour(root: models.Model, dark: bool) -> None:
             model.update(major_label_text_color=colours.muted, title_text_color=colours.ink)
         elif isinstance(model, models.Legend):
             model.update(inactive_fill_color=colours.paper, label_text_color=colours.ink)
+            model.title_text_color = colours.ink
         elif isinstance(model, models.Glyph | models.Annotation | models.ArrowHead):
             for name in ("line_color", "fill_color", "text_color", "background_fill_color"):
                 colour = getattr(model, name) if name in model.properties() else None

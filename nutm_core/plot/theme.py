@@ -82,6 +82,7 @@ INK, PAPER = LIGHT.ink, LIGHT.paper
 
 # What a legend calls the two marks that any plot of q may carry.
 MISSED, TOO_FAST = "misses the tolerance", "too fast to draw"
+HEADROOM = 1.08  # an axis of curves, over their largest value
 FAINT = 0.3  # the opacity of a copy that is kept for comparison
 
 # For ‖J − I‖, up to STRONGEST. Plasma's ends are lost on a dark page and on a light one.

@@ -38,7 +38,8 @@ if hasattr(signal, "SIGUSR1"):
 server.serve(int(sys.argv[1]), "127.0.0.1", False)
 """
 DATA_JS = """name => {
-  const source = Bokeh.documents[0].get_model_by_name(name)
+  const models = Bokeh.documents[0].roots().flatMap((root) => [...root.references()])
+  const source = models.find((model) => model.name == name) // not one of a plot that was replaced
   if (source == null) return null
   const plain = (v) => v?.shape?.length > 1 ? {shape: v.shape, flat: Array.from(v)}
     : v?.length != null && typeof v != "string" ? Array.from(v, plain) : v
@@ -152,6 +153,10 @@ class App:
         """The columns of the ColumnDataSource with this name, as the browser has them; or None."""
         columns = self.page.evaluate(DATA_JS, name)
         return columns and {key: _array(column) for key, column in columns.items()}
+
+    def columns(self, name):
+        """The same for a layer of a HoloViews figure, as numbers in the order of its dimensions."""
+        return [column.astype(float) for column in (self.data(name) or {}).values()]
 
     def model(self, name, path):
         """An attribute of a named Bokeh model, as in model("abs-plot", "x_range.start")."""

@@ -7,9 +7,8 @@ from nutm_core.checks import exact
 
 def curve(app, name, points=1):
     """x and y of a curve, once it has so many points."""
-    app.until(lambda: len(app.data(name)["x"]) >= points)
-    data = app.data(name)
-    return data["x"].astype(float), data["y"].astype(float)
+    app.until(lambda: len(app.columns(name)[0]) >= points)
+    return app.columns(name)[:2]
 
 
 def note(app):
@@ -26,8 +25,8 @@ def test_every_accuracy_page_shows_its_lesson(app):
     assert curve(app, "deformation-deformed", 6)[1].max() < 1e-6
 
     app.choose("check", "Estimate")
-    assert curve(app, "residual-0")[1].max() < 1e-6
-    app.until(lambda: 0 < app.data("estimate")["image"][0].max() <= 1e-6)
+    assert curve(app, "residual-residual0")[1].max() < 1e-6
+    app.until(lambda: 0 < app.data("estimate-map")["image"][0].max() <= 1e-6)
 
     app.choose("check", "Tails at t = 0")
     none, one, every = (curve(app, f"tails-{terms}")[1][-1] for terms in ("none", "one", "all"))
@@ -40,7 +39,7 @@ def test_every_accuracy_page_shows_its_lesson(app):
     app.page.get_by_role("button", name="Compare").click()
     assert 0 < curve(app, "stepper-gap")[1].max() < 1e-6
     app.type("t", 0.7)
-    app.until(lambda: len(app.data("stepper-gap")["x"]) == 0)
+    app.until(lambda: app.data("stepper-gap") is None)
 
     app.choose("check", "Exact")
     app.until(lambda: "No closed form" in note(app))
@@ -61,17 +60,17 @@ def test_a_soliton_from_spectral_data_in_both_tabs(app):
     app.choose("far", "Slice")
     x, size = curve(app, "late-solitons")
     assert abs(size - abs(wave.q(x, 20))).max() < 1e-9 and size.max() > 0.99
-    app.until(lambda: np.allclose(app.data("soliton-rays")["xs"][0], [1, 2]))
+    app.until(lambda: np.allclose(app.data("late-map-rays")["xs"][0], [1, 2]))
     assert not app.errors()
 
 
 def test_the_formula_s_error_falls_along_rays_and_a_bad_ray_is_explained(app):
     app.open(tab="asymptotics", rays="2, 4")
-    t, gap = curve(app, "decay-1")
+    t, gap = curve(app, "decay-ray1")
     assert t[-1] == 1e6 and -1.6 < np.log(gap[-1] / gap[6]) / np.log(t[-1] / t[6]) < -1.3
     assert "slope −1." in app.model("decay", "below[1].items[1].label.value")
     q, formula = (curve(app, f"ray1-{key}")[1][-100:] for key in ("q", "formula"))
     assert abs(q - formula).max() < 0.05 * abs(q).max()
     app.type("rays", "2, fast")
     app.until(lambda: "such as 2, 6, 10" in app.errors()[0])
-    assert len(app.data("ray1-q")["x"])
+    assert len(app.data("ray1-q")["t"])

@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from dashboard.style import SEQUENTIAL
 from nutm_core.checks.exact import Exact
+from nutm_core.plot.theme import SEQUENTIAL
 
 CASES = json.loads((Path(__file__).parents[1] / "data" / "time_stepping.json").read_text())
 SOLITON = dict(q0="sech(x)", lam=1, boundary="neumann")  # q = sech(x) e^(it)
@@ -112,13 +112,13 @@ def test_late_times_hide_what_would_alias_until_the_window_resolves_it(app):
 
     app.open(q0="0.001*x*exp(-x^2)", tol=1e-12, x_range="2e6,2.002e6", t_range="1e6,1.002e6")
     app.until(lambda: np.isnan(image(app, "second")[2]))
-    assert "under-sampled" in app.model("second-plot", "title.text")
+    assert app.model("second-caveat", "visible") and "fast" in app.model("second-caveat", "text")
     x, t, size = image(app, "abs")
     assert abs(size / abs(radiation(x, t)) - 1).max() < 1e-3
     app.type("x_range", 2000020, box=1)
     app.type("t_range", 1000020, box=1)
     app.until(lambda: shows(app, "second", lambda x, t: radiation(x, t).real, 1e-10 - SINGLE))
-    assert app.model("second-plot", "title.text") == "Re q"
+    assert not app.model("second-caveat", "visible")
 
 
 def test_spectral_data_shows_its_envelope_and_the_data_it_implies(app):

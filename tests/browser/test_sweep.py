@@ -23,12 +23,12 @@ def status(app):
 def test_a_sweep_fills_in_loads_a_case_and_is_saved(app, tmp_path):
     app.open(**SECH, sweep_over="A", sweep_values="1, 2, 60", sweep_show="soliton_mass")
     app.until(lambda: "3 of 3" in status(app))
-    assert app.data("sweep")["ys"][0][:2] == pytest.approx([1, 4])
-    assert np.sort(app.data("sweep-poles")["im"]) == pytest.approx([0.5, 0.5, 1.5])
-    assert app.data("sweep-marks")["x"].tolist() == [60]
+    assert app.columns("sweep-curve0")[1][:2] == pytest.approx([1, 4])
+    assert np.sort(app.columns("sweep-plane-poles")[1]) == pytest.approx([0.5, 0.5, 1.5])
+    assert app.data("sweep-missed")["xs"][0].tolist() == [60, 60]
     app.page.get_by_text("At A = 60: q0 reaches 60").wait_for()
 
-    app.page.mouse.click(*app.pixel("sweep-plot", 2.1, 2))
+    app.page.mouse.click(*app.pixel("sweep", 2.1, 2))
     app.until(lambda: "A=2" in app.state()["parameters"])
     assert "3 of 3" in status(app)
     saved = nutm.load_result(download(app, "sweep.nc", tmp_path))
@@ -41,10 +41,8 @@ def test_a_sweep_fills_in_loads_a_case_and_is_saved(app, tmp_path):
     app.choose("sweep_and", "w")
     app.type("sweep_and_values", "0.5, 1")
     app.until(lambda: "4 of 4" in status(app))
-    app.page.evaluate("Bokeh.documents[0]._recompute_all_models()")  # forget the replaced plots
-    cells = app.data("sweep")
-    assert len(cells["value"]) == 4
-    assert cells["value"] == pytest.approx(cells["x"] ** 2 * cells["y"], abs=1e-6)
+    masses = app.data("sweep-map")["image"][0]
+    assert masses == pytest.approx(np.outer([0.5, 1], [0.01, 0.04]), abs=1e-6)
     assert not app.errors()
 
 
@@ -57,10 +55,10 @@ def test_cancel_keeps_what_is_done(app):
     app.page.get_by_role("button", name="Cancel").click()
     app.until(lambda: "cancelled" in status(app))
     app.settle()
-    kept, curve = done(), app.data("sweep")
-    held = np.isfinite(curve["ys"][0])
+    kept, (heights, amplitudes) = done(), app.columns("sweep-curve0")
+    held = np.isfinite(amplitudes)
     assert held.sum() == kept < 2000
-    assert curve["ys"][0][held] == pytest.approx(2 * curve["xs"][0][held] - 1)
+    assert amplitudes[held] == pytest.approx(2 * heights[held] - 1)
     app.page.get_by_role("button", name="Resume").click()
     app.until(lambda: done() > kept)
     app.page.get_by_role("button", name="Cancel").click()
@@ -74,6 +72,7 @@ def test_export(app, tmp_path):
     exact = np.exp(1j * table["t"]) / np.cosh(table["x"])
     assert len(table) == 21 * 11
     assert table["re_q"] + 1j * table["im_q"] == pytest.approx(exact, abs=1e-6)
+    app.until(lambda: "1 of 1" in status(app))
     assert download(app, "figure.pdf", tmp_path).read_bytes().startswith(b"%PDF")
 
     for boundary in ("Neumann", "Dirichlet", "Dirichlet"):

@@ -46,7 +46,7 @@ def assert_shows(app, stage):
         (size, jump_at(stage, k)) for k, size in zip(middles[::5], data["size"][::5], strict=True)
     ]
     pairs = [(size, np.abs(jump - np.eye(2)).max()) for size, jump in jumps if jump is not None]
-    assert len(pairs) > 5
+    assert len(pairs) > 5 and (data["opacity"] == 1).all()
     np.testing.assert_allclose(*np.transpose(pairs), rtol=1e-6, atol=1e-12)
     assert set(data["name"]) >= {piece.label for piece in stage.pieces}
     kept = poles["kind"] != "negligible"
@@ -95,7 +95,7 @@ def test_the_walk_through_steepest_descent(app):
     def coloured():
         image = app.data("descent-image")
         phase = image["phase"][0]
-        assert phase.size > 100_000
+        assert phase.size > 35_000
         row, column = phase.shape[0] // 8, phase.shape[1] // 2
         k = image["x"][0] + image["dw"][0] * (column + 0.5) / phase.shape[1]
         k += 1j * (image["y"][0] + image["dh"][0] * (row + 0.5) / phase.shape[0])
@@ -152,9 +152,8 @@ def test_the_spectrum_and_its_poles(app):
     spectrum = solved(**HUMP).spectrum
 
     def plots(name, function, unit=1):
-        data = app.data(name)
-        wanted = function(unit * data["s"][::7])
-        np.testing.assert_allclose(complex_column(data)[::7], wanted, atol=1e-9)
+        (k, re), (_, im) = app.columns(f"{name}-re"), app.columns(f"{name}-im")
+        np.testing.assert_allclose((re + 1j * im)[::7], function(unit * k[::7]), atol=1e-9)
 
     app.open(tab="spectrum", **HUMP)
     for index, function in enumerate((spectrum.gamma, spectrum.Gamma, spectrum.reflection)):
@@ -166,9 +165,9 @@ def test_the_spectrum_and_its_poles(app):
     app.until(lambda: plots("curve-2", spectrum.Gamma, 1j))
 
     def slopes():
-        data = app.data("tail-1")
-        for column, power in (("size", -1), ("first", -2), ("second", -3)):
-            slope = np.polyfit(np.log(data["s"][:20]), np.log(data[column][:20]), 1)[0]
+        assert app.data("curve-1-second")
+        for role, power in (("abs", -1), ("first", -2), ("second", -3)):
+            slope = np.polyfit(*np.log([part[:20] for part in app.columns(f"curve-1-{role}")]), 1)[0]
             assert slope == pytest.approx(power, abs=0.05)
 
     app.choose("curves", "Tails")
@@ -222,3 +221,46 @@ def test_every_lesson_can_be_walked(app):
                 app.until(lambda: app.data("residual")["residual"].max() > 1e-3)
             else:
                 app.until(lambda: not app.errors())
+
+
+def test_dragging_the_point_across_a_soliton_flips_its_pole(app):
+    def kinds():
+        return set(app.data("residues")["kind"])
+
+    soliton = dict(lam=1, boundary="spectral", poles="-0.5+1i", constants=807)  # at x = 3 + 2t
+    app.open(tab="descent", stage="residues", x=7, t=1, **soliton)
+    app.until(lambda: kinds() == {"soliton"} and app.data("descent-map")["done"][0] == 1)
+    assert "no pole is flipped" in text(app, "step")
+    ray = app.data("descent-map-solitons")
+    np.testing.assert_allclose(ray["xs"][0], 3 + 2 * ray["ys"][0], atol=1e-3)
+    app.settle()
+    app.page.mouse.move(*app.pixel("descent-map-plot", 7, 1))
+    app.page.mouse.down()
+    app.page.mouse.move(*app.pixel("descent-map-plot", 4.5, 1), steps=6)
+    app.until(lambda: kinds() == {"flipped soliton"})
+    app.page.mouse.up()
+    app.until(lambda: abs(float(app.state()["x"]) - 4.5) < 0.1)
+    app.until(lambda: text(app, "reading").startswith(f"q({app.state()['x']},"))
+
+    press(app, "Show a case with radiation")
+    app.until(lambda: app.data("contour")["size"].max() > 0.1)
+    assert app.state()["stage"] == "residues"
+
+
+def test_a_kept_copy_stays_behind_and_follows_the_point(app):
+    def heights(at):
+        return [app.data(name)["abs"][0] for name in ("slice-x", "slice-x-kept")] == pytest.approx(
+            at, abs=1e-5
+        )
+
+    app.open(lam=1, q0="A*sech(x)", parameters="A=2", boundary="neumann", t=0, t_range="0,0.4")
+    press(app, "Keep a copy")
+    app.type("A", 1)
+    app.until(lambda: heights([1, 2]))
+    app.type("t", np.pi / 8)  # the breather's peak
+    app.until(lambda: heights([1, 4]))
+    app.tab("Spectrum")
+    app.until(lambda: np.allclose(sorted(app.data("kept-poles")["y"]), [0.5, 1.5]))
+    app.until(lambda: np.allclose(app.data("poles")["y"], [0.5]) and bool(app.data("curve-0-kept")))
+    press(app, "Drop the copy")
+    app.until(lambda: not len(app.data("kept-poles")["y"]))

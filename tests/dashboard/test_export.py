@@ -1,8 +1,11 @@
 import ast
+import asyncio
 import io
 import json
+import re
 import runpy
 import xml.etree.ElementTree as ET
+from functools import partial
 from pathlib import Path
 
 import matplotlib
@@ -11,13 +14,18 @@ import pytest
 from PIL import Image
 
 import nutm_core as nutm
+from dashboard import jobs
+from dashboard.export import figures, films
 from dashboard.export import solution as files
-from dashboard.export import sweep as printing
-from dashboard.export.chart import chart
 from dashboard.export.script import solution_script, sweep_script
 from dashboard.store import Store
-from dashboard.views.sweep import plan
+from dashboard.views.base import Work
+from dashboard.views.shared import sweeping as plan
+from nutm_core.plot.compute.contour import Scene
+from nutm_core.plot.compute.sweep import chart
+from nutm_core.plot.figures.sweep import quantity
 from nutm_core.problem import problem_from_dict
+from nutm_core.results.grid import provenance
 from nutm_core.sweeps.table import Table
 
 STORED = json.loads((Path(__file__).parents[1] / "problem/version1.json").read_text())
@@ -28,6 +36,18 @@ SOLITON = nutm.Problem("A sech(x)", 1, nutm.Neumann(), {"A": 1})
 @pytest.fixture(scope="module")
 def solution():
     return nutm.solve(SOLITON, 1e-6)
+
+
+def figure(solution, window, kind, suffix):
+    source = provenance(solution.problem, solution.tol, "figure")
+    return figures.saved(files.drawings(solution, window, kind), suffix, source)
+
+
+def film(make, *args):
+    async def made():
+        return await make(Work(SOLITON, 1e-6, jobs.Visitor()), *args)
+
+    return asyncio.run(made())[0]
 
 
 def problem_in(script):
@@ -68,14 +88,14 @@ def test_a_file_name_stays_text():
     problem = nutm.Problem(nutm.Samples(x, x * np.exp(-(x**2)), name), -1)
     script = solution_script(problem, 1e-3, WINDOW.x, WINDOW.t, WINDOW.point)
     assert name in [n.value for n in ast.walk(ast.parse(script)) if isinstance(n, ast.Constant)]
-    svg = ET.fromstring(files.figure(nutm.solve(problem, 1e-3), WINDOW, "contour", "svg")[0])
+    svg = ET.fromstring(figure(nutm.solve(problem, 1e-3), WINDOW, "contour", "svg")[0])
     source = json.loads(svg.find(".//{*}description").text)
     assert nutm.load_problem(source["problem"].encode()).q0.name == name
 
 
 @pytest.mark.parametrize("kind", ["maps", "surface", "slices"])
 def test_a_figure_is_in_colour_and_names_its_source(solution, kind):
-    content, caveat = files.figure(solution, WINDOW, kind, "png")
+    content, caveat = figure(solution, WINDOW, kind, "png")
     image = Image.open(io.BytesIO(content))
     assert (image.width, caveat) == (2100, "")
     assert (np.ptp(np.array(image)[..., :3], axis=-1) > 60).mean() > 0.002
@@ -84,16 +104,27 @@ def test_a_figure_is_in_colour_and_names_its_source(solution, kind):
 
 def test_a_figure_does_not_draw_aliasing(solution):
     coarse = files.Window(WINDOW.x, np.linspace(110, 200, 5), WINDOW.point)
-    content, caveat = files.figure(solution, coarse, "maps", "pdf")
-    assert content.startswith(b"%PDF") and b"/Type3" not in content and caveat == files.ALIASED
+    content, caveat = figure(solution, coarse, "maps", "pdf")
+    assert content.startswith(b"%PDF") and b"/Type3" not in content and caveat == figures.ALIASED
 
 
-def test_the_animation_moves(solution):
-    film = Image.open(io.BytesIO(files.animation(solution, WINDOW, frames=4)[0]))
-    first = np.array(film.convert("RGB"))
-    film.seek(3)
-    below_the_title = slice(film.height // 8, None)
-    assert (first != np.array(film.convert("RGB")))[below_the_title].mean() > 0.001
+@pytest.mark.parametrize(
+    "recipe", [(films.slices, WINDOW, 2), (films.contours, [Scene(2, 0.5), Scene(2, 2)])]
+)
+def test_an_animation_moves(recipe):
+    gif = Image.open(io.BytesIO(film(*recipe)))
+    first = np.array(gif.convert("RGB"), int)
+    gif.seek(1)
+    changed = abs(first - np.array(gif.convert("RGB"))).max(axis=-1) > 20
+    assert changed[gif.height // 8 :].mean() > 0.001  # below the title
+
+
+def test_a_page_over_a_parameter_says_which_case_was_not_solved():
+    page = film(films.cases, WINDOW, "A", np.array([1, 60])).decode()
+    book = json.loads(re.search("const book = (.*)", page)[1])
+    assert book["sliders"] == [["A", ["1", "60"]]]
+    assert ["<image" in drawing for drawing in book["drawings"]] == [True, False]
+    assert book["captions"][0] == "" and "q0 reaches 60" in book["captions"][1]
 
 
 def test_charts_of_two_parameters():
@@ -104,7 +135,8 @@ def test_charts_of_two_parameters():
     drawn = chart(table.dataset(), "shift")
     assert (drawn.x_label, drawn.y_label, drawn.image[0, 2]) == ("A", "ρ", 8)
     assert np.isfinite(drawn.image).sum() == 1
-    assert ET.fromstring(printing.figure(table.dataset(), "shift", "svg")).tag.endswith("svg")
+    svg, _ = figures.saved([partial(quantity, drawn)], "svg", {})
+    assert ET.fromstring(svg).tag.endswith("svg")
 
 
 def test_a_sweep_is_kept_only_while_its_cases_apply():

@@ -7,10 +7,11 @@ import pytest
 
 import nutm_core as nutm
 from dashboard.store import Store
-from dashboard.views.descent import jobs as descent
-from dashboard.views.descent.geometry import Framing
 from dashboard.views.lessons import files
 from dashboard.views.lessons.view import LessonsView
+from nutm_core.plot.compute import contour as steps
+from nutm_core.plot.compute import jump
+from nutm_core.plot.compute.geometry import Framing
 
 LESSONS, FAULTS = files.read()
 GOOD = "---\ntitle: Mine\nstate:\n  t: 1e6\n---\nFirst.\n\n[On](?q0=(1+x)*exp(-x)&x=3)\n\nSecond.\n"
@@ -32,27 +33,24 @@ class Scene:
             sorted(self.solution.spectrum.poles, key=lambda z: (z.real.round(6), z.imag))
         )
 
-    def _job(self, function, *more):
-        store = self.store
-        framing = Framing(store.zoom, store.k_window, 1.0)
-        return function(self.solution, store.x, store.t, store.stage, framing, *more)
-
     @functools.cached_property
     def contour(self):
-        return self._job(descent.contour)
+        store = self.store
+        framing = Framing(store.zoom, store.k_window, 1.0)
+        return steps.contour(self.solution, steps.Scene(store.x, store.t, store.stage, framing))
 
     def trace(self, piece=None):
-        return self._job(descent.trace, piece or self.store.piece)
+        name = jump.chosen(self.contour, piece or self.store.piece)
+        return jump.jump(self.solution, self.contour.scene, name)
 
     def pole(self, near):
         """Its kind and the size of its constant."""
-        _, kind, _, constant = min(self.contour.poles, key=lambda pole: abs(pole[0] - near))
-        return kind, constant
+        pole = min(self.contour.poles, key=lambda pole: abs(pole.z - near))
+        return pole.kind, pole.size
 
     def coloured(self, piece):
         part = self.contour.segments
-        lengths = np.hypot(part["x1"] - part["x0"], part["y1"] - part["y0"])
-        return lengths[(np.array(part["name"]) == piece) & (part["size"] > self.store.tol)].sum()
+        return abs(part.end - part.start)[(part.name == piece) & (part.size > self.store.tol)].sum()
 
     def size(self, x, t):
         return np.abs(self.solution.evaluate(x, t, warn=False).q)
@@ -147,7 +145,7 @@ def test_oscillation_becomes_decay():
 
 def test_the_square_at_the_saddle():
     first, then = Scene("saddle", 0).trace(), Scene("saddle", 0, x=200, t=100).trace()
-    assert first.name == "diagonal"
+    assert first.title == "J₁₁: diagonal"
     np.testing.assert_allclose(np.interp(first.s, then.s, then.values), first.values, atol=1e-3)
     late, latest = Scene("saddle", 2), Scene("saddle", 3)
     assert late.contour.square / latest.contour.square == pytest.approx(10)

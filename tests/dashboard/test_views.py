@@ -8,13 +8,13 @@ import numpy as np
 import panel as pn
 
 import nutm_core as nutm
+from dashboard.live.surface import Surface
 from dashboard.store import Store
 from dashboard.views.base import View
 from dashboard.views.descent.view import DescentView
-from dashboard.views.solution.slices import reading
-from dashboard.views.solution.surface import Surface
 from dashboard.views.solution.view import SolutionView
 from nutm_core.plot.compute.picture import Picture
+from nutm_core.plot.compute.slices import spelled
 
 SOLITON = dict(q0="sech(x)", lam=1, boundary="neumann")
 
@@ -33,13 +33,13 @@ class Probe(View):
         self.source = self.feed(self.compute, self.drawn.append, "problem", "t")
         return pn.Spacer()
 
-    async def compute(self):
+    async def compute(self, work):
         t = self.store.t
         self.started.append(t)
         try:
             if t == 7:
                 await asyncio.Event().wait()
-            return await self.run(operator.call, 0.0, -1.0 if t == 8 else t)
+            return await work.run(operator.call, 0.0, -1.0 if t == 8 else t)
         finally:
             self.stopped.append(t)
 
@@ -91,7 +91,7 @@ def test_the_solution_tab_works_alone():
 
 
 def test_a_reading_has_the_digits_that_its_error_allows():
-    assert reading(2e6, 1, -0.123456 - 1e-9j, 3e-4) == "q(2e6, 1) = −0.1235 − 0.0000 i ± 3e−4"
+    assert spelled(2e6, 1, -0.123456 - 1e-9j, 3e-4) == "q(2e6, 1) = −0.1235 − 0.0000 i ± 3e−4"
 
 
 def test_a_preview_is_labelled_and_the_picture_after_it_is_not():
@@ -121,10 +121,10 @@ def test_the_surface_is_labelled_while_any_of_it_is_a_preview():
 
 def test_a_contour_that_the_error_estimate_refines_is_drawn_again():
     class Hasty(DescentView):
-        async def compute_contour(self):
-            first = await super().compute_contour()
-            rough = first.segments | {"size": 2 * first.segments["size"]}
-            return replace(first, segments=rough, nodes=first.nodes[:3])
+        async def compute_contour(self, work):
+            async for first in super().compute_contour(work):
+                rough = replace(first.segments, size=2 * first.segments.size)
+                yield replace(first, segments=rough, nodes=first.nodes[:3])
 
     store = Store()
     nodes = nutm.solve(store.problem, store.tol).contour(store.x, store.t).nodes

@@ -86,7 +86,7 @@ def test_slices_and_the_surface_hold_the_closed_form(soliton):
 def test_aliasing_is_left_out_and_named(soliton):
     t = np.linspace(110, 200, 5)
     across, line = plot.heatmap(soliton, X, t, "re"), plot.slice(soliton, x=0, t=t)
-    assert np.isnan(column(across, "Map", 2)).all() and not layers(line, "Re")
+    assert not layers(across, "Map") and not layers(line, "Re")
     assert layers(across, "Key")[0].label == layers(line, "Hidden")[0].label == theme.TOO_FAST
 
 

@@ -4,11 +4,14 @@ from collections.abc import AsyncIterator
 from typing import Any
 
 import numpy as np
-import panel as pn
 
 from dashboard import style
-from dashboard.views.accuracy.page import Graph, Page
+from dashboard.views.base import Work
+from dashboard.views.shared.page import Page
 from nutm_core import checks
+from nutm_core.arrays import Array
+from nutm_core.checks.integrals import Conserved
+from nutm_core.plot.figures import accuracy as figures
 
 TIMES = 8
 TITLES = {"mass": "Mass ∫|q|² dx", "energy": "Energy ∫(|qₓ|² − λ|q|⁴) dx + ρ|q(0, t)|²"}
@@ -23,52 +26,34 @@ OPEN = (
 )
 INFINITE = " The jump at the corner gives this solution infinite energy; only a part is shown."
 
+History = tuple[bool, Array, tuple[Conserved, ...]]  # whether a wall conserves them; the times
+
 
 class Conservation(Page):
     def build(self) -> Any:
-        self.values, self.changes, self.lower, columns = {}, {}, [], []
-        for name, title in TITLES.items():
-            self.values[name] = value = Graph(name, title, "t", name)
-            value.curve("value", "", style.BLUE, dots=True)
-            value.curve("zero", "", style.GREY, width=0)  # or the scale would magnify rounding
-            self.changes[name] = change = Graph(
-                f"{name}-change", "Change", "t", "absolute value", "y"
-            )
-            change.curve("change", "change", style.BLUE, dots=True)
-            change.curve("error", "error estimate", style.GREY, line_dash="dotted")
-            change.curve("outside", "beyond the range", style.ORANGE, line_dash="dashed")
-            self.lower.append(style.card(change.plot, styles={"flex": "1.3 0 0"}))
-            columns.append(
-                pn.Column(style.card(value.plot), self.lower[-1], sizing_mode="stretch_both")
-            )
+        self.values = {name: self.figure(name) for name in TITLES}
+        self.changes = {name: self.figure(f"{name}-change", 1.3) for name in TITLES}
         self.follow(self.compute, self.draw, "problem", "tol", "t_range")
-        return self.frame(columns, WALL)
+        columns = [style.column(self.values[name].card, self.changes[name].card) for name in TITLES]
+        return self.frame(WALL, cells=columns)
 
-    async def compute(self) -> AsyncIterator[Any]:
+    async def compute(self, work: Work) -> AsyncIterator[History]:
         times, found = np.linspace(*self.store.times(), TIMES + 1)[1:], []
-        walled = hasattr(getattr(self.store.problem, "boundary", None), "rho")
         for t in times:
-            found.append(await self.run(checks.conserved, t))
-            self.progress = len(found) / TIMES
-            yield walled, times[: len(found)], list(found)
+            found.append(await work.run(checks.conserved, t))
+            work.progress = len(found) / TIMES
+            if len(found) % 2 == 0:  # four figures are slow to redraw
+                yield work.problem.linearizable, times[: len(found)], tuple(found)
 
-    def draw(self, result: Any) -> None:
+    def draw(self, result: History) -> None:
         walled, t, found = result
-        for name in TITLES:
+        for name, title in TITLES.items():
             integrals = [getattr(each, name) for each in found]
-            inside, error, outside, initial = np.array(
-                [(i.inside, i.error, i.outside, i.initial) for i in integrals]
-            ).T
-            self.values[name].draw("value", t, inside)
-            self.values[name].draw("zero", t[:1], 0)
-            title = TITLES[name] if walled else TITLES[name].partition(" + ")[0]
-            self.values[name].plot.title.text = title
-            self.changes[name].plot.title.text = f"Change from {initial[0]:.9g} at t = 0"
-            for key, values in dict(
-                change=abs(inside - initial), error=error, outside=outside
-            ).items():
-                self.changes[name].draw(key, t, values)
-        for card in self.lower:
-            card.visible = walled
-        infinite = bool(np.isinf(found[0].energy.outside))
-        style.say(self.caption, WALL + INFINITE * infinite if walled else OPEN)
+            title = title if walled else title.partition(" + ")[0]
+            self.values[name].show(figures.integral, name, title, t, integrals)
+            if walled:
+                self.changes[name].show(figures.integral_change, t, integrals)
+            else:
+                self.changes[name].hide()
+        caption = WALL + INFINITE if np.isinf(found[0].energy.outside) else WALL
+        style.say(self.caption, caption if walled else OPEN)

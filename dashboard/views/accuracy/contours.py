@@ -4,85 +4,65 @@ from collections.abc import AsyncIterator
 from typing import Any
 
 import numpy as np
-from bokeh import models
 
 from dashboard import style
 from dashboard.views import point
-from dashboard.views.accuracy import jobs
-from dashboard.views.accuracy.page import Graph, Page
+from dashboard.views.base import Work
+from dashboard.views.shared.page import Page
+from nutm_core.arrays import Array
 from nutm_core.checks import experiments
+from nutm_core.plot.compute import accuracy
+from nutm_core.plot.figures import accuracy as figures
 
 NODES = 512  # on each of the two contours that are compared
 TIMES = 2.0 ** np.arange(-2, 11)
 ROUNDING = 1e-12
-NODES_LABEL = "collocation nodes"
+
+Along = tuple[float, Array, tuple[experiments.Comparison, ...]]  # x/t, the times, and the results
 
 
-class Convergence(Page):
+class ConvergencePage(Page):
     def build(self) -> Any:
-        self.errors = Graph("convergence", "Error in q", NODES_LABEL, "absolute error", "y")
-        self.errors.curve("error", "equal on each piece", style.BLUE, dots=True)
-        self.errors.curve("solver", "solver's choice", style.ORANGE, dots=True)
-        self.errors.curve("doubt", "uncertainty", style.GREY, line_dash="dotted")
-        plane = style.figure("The solver's nodes and poles (×)", "Re k", "Im k")
-        self.marks = {key: models.ColumnDataSource(dict(x=[], y=[])) for key in ("nodes", "poles")}
-        plane.scatter(source=self.marks["nodes"], size=4, color=style.ORANGE)
-        plane.scatter(source=self.marks["poles"], size=9, marker="x", color=style.INK, line_width=2)
+        self.errors, self.nodes = self.figure("convergence", 1.4), self.figure("collocation")
         self.follow(self.compute, self.draw, "problem", "tol", "x", "t")
-        cells = [style.card(self.errors.plot, styles={"flex": "1.4 0 0"}), style.card(plane)]
-        return self.frame(cells, "", *point.sliders(self))
+        return self.frame("", *point.sliders(self))
 
-    async def compute(self) -> AsyncIterator[Any]:
-        x, t = self.store.x, self.store.t
-        yield x, t, *await self.run(jobs.convergence, x, t)
+    async def compute(self, work: Work) -> AsyncIterator[accuracy.Convergence]:
+        yield await work.run(accuracy.convergence, self.store.x, self.store.t)
 
-    def draw(self, result: Any) -> None:
-        x, t, curves, nodes, poles, against = result
-        for key, curve in curves.items():
-            self.errors.draw(key, *curve)
-        for source, k in zip(self.marks.values(), (nodes, poles), strict=True):
-            source.data = dict(x=k.real.copy(), y=k.imag.copy())
-        self.errors.plot.title.text = f"Error in q({x:g}, {t:g})"
+    def draw(self, found: accuracy.Convergence) -> None:
+        self.errors.show(figures.convergence, found)
+        self.nodes.show(figures.nodes, found)
         lesson = (
             "A straight line on this scale is spectral convergence: each few nodes more give"
             " another digit, until rounding or the truncation of the contour takes over."
-            if (curves["error"][1] > ROUNDING).any()
+            if (found.equal.error > ROUNDING).any()
             else "Here the jumps cancel or are negligible: only poles count, and need no nodes."
         )
-        style.say(
-            self.caption,
-            f"The contour, solved with more and more nodes and compared with {against}. {lesson}",
-        )
+        compared = f"The contour, solved with more and more nodes and compared with {found.against}"
+        style.say(self.caption, f"{compared}. {lesson}")
 
 
-class Deformation(Page):
+class DeformationPage(Page):
     def build(self) -> Any:
-        self.graphs = [
-            Graph("deformation", f"Error with about {NODES} nodes", "t", "absolute error", "xy"),
-            Graph("needed", "Nodes needed for the tolerance", "t", NODES_LABEL, "xy"),
-        ]
-        for graph in self.graphs:
-            graph.curve("undeformed", "undeformed, on the axes", style.RED, dots=True)
-            graph.curve("deformed", "deformed", style.BLUE, dots=True)
+        self.errors, self.needed = self.figure("deformation"), self.figure("needed")
         self.follow(self.compute, self.draw, "problem", "tol", "x", "t")
-        return self.frame(self.graphs, "", *point.sliders(self))
+        return self.frame("", *point.sliders(self))
 
-    async def compute(self) -> AsyncIterator[Any]:
+    async def compute(self, work: Work) -> AsyncIterator[Along]:
         store, found = self.store, []
         speed = store.x / (store.t or 1)
         times = TIMES if store.t_limit > TIMES[-1] else np.geomspace(1 / 64, 1, 7) * store.t_limit
         for t in times:
-            found.append(await self.run(experiments.deformation, speed * t, t, NODES))
-            self.progress = len(found) / len(times)
-            yield speed, times[: len(found)], list(found)
+            found.append(await work.run(experiments.deformation, speed * t, t, NODES))
+            work.progress = len(found) / len(times)
+            if len(found) > 1:
+                yield speed, times[: len(found)], tuple(found)
 
-    def draw(self, result: Any) -> None:
+    def draw(self, result: Along) -> None:
         speed, t, found = result
-        tables = np.array([(each.errors, each.needed) for each in found], dtype=float)
-        tables[:, 1][tables[:, 1] == 0] = np.nan
-        for graph, table in zip(self.graphs, tables.transpose(1, 2, 0), strict=True):
-            for key, values in zip(graph.sources, table, strict=True):
-                graph.draw(key, t, values)
+        self.errors.show(figures.deformation_errors, t, found, NODES)
+        self.needed.show(figures.deformation_nodes, t, found)
         style.say(
             self.caption,
             f"Along the ray x = {speed:.4g} t through the chosen point. On the axes exp(2iθ) turns"
@@ -93,22 +73,19 @@ class Deformation(Page):
         )
 
 
-class Tails(Page):
+class TailsPage(Page):
     def obstacle(self) -> str:
         if np.isinf(self.store.t_limit):
             return ""
         return "With a finite T the tail of Γ oscillates like exp(4ik²T): no 1/k term removes it."
 
     def build(self) -> Any:
-        self.errors = Graph("tails", "Error at t = 0", NODES_LABEL, "absolute error", "y")
-        self.sizes = Graph("jumps", "What is left on the real axis", "−k", "|γ| + |Γ|", "xy")
-        for graph in (self.errors, self.sizes):
-            graph.curve(
-                "none", "none subtracted", style.RED, graph is self.errors, line_dash="dashed"
-            )
-            graph.curve("one", "one term", style.GREEN, graph is self.errors)
-        self.errors.curve("all", "all terms", style.BLUE, dots=True)
-        self.follow(self.compute, self.draw, "problem", "tol", "tails_x")
+        errors, sizes = self.figure("tails"), self.figure("jumps")
+        scene = "problem", "tol"
+        self.follow(self.sizes, lambda found: sizes.show(figures.tail_sizes, found), *scene)
+        self.follow(
+            self.errors, lambda found: errors.show(figures.tail_errors, *found), *scene, "tails_x"
+        )
         caption = (
             "At t = 0 nothing damps the jumps, and γ and Γ fall only like 1/k. Cutting the cross"
             " at radius 50 then leaves an error that no number of nodes removes. Subtracting the"
@@ -116,19 +93,14 @@ class Tails(Page):
             " the two curves coincide. The solver fits rational functions, which carry every term:"
             " its curve is for falling tolerances, and counts their poles as nodes."
         )
-        return self.frame([self.errors, self.sizes], caption, self.control("tails_x"))
+        return self.frame(caption, self.control("tails_x"))
 
-    async def compute(self) -> AsyncIterator[Any]:
-        x = self.store.tails_x
-        errors = [self.run(jobs.tail_errors, x, terms) for terms in self.errors.sources]
-        yield x, self.sizes, await self.run(jobs.tail_sizes)
-        for job in errors:
-            yield x, self.errors, await job
+    async def sizes(self, work: Work) -> AsyncIterator[accuracy.TailSizes]:
+        yield await work.run(accuracy.tail_sizes)
 
-    def draw(self, result: Any) -> None:
-        x, graph, curves = result
-        if graph is self.sizes:
-            self.errors.clear()
-            self.errors.plot.title.text = f"Error in q({x:g}, 0)"
-        for key, curve in curves.items():
-            graph.draw(key, *curve)
+    async def errors(self, work: Work) -> AsyncIterator[tuple[float, dict[str, accuracy.Errors]]]:
+        x, found = self.store.tails_x, {}
+        runs = {terms: work.run(accuracy.tail_errors, x, terms) for terms in figures.TAILS}
+        for terms, run in runs.items():
+            found[terms] = await run
+            yield x, dict(found)

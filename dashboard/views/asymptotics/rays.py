@@ -2,17 +2,17 @@
 
 import math
 from collections.abc import AsyncIterator
+from functools import partial
 from typing import Any
-
-import numpy as np
-import panel as pn
 
 import nutm_core as nutm
 from dashboard import style
-from dashboard.views.accuracy.page import Graph, Page
-from dashboard.views.asymptotics import jobs
+from dashboard.views.base import Work
+from dashboard.views.shared.page import Page
+from nutm_core.plot.compute import long_time
+from nutm_core.plot.figures import long_time as figures
+from nutm_core.plot.figures.long_time import COLOURS
 
-COLOURS = (style.BLUE, style.GREEN, style.PURPLE, style.RED)  # one for each ray
 FASTEST = 1000
 
 
@@ -37,56 +37,34 @@ class LongTime(Page):
 
 class Rays(LongTime):
     def build(self) -> Any:
-        self.waves = [
-            Graph(f"ray{n}", "Ray", "", "Re q", min_height=90) for n in range(len(COLOURS))
-        ]
-        self.errors = Graph("decay", "Error of the formula", "t", "|q − formula|", "xy")
-        self.errors.legend.update(ncols=2, spacing=3)
-        for number, (graph, colour) in enumerate(zip(self.waves, COLOURS, strict=True)):
-            for key in ("above", "below"):
-                graph.curve(key, "", style.GREY, line_dash="dotted", width=1.5)
-            graph.curve("q", "", colour)
-            graph.curve("formula", "", style.INK, line_dash=[3, 3], width=1.1)
-            graph.legend.visible = False
-            graph.plot.yaxis.ticker.desired_num_ticks = 4
-            self.errors.curve(str(number), "ray", colour, dots=True)
-        self.cards = [style.card(graph.plot, visible=False) for graph in self.waves]
-        self.follow(self.compute_waves, self.draw_wave, "problem", "tol", "rays", "ray_end")
-        self.follow(self.compute_errors, self.draw_error, "problem", "tol", "rays")
-        stack = pn.Column(*self.cards, sizing_mode="stretch_both", styles={"flex": "1.45 0 0"})
+        self.waves = [self.figure(f"ray{number}") for number in range(len(COLOURS))]
+        errors = self.figure("decay")
+        scene = "problem", "tol", "rays"
+        self.follow(self.compute_waves, self.draw_wave, *scene, "ray_end")
+        self.follow(self.compute_errors, partial(errors.show, figures.decay), *scene)
         caption = (
-            "Left: Re q (colour), the long-time formula (dashed) and the envelope of its radiation"
-            " (dotted), which falls like 1/√t. Nothing is fitted but the slopes on the right, from"
-            f" t = {jobs.SETTLED} on. Errors too small for the solver to measure are left out."
+            "Re q, the long-time formula, and the envelope of its radiation, which falls like 1/√t."
+            f" Nothing is fitted but the slopes of the errors, from t = {long_time.SETTLED} on."
+            " Errors too small for the solver to measure are left out."
         )
-        return self.frame([stack, self.errors], caption)
+        self.waves[-1].hide()
+        stack = style.column(*(wave.card for wave in self.waves), share=1.6)
+        return self.frame(caption, cells=[stack, errors.card])
 
-    async def each_ray(self, job: Any, *args: float) -> AsyncIterator[Any]:
-        speeds = speeds_of(self.store.rays) or await self.run(jobs.chosen_rays)
-        for number, speed in enumerate(speeds):
-            yield number, speeds, *await self.run(job, speed, *args)
+    async def speeds(self, work: Work) -> list[float]:
+        return speeds_of(self.store.rays) or await work.run(long_time.chosen_rays)
 
-    def compute_waves(self) -> AsyncIterator[Any]:
-        return self.each_ray(jobs.along_ray, self.store.ray_end)
+    async def compute_waves(self, work: Work) -> AsyncIterator[tuple[long_time.Wave, int, int]]:
+        speeds = await self.speeds(work)
+        waves = [work.run(long_time.wave, speed, self.store.ray_end) for speed in speeds]
+        for number, wave in enumerate(waves):
+            yield await wave, number, len(speeds)
 
-    def compute_errors(self) -> AsyncIterator[Any]:
-        return self.each_ray(jobs.ray_error)
+    async def compute_errors(self, work: Work) -> AsyncIterator[list[long_time.Decay]]:
+        yield [await work.run(long_time.decay, speed) for speed in await self.speeds(work)]
 
-    def draw_wave(self, result: Any) -> None:
-        number, speeds, t, q, formula, envelope = result
-        graph = self.waves[number]
-        for key, values in dict(q=q, formula=formula, above=envelope, below=-envelope).items():
-            graph.draw(key, t, values)
-        graph.plot.title.text = f"Along x = {speeds[number]:g} t"
-        graph.plot.xaxis.axis_label = "t" * (number == len(speeds) - 1)
-        for place, card in enumerate(self.cards):
-            card.visible = place < len(speeds)
-
-    def draw_error(self, result: Any) -> None:
-        number, speeds, gap, slope = result
-        if not number:
-            self.errors.clear()
-        fit = f": slope {slope:.2f}".replace("-", "−") if np.isfinite(slope) else ""
-        self.errors.draw(str(number), jobs.TIMES, gap, f"x = {speeds[number]:g} t{fit}")
-        measured = any(item.visible for item in self.errors.items.values())
-        self.errors.plot.title.text = "Error of the formula" if measured else "No error to measure"
+    def draw_wave(self, result: tuple[long_time.Wave, int, int]) -> None:
+        wave, number, count = result
+        self.waves[number].show(figures.wave, wave, number, legend="right")
+        for spare in self.waves[count:]:
+            spare.hide()

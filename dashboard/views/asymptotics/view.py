@@ -2,9 +2,7 @@
 
 from typing import Any
 
-import panel as pn
-
-from dashboard import controls
+from dashboard import controls, style
 from dashboard.views.asymptotics.late import Late
 from dashboard.views.asymptotics.rays import Rays
 from dashboard.views.base import View
@@ -24,4 +22,4 @@ class AsymptoticsView(View):
 
         self.watch(arrange, "far")
         bar = controls.toolbar(self.control("far"), *options.values())
-        return pn.Column(bar, *deck.slots.values(), sizing_mode="stretch_both")
+        return style.column(bar, *deck.slots.values())

@@ -1,83 +1,114 @@
-"""The tab Steepest descent: the six stages of the contour at the chosen (x, t)."""
+"""The tab Steepest descent: the six stages of the contour, beside the map on which (x, t) moves."""
 
 import asyncio
+import math
+import time
 from collections.abc import AsyncIterator
+from functools import partial
 from typing import Any
 
 import numpy as np
-import panel as pn
 
 from dashboard import controls, style
+from dashboard.export.figures import Drawing
 from dashboard.jobs import BACKGROUND, QUICK
+from dashboard.live.contour import ContourChart
+from dashboard.live.heatmap import PointMap
+from dashboard.live.plane import Plane
+from dashboard.painting.painter import FULL, Painter
 from dashboard.views import point
-from dashboard.views.base import View
-from dashboard.views.descent import jobs, words
-from dashboard.views.descent.chart import Chart
-from dashboard.views.descent.geometry import Framing
-from dashboard.views.descent.jump import Jump
-from dashboard.views.descent.ray import Ray
-from dashboard.views.kplane.buttons import Buttons
-from dashboard.views.kplane.plane import Plane
-from dashboard.views.kplane.window import Disc
+from dashboard.views.base import View, Work
+from dashboard.views.descent.cards import JumpCard, StepCard
+from dashboard.views.descent.player import Player, ray_sliders
+from dashboard.views.shared.figure import exhibit
+from nutm_core.plot.compute import jump, slices
+from nutm_core.plot.compute.blend import blend
+from nutm_core.plot.compute.colouring import Colouring
+from nutm_core.plot.compute.contour import Contour, Scene, Segments, contour, matrix
+from nutm_core.plot.compute.geometry import Framing
+from nutm_core.plot.compute.picture import Picture
+from nutm_core.plot.compute.trace import Trace
+from nutm_core.plot.compute.viewport import Disc
+from nutm_core.plot.figures import maps, plane
 
-# What every picture of the tab depends on.
+# What every picture of the k-plane depends on.
 SCENE = ("problem", "tol", "x", "t", "stage", "zoom", "k_window")
 SLIDER_WIDTH = 200
-# Values of the solution matrix: a first impression, then the picture.
-RESOLUTIONS = (2_500, 40_000)
+# Values of the solution matrix: for a first impression, how much that is enlarged, and in the end.
+FIRST, FIRST_FACTOR, FINAL = 2_500, 4, 40_000
 # In a drag the contour comes first. Its details wait for a pause, but not for ever.
 PAUSE_SECONDS, MOST_PAUSES = 0.2, 3
+BLEND_SECONDS, BLEND_FRAME_SECONDS = 0.9, 1 / 30
 
 
 class DescentView(View):
     def build(self) -> Any:
-        self.contour: jobs.Contour | None = None
+        store = self.store
+        self.contour: Contour | None = None
+        self.colouring: Colouring | None = None
+        self.picture: Picture | None = None
+        self.subject: object = None  # the problem and the point of the last contour
         self.plane = Plane("descent", "", self.reshaped, self.moved)
-        self.chart = Chart(self.plane, self.pointed)
-        self.jump = Jump()
-        self.words = pn.pane.HTML(
-            disable_math=True,
-            sizing_mode="stretch_width",
-            margin=(2, 5),
-            css_classes=["step"],
-            styles={"font-size": "clamp(13px, 0.9vw, 18px)", "line-height": "1.4"},
-        )
+        self.chart = ContourChart(self.plane, self.pointed)
+        self.map = PointMap("descent-map", self.dragged)
+        self.step, self.jump = StepCard(store), JumpCard()
+        self.value = style.text(css_classes=["reading"], margin=(0, 5))
+        exhibit(self, self.drawings)
+
         self.feeds = [
             self.feed(self.compute_contour, self.draw_contour, *SCENE),
-            self.feed(self.compute_colours, self.plane.colour, *SCENE, "backdrop"),
+            self.feed(self.compute_colours, self.draw_colours, *SCENE, "backdrop"),
         ]
         self.details = self.feed(self.compute_details, self.draw_details, "piece")
-        self.free = [*point.sliders(self, SLIDER_WIDTH), point.play_button(self)]
-        self.ray = Ray(self, SLIDER_WIDTH).widgets
+        self.feed(self.paint, self.draw_map, "problem", "tol", "x_range", "t_range")
+        self.player = Player(self, self.scene)
+        self.player.button.param.watch(lambda _: self.details.start(), "value")
+        self.free, self.ray = point.sliders(self, SLIDER_WIDTH), ray_sliders(store, SLIDER_WIDTH)
         self.watch(self.arrange, "on_ray", "backdrop")
-        self.watch(lambda: self.plane.retheme(self.store.dark), "dark")
         self.watch(self.select, "piece")
+        self.watch(lambda: style.say(self.value, "q = …"), "problem")  # never another's number
 
         bar = controls.toolbar(
-            Buttons(self.store, "stage").field,
-            self.control("zoom"),
-            self.control("backdrop"),
-            pn.Row(*self.free, *self.ray, self.control("on_ray", align="center")),
+            controls.buttons(store, "stage"),
+            *map(self.control, ("zoom", "backdrop")),
+            *self.free,
+            *self.ray,
+            self.player.button,
+            self.control("on_ray", align="center"),
         )
-        beside = pn.Column(
-            style.card(self.words, sizing_mode="stretch_width"),
-            style.card(self.jump.caption, self.jump.matrix, self.jump.plot, self.jump.poles),
-            sizing_mode="stretch_both",
-            styles={"flex": "2 0 0", "min-width": "0"},
-        )
-        plane = style.card(self.plane.plot, styles={"flex": "3 0 0"})
-        body = pn.Row(plane, beside, sizing_mode="stretch_both")
-        return pn.Column(bar, body, sizing_mode="stretch_both")
+        left = style.column(style.card(self.plane.plot), self.step.card, share=1.4)
+        right = style.column(style.card(self.map.plot, self.value), self.jump.card)
+        return style.column(bar, style.row(left, right))
 
-    def scene(self) -> tuple[float, float, str, Framing]:
+    def scene(self) -> Scene:
         store = self.store
-        return store.x, store.t, store.stage, Framing(store.zoom, store.k_window, self.plane.aspect)
+        framing = Framing(store.zoom, store.k_window, self.plane.aspect)
+        return Scene(store.x, store.t, store.stage, framing)
 
-    async def compute_contour(self) -> Any:
-        return await self.run(jobs.contour, *self.scene(), False, priority=QUICK, fitted=True)
+    def drawings(self) -> list[Drawing | None]:
+        if (shown := self.contour) is None or self.picture is None:
+            return []
+        at = shown.scene.x, shown.scene.t
+        beside = partial(maps.heatmap, self.picture, "abs", shown.rays, at)
+        return [partial(plane.contour, shown, self.colouring), beside, self.jump.drawing]
 
-    async def compute_details(self) -> AsyncIterator[jobs.Trace | jobs.Contour | None]:
-        """The jump along a piece. Then the contour again, if its error estimate refines it."""
+    # The work.
+
+    async def compute_contour(self, work: Work) -> AsyncIterator[Contour | Segments]:
+        """If only the step has changed, the old contour turns into the new one."""
+        scene, old, before = self.scene(), self.contour, self.subject
+        self.subject = work.problem, scene.x, scene.t
+        new = await work.run(contour, scene, False, priority=QUICK, fitted=True)
+        if old is not None and self.subject == before and old.scene.stage != scene.stage:
+            self.details.cancel()
+            start = time.monotonic()
+            while (share := (time.monotonic() - start) / BLEND_SECONDS) < 1:
+                yield blend(old, new, (1 - math.cos(math.pi * share)) / 2)
+                await asyncio.sleep(BLEND_FRAME_SECONDS)
+        yield new
+
+    async def compute_details(self, work: Work) -> AsyncIterator[Trace | str | Contour | None]:
+        """The jump along a piece, and q. Then the contour again, if its estimate refines it."""
         for _ in range(MOST_PAUSES):
             scene = self.scene()
             await asyncio.sleep(PAUSE_SECONDS)
@@ -85,52 +116,78 @@ class DescentView(View):
                 break
         if (shown := self.contour) is None:
             return
-        scene, options = self.scene(), (self.store.piece, shown.checked)
-        yield await self.run(jobs.trace, *scene, *options, priority=QUICK, fitted=True)
-        checked = await self.run(jobs.contour, *scene, True, fitted=True)
-        if not np.array_equal(checked.segments["size"], shown.segments["size"], equal_nan=True):
-            yield checked
+        scene, name = shown.scene, jump.chosen(shown, self.store.piece)
+        value = work.run(slices.reading, scene.x, scene.t, fitted=True)
+        yield await work.run(jump.jump, scene, name, shown.checked, priority=QUICK, fitted=True)
+        yield await value
+        if scene == self.scene() and not (shown.checked or self.player.button.value):
+            checked = await work.run(contour, scene, True, fitted=True)
+            same = np.array_equal(checked.segments.size, shown.segments.size, equal_nan=True)
+            if not same and scene == self.scene():
+                yield checked
 
-    async def compute_colours(self) -> AsyncIterator[Any]:
+    async def compute_colours(self, work: Work) -> AsyncIterator[Colouring | None]:
         scene, entry = self.scene(), self.store.backdrop
         if entry == "sign":
             yield None
             return
-        for pixels in RESOLUTIONS:
-            yield await self.run(jobs.matrix, *scene, entry, pixels, priority=BACKGROUND)
+        for size in ((FIRST, FIRST_FACTOR), (FINAL, self.plane.factor(FINAL))):
+            yield await work.run(matrix, scene, entry, *size, priority=BACKGROUND)
 
-    def draw_contour(self, contour: jobs.Contour) -> None:
-        self.contour = contour
-        self.chart.draw(contour, self.store.tol)
-        self.chart.heading.text = words.heading(contour)
-        self.words.object = words.explain(contour)
+    async def paint(self, work: Work) -> AsyncIterator[Picture]:
+        painter = Painter(work, self.store.x_range, self.store.times())
+        async for picture in painter.pictures(lambda: FULL):
+            yield picture
+
+    # The plots.
+
+    def draw_contour(self, found: Contour | Segments) -> None:
+        if isinstance(found, Segments):
+            self.chart.draw_between(found)
+            return
+        self.contour = found
+        self.chart.draw(found)
+        self.map.follow(found.scene.x, found.scene.t, found.rays)
+        self.step.draw(found)
         self.select()
         self.details.start()
 
-    def draw_details(self, found: jobs.Trace | jobs.Contour | None) -> None:
-        if isinstance(found, jobs.Contour):
+    def draw_details(self, found: Trace | str | Contour | None) -> None:
+        if isinstance(found, Contour):
             self.draw_contour(found)
+        elif isinstance(found, str):
+            style.say(self.value, found)
         else:
             self.jump.draw(found)
 
+    def draw_colours(self, colouring: Colouring | None) -> None:
+        self.colouring = colouring
+        self.plane.colour(colouring)
+
+    def draw_map(self, picture: Picture) -> None:
+        self.picture = picture
+        self.map.draw(picture, "abs")
+
     def select(self) -> None:
         if self.contour is not None:
-            name = self.contour.piece(self.store.piece)
+            name = jump.chosen(self.contour, self.store.piece)
             self.chart.highlight(name)
             self.jump.typeset(self.contour, name)
 
+    # The controls.
+
     def arrange(self) -> None:
-        for widgets, shown in ((self.free, not self.store.on_ray), (self.ray, self.store.on_ray)):
-            for widget in widgets:
-                widget.visible = shown
-            if not shown:
-                widgets[-1].value = False  # its Play button
-        signs = self.store.backdrop == "sign"
-        self.chart.show_signs(signs)
-        self.plane.phase_bar.show(not signs)
+        for free, ray in zip(self.free, self.ray, strict=True):
+            free.visible, ray.visible = not self.store.on_ray, self.store.on_ray
+        self.chart.show_ground(self.store.backdrop == "sign")
 
     def pointed(self, name: str) -> None:
         self.store.apply({"piece": name})
+
+    def dragged(self, x: float, t: float) -> None:
+        (left, right), (start, end) = self.store.x_range, self.store.t_range
+        end = min(end, self.store.t_limit)
+        self.store.choose(x=min(max(x, left), right), t=min(max(t, start), end))
 
     def moved(self, disc: Disc) -> None:
         self.store.apply({"zoom": "free", "k_window": disc})

@@ -1,1 +1,1 @@
-"""The tab Solution. `jobs` runs in the workers, so this file imports nothing."""
+"""The tab Solution."""

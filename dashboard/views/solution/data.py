@@ -1,33 +1,38 @@
 """The initial and boundary values that the solution takes; for spectral data, those it implies."""
 
 from collections.abc import AsyncIterator
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
-import panel as pn
-
 from dashboard import style
-from dashboard.views.base import View
-from dashboard.views.solution.curves import Curves
-from dashboard.views.solution.lines import along_t, along_x
+from dashboard.export.figures import Drawing
+from dashboard.live.curves import Curves
+from dashboard.views.base import View, Work
+from dashboard.views.shared.figure import exhibit
+from dashboard.views.solution import lines
+from nutm_core.plot.compute.trace import Trace
+from nutm_core.plot.figures.traces import trace
+
+TITLES = {"q0": "q₀ = q(x, 0)", "g0": "g₀ = q(0, t)", "g1": "g₁ = qₓ(0, t)"}
 
 
 class Data(View):
     def build(self) -> Any:
-        self.curves = {
-            "q0": Curves("q0", "x", "q₀"),
-            "g0": Curves("g0", "t", "g₀"),
-            "g1": Curves("g1", "t", "g₁"),
-        }
+        self.curves = {name: Curves(name, title, "") for name, title in TITLES.items()}
+        self.drawings: dict[str, Drawing | None] = dict.fromkeys(TITLES)
+        exhibit(self, lambda: list(self.drawings.values()))
         self.feed(self.compute, self.draw, "problem", "tol", "x_range", "t_range")
-        cards = [style.card(curves.plot) for curves in self.curves.values()]
-        return pn.Row(*cards, sizing_mode="stretch_both")
+        return style.row(*(style.card(curves.plot) for curves in self.curves.values()))
 
-    async def compute(self) -> AsyncIterator[tuple[Any, ...]]:
-        yield "g0", *await along_t(self, 0.0), "g₀ = q(0, t)"
-        yield "g1", *await along_t(self, 0.0, slope=True), "g₁ = qₓ(0, t)"
-        yield "q0", *await along_x(self, 0.0), "q₀ = q(x, 0)"
+    async def compute(self, work: Work) -> AsyncIterator[tuple[str, Trace]]:
+        wall = lines.onwards(self.store, 0.0)
+        yield "g0", await lines.along(work, wall)
+        yield "g1", await lines.along(work, wall, slope=True)
+        yield "q0", await lines.along(work, lines.across(self.store, 0.0))
 
-    def draw(self, line: tuple[Any, ...]) -> None:
-        curves = self.curves[line[0]]
-        curves.rescale(self.store.tol)
-        curves.draw(*line[1:])
+    def draw(self, result: tuple[str, Trace]) -> None:
+        name, line = result[0], replace(result[1], title=TITLES[result[0]])
+        self.curves[name].peak = lines.NOISE_MARGIN * self.store.tol
+        self.curves[name].draw(line)
+        self.drawings[name] = partial(trace, line)

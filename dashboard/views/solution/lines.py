@@ -1,68 +1,60 @@
-"""q along a line of the window, as Curves draws it."""
+"""q along a line of the window."""
 
 import math
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
 from dashboard import jobs
-from dashboard.painting import jobs as work
+from dashboard.painting.jobs import preview, sample
 from dashboard.painting.plan import JOB_CONTOURS, reach
-from dashboard.views.base import View
-from nutm_core.arrays import Array
-from nutm_core.plot.compute.sampling import under_sampled
+from dashboard.store import Store
+from dashboard.views.base import Work
+from nutm_core import Evaluation
+from nutm_core.plot.compute.slices import Cut
+from nutm_core.plot.compute.trace import Trace
 
 # About one point for each pixel of a plot on a small screen. A line that needs more contours than
 # FEW_POINTS gets only so many: Re q is under-sampled on it either way.
 POINTS, FEW_POINTS = 401, 81
+NOISE_MARGIN = 10  # an axis reaches at least this many tolerances, lest noise fill it
 
 
-class Line(NamedTuple):
-    s: Array
-    q: Array
-    aliased: Array
-    missed: Array  # where the error estimate exceeds the tolerance
-
-
-def _line(s: Array, q: Array, aliased: Array, error: Array, tol: float) -> Line:
-    return Line(s, q, aliased & (abs(q) > error), error > tol)
-
-
-async def along_x(view: View, t: float) -> Line:
-    """q across the window at one time."""
-    store = view.store
-    start, end = store.x_range
-    contours = (end - start) / reach(t)
-    x = np.linspace(start, end, POINTS if contours < FEW_POINTS else FEW_POINTS)
-    lam, tol = store.problem.lam, store.tol
-    priority = jobs.QUICK if t and contours < JOB_CONTOURS else jobs.NORMAL
-    found = await view.run(work.sample, x[None, :], t, priority=priority, fitted=True)
-    aliased = under_sampled(found.q, found.qx, lam, x[1] - x[0], 0)
-    return _line(x, found.q[0], aliased[0], found.error[0], tol)
-
-
-def _times(view: View, x: float) -> Array:
-    start, end = view.store.times()
-    contours = x * math.log(end / max(start, end / 4)) / reach(end)
+def _spaced(start: float, end: float, contours: float) -> np.ndarray:
     return np.linspace(start, end, POINTS if contours < FEW_POINTS else FEW_POINTS)
 
 
-async def along_t(view: View, x: float, slope: bool = False) -> Line:
-    """q, or with `slope` q_x, through the window at one x. It lets a picture go first."""
-    t, lam, tol = _times(view, x), view.store.problem.lam, view.store.tol
-    found = await view.run(work.slice_in_t, x, t, priority=jobs.BACKGROUND, fitted=True)
-    aliased = under_sampled(found.q, found.qx, lam, work.NEIGHBOUR, t[1] - t[0])
-    return _line(t, (found.qx if slope else found.q)[:, 0], aliased[:, 0], found.error[:, 0], tol)
+def across(store: Store, t: float) -> Cut:
+    start, end = store.x_range
+    return Cut("x", _spaced(start, end, (end - start) / reach(t)), t)
 
 
-async def roughly_along_t(view: View, x: float) -> Line | None:
-    """A preview of `along_t`, on fewer times."""
-    t, problem = _times(view, x), view.store.problem
-    t = np.linspace(t[0], t[-1], FEW_POINTS)
-    points = np.tile([x, x + work.NEIGHBOUR], len(t)), t.repeat(2)
-    found = await view.submit(work.preview, problem, *points, priority=jobs.QUICK, cache=False)
+def onwards(store: Store, x: float) -> Cut:
+    start, end = store.times()
+    return Cut("t", _spaced(start, end, x * math.log(end / max(start, end / 4)) / reach(end)), x)
+
+
+def priority(cut: Cut) -> jobs.Priority:
+    """A short line across the window follows the pointer. One in t lets a picture go first."""
+    if cut.along == "t":
+        return jobs.BACKGROUND
+    return jobs.QUICK if cut.at and np.ptp(cut.s) < JOB_CONTOURS * reach(cut.at) else jobs.NORMAL
+
+
+async def along(work: Work, cut: Cut, slope: bool = False) -> Trace:
+    """q, or with `slope` q_x."""
+    found = await work.run(sample, *cut.points, priority=priority(cut), fitted=True)
+    return cut.trace(found, work.problem.lam, work.tol, slope)
+
+
+async def roughly_along(work: Work, cut: Cut) -> Trace | None:
+    """A preview of `along`, on fewer points."""
+    cut = replace(cut, s=np.linspace(cut.s[0], cut.s[-1], FEW_POINTS))
+    x, t = np.broadcast_arrays(*cut.points)
+    options = dict(priority=jobs.QUICK, cache=False)
+    found = await work.submit(preview, work.problem, x.ravel(), t.ravel(), **options)
     if found is None:
         return None
-    q, qx = found.reshape(2, -1, 2)
-    aliased = under_sampled(q, qx, problem.lam, work.NEIGHBOUR, t[1] - t[0])
-    return Line(t, q[:, 0], aliased[:, 0], np.zeros(len(t), dtype=bool))
+    q, qx = found.reshape(2, *x.shape)
+    line = cut.trace(Evaluation(q, qx, np.zeros(x.shape)), work.problem.lam, work.tol)
+    return replace(line, title=f"{line.title} (preview)")

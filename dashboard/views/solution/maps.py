@@ -1,20 +1,24 @@
 """The upper half of the tab: |q| as a heat map, beside a second map or the 3D surface."""
 
 from collections.abc import AsyncIterator
+from functools import partial
 from typing import Any
 
 import numpy as np
-import panel as pn
 from bokeh import events, models
 from bokeh.core.property.descriptors import UnsetValueError
 
 from dashboard import style
+from dashboard.export.figures import Drawing
+from dashboard.live.heatmap import ZoomMap
+from dashboard.live.surface import Surface
 from dashboard.painting.painter import FULL, Painter
 from dashboard.store import rounded
-from dashboard.views.base import View
-from dashboard.views.solution.heatmap import QUANTITIES, HeatMap
-from dashboard.views.solution.surface import Surface
-from nutm_core.plot.compute.picture import Picture
+from dashboard.views.base import View, Work
+from dashboard.views.shared.figure import exhibit
+from nutm_core.plot.compute.picture import SYMBOLS, Picture
+from nutm_core.plot.figures.maps import heatmap
+from nutm_core.plot.figures.surface import surface
 
 # The screen's grid is rounded up to this, so that nearly equal layouts share their pictures.
 PIXELS = 32
@@ -31,12 +35,12 @@ class Maps(View):
             for name in ("x_range", "t_range")
         }
         self.zoomed: dict[str, tuple[float, float]] = {}
-        self.left, self.right = (HeatMap(name, *self.ranges.values()) for name in ("abs", "second"))
+        self.left, self.right = (ZoomMap(name, *self.ranges.values()) for name in ("abs", "second"))
         for heat in (self.left, self.right):
             heat.plot.on_event(events.Tap, self.pick)
             heat.plot.on_event(events.RangesUpdate, self.zoom)
         self.flat = style.card(self.right.plot)
-        self.solid = style.card(visible=False, styles={"flex": "1.6 0 0"})
+        self.solid = style.card(visible=False, share=1.6)
         self.warning = style.text(kind="warning", css_classes=["warning", "missed"])
         self.grid = FULL
 
@@ -47,8 +51,20 @@ class Maps(View):
         self.watch(self.mark, "x", "t")
         self.watch(self.arrange, "display", "quantity", "height", "dark")
         self.watch(self.turn, "camera")
-        row = pn.Row(style.card(self.left.plot), self.flat, self.solid, sizing_mode="stretch_both")
-        return pn.Column(row, self.warning, sizing_mode="stretch_both")
+        exhibit(self, self.drawings)
+        row = style.row(style.card(self.left.plot), self.flat, self.solid)
+        return style.column(row, self.warning)
+
+    def drawings(self) -> list[Drawing]:
+        picture, store = self.picture, self.store
+        if picture is None:
+            return []
+        if store.display == "3d":
+            return [
+                partial(heatmap, picture),
+                partial(surface, self.mesh, store.height, store.camera),
+            ]
+        return [partial(heatmap, picture, quantity) for quantity in ("abs", store.quantity)]
 
     def screen(self) -> tuple[int, int]:
         """The heat map's size in pixels, which only the browser knows."""
@@ -59,13 +75,14 @@ class Maps(View):
         width, height = np.minimum(-(-size // PIXELS) * PIXELS, LARGEST_GRID)
         return int(width), int(height)
 
-    async def paint(self) -> AsyncIterator[Picture]:
+    async def paint(self, work: Work) -> AsyncIterator[Picture]:
         def measure() -> tuple[int, int]:
             self.grid = self.screen()
             return self.grid
 
         self.grid = LARGEST_GRID  # until it is measured, no resize calls for a new run
-        async for picture in Painter(self).pictures(measure):
+        painter = Painter(work, self.store.x_range, self.store.times())
+        async for picture in painter.pictures(measure):
             yield picture
 
     def resized(self) -> None:
@@ -84,10 +101,11 @@ class Maps(View):
         message = ""
         if missed.any():
             worst = np.nanmax(picture.error)
+            by = f", by up to {worst:.0e}" if np.isfinite(worst) else ""
             message = (
                 f"× marks where the error estimate exceeds the tolerance: {missed.sum()} of "
-                f"{missed.size} points" + f", by up to {worst:.0e}" * bool(np.isfinite(worst))
-            ) + f". {picture.cause or ''}"
+                f"{missed.size} points{by}. {picture.cause or ''}"
+            )
         style.say(self.warning, message)
 
     def draw_second(self) -> None:
@@ -108,7 +126,7 @@ class Maps(View):
             self.surface.param.watch(lambda event: self.store.apply({"camera": event.new}), "eye")
             self.solid.append(self.surface)
         if self.picture is None:
-            self.right.plot.title.text = QUANTITIES[self.store.quantity].title
+            self.right.plot.title.text = SYMBOLS[self.store.quantity]
         self.flat.visible, self.solid.visible = not solid, solid
         self.draw_second()
 
@@ -118,7 +136,7 @@ class Maps(View):
 
     def mark(self) -> None:
         for heat in (self.left, self.right):
-            heat.point.data = dict(x=[self.store.x], t=[self.store.t])
+            heat.mark(self.store.x, self.store.t)
 
     def pick(self, event: Any) -> None:
         (x0, x1), (t0, t1) = self.store.x_range, self.store.times()

@@ -1,118 +1,88 @@
 """q along the two lines through the chosen point, and its value there."""
 
 import asyncio
-import math
 from collections.abc import AsyncIterator
+from functools import partial
 from typing import Any
 
-import numpy as np
-import panel as pn
-from bokeh import models
-from bokeh.core.properties import value
-
+import nutm_core as nutm
 from dashboard import controls, jobs, style
-from dashboard.painting import jobs as work
-from dashboard.values import short
+from dashboard.export.figures import Drawing
+from dashboard.live.curves import Curves
 from dashboard.views import point
-from dashboard.views.base import View
-from dashboard.views.solution.curves import Curves
-from dashboard.views.solution.lines import Line, along_t, along_x, roughly_along_t
-from nutm_core.arrays import Array
+from dashboard.views.base import View, Work
+from dashboard.views.shared.figure import exhibit
+from dashboard.views.shared.keeping import of_kept
+from dashboard.views.solution import lines
+from nutm_core.plot.compute import slices
+from nutm_core.plot.compute.trace import Comparison, Trace
+from nutm_core.plot.figures.traces import trace
 
-WALLS = ("dirichlet", "neumann", "robin")
 PREVIEW_AFTER_SECONDS = 0.3  # a slice in t needs a contour for each halving of t
+SCENE = ("problem", "tol", "x_range", "t_range")
 
-
-def reading(x: float, t: float, q: complex, error: float) -> str:
-    """q to the last digit that its error estimate supports."""
-    digits = int(np.clip(-math.floor(math.log10(max(error, 1e-15))), 1, 15))
-    number = f"{q.real:z.{digits}f} {'-' if q.imag < 0 else '+'} {abs(q.imag):.{digits}f} i"
-    text = f"q({short(x)}, {short(t)}) = {number} ± {error:.0e}"
-    return text.replace("e-0", "e-").replace("-", "−")
-
-
-class Slice(Curves):
-    """Curves with a cursor, and a dashed curve to compare |q| with."""
-
-    def __init__(self, along: str) -> None:
-        super().__init__(f"slice-{along}", along)
-        self.cursor = models.Span(dimension="height", line_color=style.GREY, line_dash="dotted")
-        self.plot.add_layout(self.cursor)
-        self.overlay = models.ColumnDataSource(dict(s=[], abs=[]), name=f"slice-{along}-overlay")
-        dashed = self.plot.line(
-            "s", "abs", source=self.overlay, color=style.GREEN, width=2.2, line_dash="dashed"
-        )
-        self.entry = models.LegendItem(label="linear", renderers=[dashed], visible=False)
-        self.plot.legend[0].items.append(self.entry)
-
-    def show(self, result: tuple[Line, str, tuple[str, Array] | None]) -> None:
-        line, title, overlay = result
-        self.draw(*line, title)
-        if overlay is not None:
-            label, size = overlay
-            self.entry.label = value(label)
-            self.overlay.data = dict(s=line.s, abs=size)
-            self.include(size)
-        elif self.entry.visible:
-            self.overlay.data = dict(s=[], abs=[])
-        self.entry.visible = overlay is not None
+Slice = tuple[Trace, Comparison | None, Trace | None]  # the last is the kept problem's
 
 
 class Slices(View):
     def build(self) -> Any:
-        self.in_x, self.in_t = Slice("x"), Slice("t")
+        self.curves = {along: Curves(f"slice-{along}", "q", along) for along in "xt"}
+        self.drawings: dict[str, Drawing | None] = dict.fromkeys("xt")
+        exhibit(self, lambda: list(self.drawings.values()))
         self.value = style.text(css_classes=["reading"], align="center", min_width=300)
         self.linear = self.control("linear")
 
-        scene = ("problem", "tol", "x_range", "t_range")
-        self.watch(self.rescale, *scene)
+        self.watch(self.rescale, *SCENE, "kept")
         self.watch(lambda: style.say(self.value, "q = …"), "problem")  # never another's number
         self.watch(self.follow, "x", "t")
-        self.feed(self.across, self.in_x.show, *scene, "linear", "t")
-        self.feed(self.onwards, self.in_t.show, *scene, "linear", "x")
-        self.feed(self.read, lambda text: style.say(self.value, text), "problem", "tol", "x", "t")
+        self.feed(self.across, self.draw, *SCENE, "linear", "kept", "t")
+        self.feed(self.onwards, self.draw, *SCENE, "linear", "kept", "x")
+        self.feed(self.read, partial(style.say, self.value), "problem", "tol", "x", "t")
         bar = controls.toolbar(
             point.play_button(self), *point.sliders(self, 200), self.linear, self.value
         )
-        cards = [style.card(curves.plot) for curves in (self.in_x, self.in_t)]
-        return pn.Column(
-            pn.Row(*cards, sizing_mode="stretch_both"), bar, sizing_mode="stretch_both"
-        )
+        return style.column(style.row(*(style.card(c.plot) for c in self.curves.values())), bar)
 
-    async def across(self) -> tuple[Any, ...]:
-        t = self.store.t
-        line = await along_x(self, t)
-        return line, f"At t = {short(t)}", await self.compare(line.s, t)
+    async def across(self, work: Work) -> Slice:
+        cut = lines.across(self.store, self.store.t)
+        return await self.compared(work, cut, await lines.along(work, cut))
 
-    async def onwards(self) -> AsyncIterator[tuple[Any, ...]]:
-        x = self.store.x
-        title, exact = f"At x = {short(x)}", asyncio.ensure_future(along_t(self, x))
+    async def onwards(self, work: Work) -> AsyncIterator[Slice]:
+        cut = lines.onwards(self.store, self.store.x)
+        exact = asyncio.ensure_future(lines.along(work, cut))
         try:
             await asyncio.wait([exact], timeout=PREVIEW_AFTER_SECONDS)
-            rough = None if exact.done() else await roughly_along_t(self, x)
+            rough = None if exact.done() else await lines.roughly_along(work, cut)
             if rough is not None and not exact.done():
-                yield rough, f"{title} (preview)", None
+                yield rough, None, None
             line = await exact
         finally:
             exact.cancel()
-        yield line, title, await self.compare(x, line.s)
+        yield await self.compared(work, cut, line)
 
-    async def compare(self, x: Any, t: Any) -> tuple[str, Array] | None:
-        """A name and |q| for the linear equation, or for spectral data the solitons alone."""
-        if self.store.linear and self.store.boundary in WALLS:
-            return await self.run(work.linear_size, x, t)
-        if self.store.boundary == "spectral":
-            return await self.run(work.envelope, x, t, priority=jobs.QUICK)
-        return None
+    async def compared(self, work: Work, cut: slices.Cut, line: Trace) -> Slice:
+        """With the linear equation, or for spectral data the solitons alone; and the kept copy."""
+        problem, other = work.problem, None
+        if self.store.linear and problem.linearizable:
+            other = await work.submit(slices.linear, problem, cut)
+        elif isinstance(problem, nutm.SpectralProblem) and problem.poles.size:
+            other = await work.submit(slices.solitons_alone, problem, cut, priority=jobs.QUICK)
+        options = dict(priority=lines.priority(cut), fitted=True)
+        return line, other, await of_kept(self, work, slices.along, cut, **options)
 
-    async def read(self) -> str:
-        x, t = self.store.x, self.store.t
-        return reading(x, t, *await self.run(work.point, x, t, priority=jobs.QUICK, fitted=True))
+    async def read(self, work: Work) -> str:
+        at = self.store.x, self.store.t
+        return await work.run(slices.reading, *at, priority=jobs.QUICK, fitted=True)
+
+    def draw(self, found: Slice) -> None:
+        self.curves[found[0].along].draw(*found)
+        self.drawings[found[0].along] = partial(trace, *found)
 
     def rescale(self) -> None:
-        self.in_x.rescale(self.store.tol)
-        self.in_t.rescale(self.store.tol)
-        self.linear.visible = self.store.boundary in WALLS
+        for curves in self.curves.values():
+            curves.peak = lines.NOISE_MARGIN * self.store.tol
+        self.linear.visible = self.store.problem.linearizable
 
     def follow(self) -> None:
-        self.in_x.cursor.location, self.in_t.cursor.location = self.store.x, self.store.t
+        for along, curves in self.curves.items():
+            curves.cursor.location = getattr(self.store, along)

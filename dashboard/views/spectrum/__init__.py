@@ -1,1 +1,1 @@
-"""The tab Spectrum. Workers import `jobs`, which needs no Panel."""
+"""The tab Spectrum."""

@@ -6,8 +6,9 @@ from typing import Any
 from bokeh import events, models
 
 from dashboard import style
+from dashboard.live.plane import Plane
 from dashboard.store import Store
-from dashboard.views.kplane.plane import Plane, empty
+from nutm_core.plot.theme import GREEN
 
 LOWEST = 0.05  # a pole that is dragged lower stops here, above ℝ
 REACH = 1 / 15  # a click within this share of the half width is on a pole
@@ -21,9 +22,9 @@ class Editor:
 
     def __init__(self, store: Store, plane: Plane) -> None:
         self.store, self.plane, plot = store, plane, plane.plot
-        self.source = empty("x", "y", name="handles")
+        self.source = style.empty("x", "y", name="handles")
         handles = plot.scatter(
-            source=self.source, size=24, color=style.GREEN, fill_alpha=0.2, line_dash="dotted"
+            source=self.source, size=24, color=GREEN, fill_alpha=0.2, line_dash="dotted"
         )
         handles.nonselection_glyph = None
         self.pan = plot.select_one(models.PanTool)

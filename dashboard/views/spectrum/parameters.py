@@ -2,7 +2,7 @@
 
 import param
 
-from dashboard.values import choice
+from dashboard.values import DERIVED, choice
 
 
 class SpectrumParameters(param.Parameterized):
@@ -21,8 +21,9 @@ class SpectrumParameters(param.Parameterized):
     )
     colouring = choice(
         "Colour",
-        "A function on the k-plane: hue is its phase, and each band doubles its modulus. All hues "
-        "meet at a zero or a pole. The zeros of Δ, or of a and d, are the solitons.",
+        "A function on the k-plane: hue is its phase, and each band doubles its modulus. The net "
+        "follows constant modulus and phase. All hues meet at a zero or a pole. The zeros of Δ, or "
+        "of a and d, are the solitons.",
         {"Δ": "Delta", "d": "d", "a": "a", "Γ": "Gamma", "None": "none"},
     )
     k_max = param.Number(
@@ -30,4 +31,7 @@ class SpectrumParameters(param.Parameterized):
     )
     pole_window = param.NumericTuple(
         None, length=3, doc="The k-plane's Re k, Im k and radius, or None to fit the poles."
+    )
+    spectrum_offers = param.Dict(
+        {}, precedence=DERIVED, doc="The values of `curves` and `colouring` that the spectrum has."
     )

@@ -1,7 +1,7 @@
 """The solitons as a table, and how the mass is shared."""
 
-from dashboard.views.kplane.table import number, table
-from dashboard.views.spectrum.jobs import Poles
+from dashboard.views.shared.table import number, table
+from nutm_core.plot.compute.spectrum import Poles
 
 
 def solitons(poles: Poles, lam: int) -> str:

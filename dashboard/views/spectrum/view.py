@@ -2,141 +2,116 @@
 
 import math
 from collections.abc import AsyncIterator
+from functools import partial
 from typing import Any
 
+import numpy as np
 import panel as pn
-from bokeh import models
 
 from dashboard import controls, style
+from dashboard.export.figures import Drawing
 from dashboard.jobs import BACKGROUND
-from dashboard.views.base import View
-from dashboard.views.kplane.buttons import Buttons, among
-from dashboard.views.kplane.plane import Plane, empty, label
-from dashboard.views.kplane.table import table_pane
-from dashboard.views.spectrum import jobs, table
+from dashboard.live.plane import Plane
+from dashboard.live.poles import PoleChart
+from dashboard.views.base import View, Work
+from dashboard.views.shared.figure import FigureCard, exhibit
+from dashboard.views.shared.keeping import keep_button, of_kept
+from dashboard.views.shared.table import table_pane
+from dashboard.views.spectrum import table
 from dashboard.views.spectrum.editor import HINT, Editor
-from dashboard.views.spectrum.graphs import Graphs
+from nutm_core.arrays import Array
+from nutm_core.plot.compute import spectrum
+from nutm_core.plot.compute.colouring import Colouring
+from nutm_core.plot.compute.trace import Trace
+from nutm_core.plot.figures import plane, traces
 
-# Values computed, and how much they are enlarged: a first impression, then the picture.
-RESOLUTIONS = ((900, 6), (9_000, 4))
+# The values computed for a first impression, how much that is enlarged, and those for the picture.
+FIRST, FIRST_FACTOR, FINAL = 900, 8, 9_000
+SCENE = ("problem", "tol", "kept")
+
+Found = tuple[spectrum.Poles, Array]  # with the kept problem's poles
 
 
 class SpectrumView(View):
     def build(self) -> Any:
         store = self.store
+        self.found: Found | None = None
+        self.colouring: Colouring | None = None
         self.plane = Plane("spectrum", "Poles", self.reshaped, self.moved)
-        self.build_marks(self.plane.plot)
-        self.editor = Editor(store, self.plane)
-        self.graphs = Graphs()
+        self.chart, self.editor = PoleChart(self.plane), Editor(store, self.plane)
+        exhibit(self, self.drawings)
+        self.graphs = [FigureCard(self, f"curve-{index}") for index in range(3)]
         self.summary, self.hint = style.text(), style.text(kind="note")
         self.table = table_pane("solitons", "17vh")
-        self.pages, self.colourings = Buttons(store, "curves"), Buttons(store, "colouring")
         self.reach = self.control("k_max", width=190)
         self.fit = pn.widgets.Button(label="Fit poles", margin=(3, 5), align="center")
         self.fit.on_click(lambda _: store.apply({"pole_window": None}))
 
-        framing = "problem", "tol", "pole_window"
-        self.feeds = [self.feed(self.compute_poles, self.draw_poles, *framing)]
-        self.feed(self.compute_graphs, self.draw_graphs, "problem", "tol", "curves", "k_max")
-        self.feeds.append(self.feed(self.compute_colours, self.draw_colours, *framing, "colouring"))
-        self.watch(self.arrange, "problem", "boundary", "curves", "pole_window")
+        self.feeds = [
+            self.feed(self.compute_poles, self.draw_poles, *SCENE, "pole_window"),
+            self.feed(self.compute_colours, self.draw_colours, *SCENE, "pole_window", "colouring"),
+        ]
+        self.feed(self.compute_graphs, self.draw_graphs, *SCENE, "curves", "k_max")
+        self.watch(self.arrange, "boundary", "curves", "pole_window")
         self.watch(self.editor.follow, "boundary", "poles")
-        self.watch(lambda: self.plane.retheme(store.dark), "dark")
 
-        bar = controls.toolbar(self.colourings.field, self.pages.field, self.reach, self.fit)
+        choices = [
+            controls.buttons(store, name, partial(self.offered, name), ["spectrum_offers"])
+            for name in ("colouring", "curves")
+        ]
+        bar = controls.toolbar(*choices, self.reach, keep_button(self), self.fit)
         left = style.card(self.plane.plot, self.hint, self.summary, self.table)
-        left.styles, self.graphs.layout.styles = {"flex": "5 0 0"}, {"flex": "4 0 0"}
-        body = pn.Row(left, self.graphs.layout, sizing_mode="stretch_both")
-        return pn.Column(bar, body, sizing_mode="stretch_both")
+        right = style.column(*(graph.card for graph in self.graphs))
+        return style.column(bar, style.row(left, right))
 
-    def build_marks(self, plot: Any) -> None:
-        plot.add_layout(models.Span(location=0, dimension="width", line_color=style.INK))
-        plot.add_layout(models.Span(location=0, dimension="height", line_color=style.GREY))
-        self.strip = models.Span(
-            location=0, dimension="width", line_color=style.INK, line_dash="dashed", visible=False
-        )
-        plot.add_layout(self.strip)
-        self.strip_label = label(
-            plot,
-            "edge of the strip of analyticity",
-            text_font_size="12px",
-            text_baseline="top",
-            x_offset=6,
-            y_offset=-4,
-            visible=False,
-        )
-        self.poles = empty("x", "y", "number", "amplitude", "velocity", name="poles")
-        dots = plot.scatter(source=self.poles, size=11, color=style.GREEN, line_color=style.PAPER)
-        plot.text(
-            text="number",
-            source=self.poles,
-            x_offset=10,
-            y_offset=-6,
-            text_color=style.INK,
-            text_font={"value": style.FONT},
-            text_font_size="12px",
-            background_fill_color=style.PAPER,
-            background_fill_alpha=0.8,
-            border_radius=4,
-            padding=(3, 1),
-        )
-        tips = [("amplitude", "@amplitude"), ("velocity", "@velocity")]
-        plot.add_tools(models.HoverTool(renderers=[dots], tooltips=tips, visible=False))
+    def offered(self, name: str) -> tuple[str, ...]:
+        """The choices that the spectrum has; until it is known, the one that was asked for."""
+        return self.store.spectrum_offers.get(name, (getattr(self.store, name),))
 
-    def chosen(self, name: str, choices: dict[str, tuple[str, ...]]) -> str:
-        return among(self.store, name, choices[jobs.kind(self.store.problem)])
+    def drawings(self) -> list[Drawing]:
+        if self.found is None:
+            return []
+        return [partial(plane.poles, self.found[0], self.colouring, self.found[1])]
 
-    async def compute_poles(self) -> Any:
-        return await self.run(jobs.poles, self.store.pole_window, self.plane.aspect)
+    async def compute_poles(self, work: Work) -> Found:
+        framing, none = (self.store.pole_window, self.plane.aspect), np.empty(0, complex)
+        other = await of_kept(self, work, spectrum.poles, *framing, none)
+        kept = other.points if other else none
+        return await work.run(spectrum.poles, *framing, kept), kept
 
-    async def compute_graphs(self) -> Any:
-        page = self.chosen("curves", jobs.PAGES)
-        return await self.run(jobs.graphs, page, self.store.k_max), page == "tails"
+    async def compute_colours(self, work: Work) -> AsyncIterator[Colouring | None]:
+        name, viewport = self.store.colouring, (await self.compute_poles(work))[0].viewport
+        for size in ((FIRST, FIRST_FACTOR), (FINAL, self.plane.factor(FINAL))):
+            yield await work.run(spectrum.colours, name, viewport, *size, priority=BACKGROUND)
 
-    async def compute_colours(self) -> AsyncIterator[Any]:
-        name = self.chosen("colouring", jobs.COLOURINGS)
-        if name == "none" or getattr(self.store.problem, name, True) is None:
-            yield None, "Poles"
-            return
-        framing = self.store.pole_window, self.plane.aspect
-        quadrant = jobs.in_quadrant(self.store.problem, name)
-        title = f"Poles, over {jobs.SYMBOLS.get(name, name)}(k)" + " in its quadrant" * quadrant
-        for resolution in RESOLUTIONS:
-            picture = await self.run(jobs.colours, name, *framing, *resolution, priority=BACKGROUND)
-            yield picture, title
+    async def compute_graphs(self, work: Work) -> list[tuple[Trace, Trace | None]]:
+        page = self.store.curves, self.store.k_max
+        lines = await work.run(spectrum.traces, *page)
+        kept = await of_kept(self, work, spectrum.traces, *page)
+        if kept is None or kept[0].symbol != lines[0].symbol:  # it may not have this page
+            return [(line, None) for line in lines]
+        return list(zip(lines, kept, strict=True))
 
-    def draw_poles(self, poles: jobs.Poles) -> None:
-        self.plane.show(poles.window)
-        self.poles.data = dict(
-            x=[soliton.pole.real for soliton in poles.solitons],
-            y=[soliton.pole.imag for soliton in poles.solitons],
-            number=[str(index + 1) for index in range(len(poles.solitons))],
-            amplitude=[soliton.amplitude for soliton in poles.solitons],
-            velocity=[soliton.velocity for soliton in poles.solitons],
-        )
-        left, _, bottom, top = poles.window.edges
-        depth = -(poles.strip or 0.0)
-        self.strip.update(location=depth, visible=bool(depth))
-        room = bool(depth) and bottom + 0.06 * (top - bottom) < depth
-        self.strip_label.update(x=left, y=depth, visible=room)
-        self.table.object = table.solitons(poles, self.store.problem.lam)
-        style.say(self.summary, table.summary(poles, math.isinf(self.store.t_limit)))
+    def draw_poles(self, found: Found) -> None:
+        self.found, poles, store = found, found[0], self.store
+        self.chart.draw(*found)
+        store.spectrum_offers = {"colouring": poles.colourings, "curves": poles.pages}
+        self.table.object = table.solitons(poles, store.problem.lam)
+        summary = table.summary(poles, math.isinf(store.t_limit))
+        style.say(self.summary, f"{summary} Rings: the kept copy." if found[1].size else summary)
 
-    def draw_graphs(self, result: tuple[list[jobs.Graph], bool]) -> None:
-        if self.graphs.draw(*result):
-            self.restyle()
+    def draw_colours(self, colouring: Colouring | None) -> None:
+        self.colouring = colouring
+        self.plane.colour(colouring)
+        self.plane.plot.title.text = plane.title(colouring)
 
-    def draw_colours(self, result: tuple[Any, str]) -> None:
-        picture, self.plane.plot.title.text = result
-        self.plane.colour(picture)
-        self.plane.phase_bar.show(picture is not None)
+    def draw_graphs(self, lines: list[tuple[Trace, Trace | None]]) -> None:
+        for graph, (line, kept) in zip(self.graphs, lines, strict=True):
+            graph.show(traces.trace, line, None, kept, legend="right")
 
     def arrange(self) -> None:
-        store, kind = self.store, jobs.kind(self.store.problem)
-        self.pages.offer(jobs.PAGES[kind])
-        self.colourings.offer(jobs.COLOURINGS[kind])
-        self.reach.visible = store.curves != "tails"
-        self.fit.visible = store.pole_window is not None
+        self.reach.visible = self.store.curves != "tails"
+        self.fit.visible = self.store.pole_window is not None
         style.say(self.hint, HINT if self.editor.active else "")
 
     def moved(self, disc: tuple[float, float, float]) -> None:

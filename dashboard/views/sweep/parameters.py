@@ -11,6 +11,7 @@ class SweepParameters(param.Parameterized):
         "What is plotted for each case. The point (x, t) is the one chosen in the other tabs, and "
         "a slice runs through it. A shift is a reflected soliton's lead on its free mirror image.",
         {
+            "Shifts, or else masses": "auto",
             "Solitons' shifts": "shift",
             "Solitons' amplitudes": "amplitude",
             "q at the point": "q",

@@ -6,95 +6,73 @@ from collections.abc import AsyncIterator
 from functools import partial
 from typing import Any
 
+import numpy as np
 import panel as pn
 
 import nutm_core as nutm
 from dashboard import controls, jobs, style
-from dashboard.export import sweep as printing
-from dashboard.export.chart import SLICES, chart, label
+from dashboard.export.figures import Made, saved
 from dashboard.export.script import sweep_script
-from dashboard.export.solution import Made, result_bytes
-from dashboard.views.base import View
-from dashboard.views.export_downloads import Downloads
-from dashboard.views.sweep import plan
-from dashboard.views.sweep.plots import PolePlot, QuantityPlot
+from dashboard.export.solution import result_bytes
+from dashboard.views.base import View, Work
+from dashboard.views.shared import sweeping
+from dashboard.views.shared.downloads import Downloads
+from dashboard.views.shared.figure import FigureCard
+from nutm_core.plot.compute.sweep import SLICES, chart, label, nearest, pole_paths
+from nutm_core.plot.figures import sweep as figures
 from nutm_core.sweeps.case import failure, sweepable, vary
 from nutm_core.sweeps.table import Index, Table
 
-OPTIONS = ("sweep_over", "sweep_and", *plan.VALUES, "sweep_show")
-REDRAW_SECONDS = 0.25
+OPTIONS = (*sweeping.KEYS, *sweeping.VALUES, "sweep_show")
+FILES = {"CSV": "csv", "netCDF": "nc", "PNG": "png", "PDF": "pdf", "Script": "py"}
+REDRAW_SECONDS = 0.4
 DRAWING_SHARE = 0.15  # of the time, at most: the event loop serves other pages too
-NOTHING = {
-    "shift": "No soliton is reflected in these cases. Show something else.",
-    "amplitude": "No soliton stays in x > 0 in these cases.",
-    "asymptotic_amplitude": "This needs t > 0, and boundary values for all t.",
-}
 
 
 class SweepView(View):
     def build(self) -> Any:
         self.table: Table | None = None
         self.cancelled = False
-        self.drawn: tuple[Any, ...] = ()
-        self.quantity: QuantityPlot | None = None
-        self.cards = style.card(styles={"flex": "1.5 0 0"}), style.card()
-        self.menus, self.boxes = [], []
-        fields = []
-        for name, values in zip(OPTIONS[:2], plan.VALUES, strict=True):
-            self.menus.append(menu := pn.widgets.Select(width=76))
-            menu.param.watch(partial(self.chosen, name, values), "value")
-            parameter = self.store.param[name]
-            fields.append(controls.Field(name, parameter.label, parameter.doc, menu))
-            fields.append(self.control(values))
-            self.boxes.append(fields[-1][1])
-        self.second = fields[2:]
+        self.quantity = FigureCard(self, "sweep", 1.5, self.tapped_case)
+        self.plane = FigureCard(self, "sweep-plane", tapped=self.tapped_pole)
+        first, self.second = (sweeping.fields(self.store, place) for place in (0, 1))
         self.button = pn.widgets.Button(label="Cancel", width=76, margin=(3, 5), align="center")
         self.button.on_click(self.stop_or_resume)
-        self.status = style.text(align="center", css_classes=["muted", "sweep-status"])
+        self.status = style.text(
+            align="center", css_classes=["muted", "sweep-status"], min_width=200
+        )
         self.trouble = style.text(kind="warning")
         downloads = Downloads(self)
         saves = [
-            downloads.button(text, f"sweep.{suffix}", partial(self.file, suffix), margin=(3, 2))
-            for text, suffix in (
-                *(("CSV", "csv"), ("netCDF", "nc")),
-                *(("PNG", "png"), ("PDF", "pdf"), ("Script", "py")),
-            )
+            downloads.button(text, f"sweep.{suffix}", partial(self.file, suffix), margin=(3, 0))
+            for text, suffix in FILES.items()
         ]
-        self.offering = False
-        self.watch(self.offer, "problem", *OPTIONS)
+        self.watch(self.arrange, "problem", *OPTIONS)
         inputs = ("problem", "tol", "x", "t", "x_range", "t_range", *OPTIONS)
         self.running = self.feed(self.compute, self.draw, *inputs)
-        return pn.Column(
-            controls.toolbar(self.control("sweep_show"), *fields),
-            pn.Row(*self.cards, sizing_mode="stretch_both"),
+        return style.column(
+            controls.toolbar(self.control("sweep_show"), *first, *self.second, self.button),
+            style.row(self.quantity.card, self.plane.card),
             self.trouble,
             downloads.layout,
-            pn.Row(self.button, self.status, *saves, sizing_mode="stretch_width"),
-            sizing_mode="stretch_both",
+            controls.toolbar(self.status, *saves),
         )
 
     # The controls.
 
-    def offer(self) -> None:
-        """List the problem's parameters, and show the default values in the empty boxes."""
-        ranges = plan.ranges(self.store)
-        first, second = (*ranges, "", "")[:2]
-        known = {label(name): name for name in sweepable(self.store.problem)}
-        others = {"none": ""} | {text: name for text, name in known.items() if name != first}
-        self.offering = True
-        try:
-            self.menus[0].param.update(options=known or {"none": ""}, value=first)
-            self.menus[1].param.update(options=others, value=second)
-        finally:
-            self.offering = False
-        for box, name in zip(self.boxes, (first, second), strict=True):
-            box.placeholder = ranges.get(name, "")
-        self.second[0].visible = len(others) > 1 and self.store.sweep_show not in SLICES
-        self.second[1].visible = bool(second)
+    def arrange(self) -> None:
+        store, (menu, values) = self.store, self.second
+        menu.visible = len(sweepable(store.problem)) > 1 and store.sweep_show not in SLICES
+        values.visible = len(sweeping.names(store)) > 1
 
-    def chosen(self, name: str, values: str, event: Any) -> None:
-        if not self.offering:
-            self.store.apply({name: event.new, values: ""})
+    def tapped_case(self, *place: float) -> None:
+        axes = self.drawn.axes.values()
+        self.pick(tuple(nearest(*axis) for axis in zip(axes, place, strict=False)))
+
+    def tapped_pole(self, re: float, im: float) -> None:
+        if np.isfinite(poles := self.paths.poles).any():
+            closest = np.nanargmin(abs(poles - complex(re, im)))
+            self.pick(tuple(map(int, np.unravel_index(closest, poles.shape)[:-1])))
 
     def stop_or_resume(self, _: object) -> None:
         self.cancelled = not self.cancelled
@@ -103,90 +81,80 @@ class SweepView(View):
 
     def pick(self, index: Index) -> None:
         """Load a case. The values are written out first: their defaults follow the problem."""
-        assert self.table
         try:
-            problem = vary(self.table.problem, self.table.values(index))
+            problem = vary(self.drawn.problem, self.drawn.values(index))
         except nutm.InputError as error:
             style.say(self.trouble, f"That case cannot be loaded: {error}")
             return
-        ranges = plan.ranges(self.store)
+        ranges = sweeping.ranges(self.store)
         self.store.apply(
-            dict(zip(OPTIONS[:2], ranges, strict=False))
-            | dict(zip(plan.VALUES, ranges.values(), strict=False))
+            dict(zip(sweeping.KEYS, ranges, strict=False))
+            | dict(zip(sweeping.VALUES, ranges.values(), strict=False))
         )
         self.store.load(problem)
 
     # The work.
 
-    async def compute(self) -> AsyncIterator[tuple[Table, Any, str]]:
-        table, show = plan.table(self.store), self.store.sweep_show
-        if self.table is not None and plan.same(table, self.table):
+    async def compute(self, work: Work) -> AsyncIterator[tuple[Table, Any, str]]:
+        table, show = sweeping.table(self.store), self.store.sweep_show
+        if self.table is not None and sweeping.same(table, self.table):
             table = self.table
         else:
             self.table, self.cancelled = table, False
         owed = [] if self.cancelled else [i for i in table.owed()[::-1] if i not in table.cases]
         running: dict[asyncio.Future[Any], Index] = {}
-        due = time.monotonic() + REDRAW_SECONDS * (self.quantity is None)  # let the page open
-        try:
-            while True:
-                while owed and len(running) < 2 * jobs.pool().workers:
-                    job = jobs.pool().submit(table.job(owed[-1]), priority=jobs.BACKGROUND)
-                    running[asyncio.wrap_future(job)] = owed.pop()
-                if (now := time.monotonic()) > due or not running:
-                    self.progress = len(table.cases) / table.size
-                    yield table, table.dataset(), show
-                    spent = min(time.monotonic() - now, REDRAW_SECONDS)
-                    due = now + max(REDRAW_SECONDS, spent / DRAWING_SHARE)
-                if not running:
-                    return
-                for done in (await asyncio.wait(running, return_when="FIRST_COMPLETED"))[0]:
-                    error = done.exception()
-                    table.cases[running.pop(done)] = failure(error) if error else done.result()
-        finally:
-            for future in running:
-                future.cancel()
+        due = time.monotonic() + REDRAW_SECONDS
+        while True:
+            while owed and len(running) < 2 * jobs.pool().workers:
+                job = work.submit(table.job(owed[-1]), priority=jobs.BACKGROUND)
+                running[job] = owed.pop()
+            if (now := time.monotonic()) > due or not running:
+                work.progress = len(table.cases) / table.size
+                yield table, table.dataset(), show
+                spent = min(time.monotonic() - now, REDRAW_SECONDS)
+                due = now + max(REDRAW_SECONDS, spent / DRAWING_SHARE)
+            if not running:
+                return
+            for done in (await asyncio.wait(running, return_when="FIRST_COMPLETED"))[0]:
+                error = done.exception()
+                table.cases[running.pop(done)] = failure(error) if error else done.result()
 
-    async def file(self, suffix: str) -> Made:
+    async def file(self, suffix: str, work: Work) -> Made:
         table = self.table
-        if table is None:
+        if table is None or self.quantity.drawing is None:
             raise nutm.InputError("There is no sweep to save.")
         if suffix == "py":
             return sweep_script(table.problem, table.tol, table.axes, table.points).encode(), ""
-        make: Any = result_bytes
+        result, left = table.dataset(), table.size - len(table.cases)
         if suffix in ("png", "pdf"):
-            make = partial(printing.figure, show=self.drawn[1])
-        job = jobs.pool().submit(partial(make, table.dataset(), suffix=suffix), cache=False)
-        left = table.size - len(table.cases)
-        return await asyncio.wrap_future(job), f"{left} cases were still to come." * bool(left)
+            cards = (self.quantity, self.plane) if result.sizes["pole"] else (self.quantity,)
+            drawings = [card.drawing for card in cards]
+            content, _ = await work.submit(saved, drawings, suffix, result.attrs, cache=False)
+        else:
+            content = await work.submit(result_bytes, result, suffix, cache=False)
+        return content, f"{left} cases were still to come." if left else ""
 
     # The plots.
 
     def draw(self, state: tuple[Table, Any, str]) -> None:
         table, result, show = state
-        drawn, finished = chart(result, show), len(table.cases) == table.size
-        if self.quantity is None or self.drawn != (table, show):
-            self.drawn = table, show
-            self.quantity = QuantityPlot(drawn, len(table.axes), self.pick)
-            self.plane = PolePlot(drawn, self.pick)
-            self.cards[0].objects, self.cards[1].objects = [self.quantity.plot], [self.plane.plot]
-            self.restyle()
-        failed, missed = (result[name].values != "" for name in ("reason", "warning"))
-        nothing = finished and drawn.empty and not failed.all()
-        self.quantity.draw(drawn, failed | missed, NOTHING.get(show, "") * nothing)
+        self.drawn, self.paths = table, pole_paths(result)
+        here = []
         if set(table.axes) <= set(sweepable(self.store.problem)):
-            self.quantity.locate([plan.current(self.store, name) for name in table.axes])
-        self.plane.draw(result, finished)
+            here = [sweeping.current(self.store, name) for name in table.axes]
+        self.quantity.show(
+            figures.quantity, chart(result, show), here if np.isfinite(here).all() else []
+        )
+        self.plane.show(figures.poles, self.paths)
         self.button.param.update(
-            label="Resume" if self.cancelled else "Cancel", visible=not finished
+            label="Resume" if self.cancelled else "Cancel", visible=not self.paths.finished
+        )
+        count = (
+            f"{len(table.cases)} of {table.size} cases{', cancelled' if self.cancelled else ''}."
         )
         noted = int((result["notes"].values != "").sum())
-        style.say(
-            self.status,
-            f"{len(table.cases)} of {table.size} cases{', cancelled' * self.cancelled}."
-            " Click one to load it into the other tabs."
-            + f" {noted} have a note, shown above once loaded."
-            * bool(noted),
-        )
+        notes = f" {noted} have a note, shown above once loaded." if noted else ""
+        style.say(self.status, f"{count} Click one to load it into the other tabs.{notes}")
         sentences = []
         for key, kind in (("reason", "failed"), ("warning", "missed the tolerance")):
             if cases := sorted(index for index, case in table.cases.items() if case.get(key)):

@@ -12,6 +12,7 @@ from dashboard import controls, style, values
 from dashboard.store import Store
 from dashboard.views.base import View, Work
 from dashboard.views.upload import jobs
+from nutm_core.plot import theme
 from nutm_core.problem.limits import LARGEST_FILE
 from nutm_core.problem.reading import SUFFIXES
 from nutm_core.problem.reading.roles import ROLES
@@ -67,7 +68,7 @@ class SampleUpload(View):
         self.points = ColumnDataSource(empty, name=f"{self.key}-points")
         self.fit = ColumnDataSource(empty, name=f"{self.key}-fit")
         plot = style.figure(x=self.variable, toolbar_location=None, tools="", min_height=0)
-        for part, colour in (("re", style.BLUE), ("im", style.ORANGE)):
+        for part, colour in (("re", theme.BLUE), ("im", theme.ORANGE)):
             plot.scatter("x", part, source=self.points, color=colour, size=3.5, alpha=0.45)
             label = f"{part.title()} {self.symbol}"
             plot.line("x", part, source=self.fit, color=colour, line_width=1.5, legend_label=label)

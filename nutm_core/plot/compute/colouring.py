@@ -1,6 +1,7 @@
 """The domain colouring of a function of k: its phase, and the shading that shows its shape."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import ndimage
@@ -45,7 +46,10 @@ def enlarged(values: Array, factor: int, smooth: bool) -> Array:
         values = values[tuple(nearest)]
     # The pixels stop half a step short of the edge. Odd reflection carries the slope out to it.
     padded = np.pad(values, 2, "reflect", reflect_type="odd")
-    fine = ndimage.zoom(padded, factor, order=3 if smooth else 1, mode="nearest", grid_mode=True)
+    options: dict[str, Any] = dict(order=3 if smooth else 1, mode="nearest", grid_mode=True)
+    # Part by part: for complex values SciPy drops `grid_mode`, and the picture would be stretched.
+    re, im = (ndimage.zoom(part, factor, **options) for part in (padded.real, padded.imag))
+    fine = re + 1j * im
     inside = slice(2 * factor, -2 * factor)
     return np.where(known.repeat(factor, 0).repeat(factor, 1), fine[inside, inside], np.nan)
 

@@ -72,7 +72,8 @@ class Segments:
 
 @dataclass(frozen=True)
 class Contour:
-    """`folds` tells whether the cross folds onto ℝ altogether.
+    """`folds` tells whether the cross folds onto ℝ altogether, and `radiates` whether
+    the solution has any radiation that the tolerance can tell.
 
     `rays` are the solitons': at this time, each pole is flipped left of its own.
     """
@@ -82,6 +83,7 @@ class Contour:
     k0: float
     square: float
     folds: bool
+    radiates: bool
     viewport: Viewport
     segments: Segments
     latex: dict[str, str]
@@ -95,6 +97,11 @@ class Contour:
     def solitons(self) -> list[Pole]:
         """Those above ℝ."""
         return [pole for pole in self.poles if pole.z.imag > 0 and pole.kind != "swept pole"]
+
+    @property
+    def faint(self) -> bool:
+        """Whether every jump in view is I to within the tolerance."""
+        return not (self.segments.size > self.tol).any()
 
     @property
     def title(self) -> str:
@@ -183,6 +190,7 @@ def contour(solution: Solution, scene: Scene, checked: bool = True) -> Contour:
         k0=stage.k0,
         square=stage.square,
         folds=len(stages["folded"].pieces) == 1,
+        radiates=solution.spectrum.radiation_mass > solution.tol**2,
         viewport=viewport,
         segments=_segments(parts, viewport),
         latex={stroke.name: stroke.piece.latex for stroke in parts},

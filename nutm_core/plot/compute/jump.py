@@ -23,8 +23,7 @@ POLES = "poles"  # stands for a piece's name when the residue conditions are sho
 def chosen(contour: Contour, wanted: str) -> str:
     """The name to show: `wanted` if it is in view, or else the most telling, or POLES."""
     names = list(contour.latex)
-    faint = not (contour.segments.size > contour.tol).any()
-    unasked = wanted not in names and (faint or contour.scene.stage == "residues")
+    unasked = wanted not in names and (contour.faint or contour.scene.stage == "residues")
     if contour.solitons and (wanted == POLES or unasked):
         return POLES
     order = (wanted, wanted.removesuffix(INSIDE), *FAVOURITES, *names)

@@ -201,6 +201,8 @@ class Graph:
     ) -> None:
         """`values`, called `name`, has a row for each y. `colours` is a `scale`."""
         self.grid = False
+        if np.isnan(values).all():
+            return
         even = all(len(s) > 1 and np.allclose(np.diff(s), s[1] - s[0], 1e-4, 0) for s in (x, y))
         bokeh = colours | dict(tools=["hover"])
         if even and not self.log:
@@ -266,3 +268,8 @@ def _marker(
     if marker == "diamond":  # Matplotlib's is larger
         paper["s"] /= 2
     return bokeh, paper | dict(facecolors=fill or "none", edgecolors=edge)
+
+
+def blank(title: str, x: str, y: str) -> Figure:
+    """Axes that wait for their curves."""
+    return Graph(title, x, y).figure((0, 1), (0, 1))

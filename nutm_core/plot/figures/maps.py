@@ -7,7 +7,7 @@ import numpy as np
 from nutm_core.plot import theme
 from nutm_core.plot.compute.contour import Ray
 from nutm_core.plot.compute.picture import SYMBOLS, Picture
-from nutm_core.plot.figures.graph import Figure, Graph, scale
+from nutm_core.plot.figures.graph import Figure, Graph, Limits, scale
 
 
 def _framed(graph: Graph, picture: Picture) -> Figure:
@@ -21,15 +21,16 @@ def heatmap(
     quantity: str = "abs",
     rays: Sequence[Ray] = (),
     point: tuple[float, float] | None = None,
+    limits: Limits | None = None,
 ) -> Figure:
-    """With the solitons' `rays` dashed, and a ring at the `point`."""
+    """With the solitons' `rays` dashed, and a ring at the `point`. `limits` fix the colours."""
     x, t, values, symbol = picture.x, picture.t, picture.values(quantity), SYMBOLS[quantity]
     title = f"{symbol} and the solitons' rays" if rays else symbol
     graph = Graph(f"{title} (preview)" if picture.rough else title, "x", "t")
     if picture.hides(values):
         graph.areas("Hidden", [x[[0, -1, -1, 0]] + 1j * t[[0, 0, -1, -1]]], theme.GREY, 0.45)
         graph.key(theme.TOO_FAST, theme.GREY)
-    colours = scale(theme.PALETTES[quantity], picture.limits(quantity, values))
+    colours = scale(theme.PALETTES[quantity], limits or picture.limits(quantity, values))
     graph.image("Map", x, t, values, symbol, colours)
     lines = [ray.start + (ray.velocity + 1j) * t[[0, -1]] for ray in rays]
     graph.paths("Rims", lines, "black", 2)

@@ -38,16 +38,19 @@ def _framed(graph: Graph, viewport: Viewport) -> Figure:
     return graph.figure((left, right), (bottom, top), true_angles=True)
 
 
+def title(colouring: Colouring | None) -> str:
+    return f"Poles, over {colouring.symbol}" if colouring else "Poles"
+
+
 def poles(found: Poles, colouring: Colouring | None = None, kept: Array | None = None) -> Figure:
     """Numbered as in `solution.solitons`, with the poles `kept` for comparison as rings."""
-    title = f"Poles, over {colouring.symbol}" if colouring else "Poles"
-    graph, z = _plane(title, found.viewport, colouring, bar=True), found.points
+    graph, z = _plane(title(colouring), found.viewport, colouring, bar=True), found.points
     left, right, bottom, _ = found.viewport.edges
     if bottom < -found.strip < 0:
         edge = "edge of the strip of analyticity"
         graph.line("Strip", [left, right], -found.strip, theme.INK, edge, width=1, dash="dashed")
     if kept is not None:
-        graph.marks("Kept", kept.real, kept.imag, "kept", fill=None, edge=theme.INK, size=15)
+        graph.marks("Kept", kept.real, kept.imag, "kept", fill=None, edge=theme.INK, size=19)
     graph.marks("Poles", z.real, z.imag, **theme.POLES["soliton"])
     beside = z + LABEL_OFFSET * (1 + 1j) * found.viewport.across
     graph.words("Numbers", beside, [str(number + 1) for number in range(len(z))])
@@ -57,8 +60,8 @@ def poles(found: Poles, colouring: Colouring | None = None, kept: Array | None =
 def contour(step: Contour, colouring: Colouring | None = None) -> Figure:
     """Over the `colouring`, or else over the ground where each exponential decays."""
     viewport, scene = step.viewport, step.scene
-    title = f"{step.title}; {colouring.symbol}" if colouring else step.title
-    graph = _plane(title, viewport, colouring, bar=False)
+    heading = f"{step.title}; {colouring.symbol}" if colouring else step.title
+    graph = _plane(heading, viewport, colouring, bar=False)
     for sign, (label, colour) in () if colouring else theme.GROUNDS.items():
         outlines = decaying(viewport, scene.x, scene.t, sign)
         graph.areas("Ground", outlines, colour, theme.GROUND_OPACITY)

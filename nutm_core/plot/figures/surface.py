@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colors
 
-from nutm_core.plot import paper, theme
+from nutm_core.plot import theme
 from nutm_core.plot.compute.picture import SYMBOLS, Picture
 from nutm_core.plot.figures.graph import HEIGHT, WIDTH, Figure, library, themed
 
@@ -57,6 +57,8 @@ def _finish(picture: Picture, quantity: str, drawn: Any, _: Figure) -> None:
 
 @functools.cache
 def _teach_bokeh() -> None:
+    from nutm_core.plot import paper  # it loads Matplotlib's back end
+
     hv = library()
 
     class Photograph(hv.Operation):  # type: ignore[name-defined]

@@ -4,9 +4,8 @@ import numpy as np
 
 from nutm_core.plot.compute.trace import ROUNDING, Comparison, Trace
 from nutm_core.plot.figures.graph import Figure, Graph
-from nutm_core.plot.theme import BLUE, FAINT, GREEN, INK, ORANGE, TOO_FAST
+from nutm_core.plot.theme import BLUE, FAINT, GREEN, HEADROOM, INK, ORANGE, TOO_FAST
 
-HEADROOM = 1.08
 SMALLEST = 1e-16  # on a logarithmic axis, anything less is drawn here
 
 

@@ -7,41 +7,21 @@ import numpy as np
 from bokeh import events, models
 
 from dashboard import style
-from dashboard.views.kplane.window import FINEST, Disc, Window
-from nutm_core.arrays import Array
+from dashboard.live.parts import colour_bar, refill
+from nutm_core.plot import theme
+from nutm_core.plot.compute.colouring import Colouring
+from nutm_core.plot.compute.viewport import FINEST, Disc, Viewport
 
-# Each doubling of the modulus runs once through these shades.
-SHADES = tuple(f"#70788a{alpha:02x}" for alpha in range(96, 0, -3))
 # A change of shape below this share is ignored, since new tick labels may cause one.
 ASPECT_SLACK = 0.03
-
-
-def label(plot: Any, text: str = "", **options: Any) -> models.Label:
-    """Words on a plot, in the theme's ink."""
-    defaults = dict(x=0, y=0, text_font=style.FONT, text_font_size="13px", text_color=style.INK)
-    plot.add_layout(words := models.Label(text=text, **(defaults | options)))
-    return words
-
-
-def empty(*columns: str, name: str | None = None) -> models.ColumnDataSource:
-    return models.ColumnDataSource({column: [] for column in columns}, name=name)
-
-
-def key(plot: Any) -> models.Legend:
-    """An empty legend in one row under the plot."""
-    legend = models.Legend(
-        orientation="horizontal", location="center", glyph_width=14, glyph_height=14, spacing=8
-    )
-    plot.add_layout(legend, "below")
-    return legend
+MOST_PIXELS = 600_000  # of a colouring, which is then 1.2 MB
 
 
 class Bar:
     """A colour bar beside the plot or, where height is more to spare than width, under it."""
 
     def __init__(self, plot: Any, mapper: models.ColorMapper, title: str, **look: Any) -> None:
-        self._beside = style.colour_bar(plot, mapper, title)
-        self._beside.update(**look)
+        self._beside = colour_bar(plot, mapper, title=title, **look)
         self._under = self._beside.clone(width="auto", height=8, padding=0, visible=False)
         plot.add_layout(self._under, "below")
         self._plot, self._shown, self._tall = plot, True, False
@@ -66,7 +46,7 @@ class Plane:
         self.aspect, self._reshaped, self._moved = 0.85, reshaped, moved
         self._size: dict[str, int] = {}
         self._bars: list[Bar] = []
-        self.window: Window | None = None
+        self.viewport: Viewport | None = None
         self.plot = plot = style.figure(
             title,
             "Re k",
@@ -75,27 +55,25 @@ class Plane:
             y_range=models.Range1d(-3, 3),
             tools="pan,wheel_zoom,save",
             active_scroll="wheel_zoom",
-            min_border_left=58,
             name=f"{name}-plot",
         )
         plot.select_one(models.WheelZoomTool).zoom_on_axis = False
         plot.grid.visible = False
-        plot.title.text_font_size = "13px"
-        plot.xaxis.major_label_policy = models.NoOverlap(min_distance=8)
-        plot.axis.ticker = models.BasicTicker(desired_num_ticks=5)
+        plot.min_border_left = 58
         for side in ("inner_width", "inner_height", "outer_width", "outer_height"):
             plot.on_change(side, self._resized)
         plot.on_event(events.RangesUpdate, self._panned)
 
-        self.image = empty("phase", "shade", "x", "y", "dw", "dh", name=f"{name}-image")
-        phases = models.LinearColorMapper(style.CYCLIC, low=-np.pi, high=np.pi, nan_color="#0000")
-        shades = models.LinearColorMapper(SHADES, low=0, high=1, nan_color="#0000")
-        self._phases = phases
-        plot.image("phase", source=self.image, color_mapper=phases, alpha=0.8)
+        self.image = style.empty("phase", "shade", "x", "y", "dw", "dh", name=f"{name}-image")
+        phases = models.LinearColorMapper(theme.WHEEL, low=-np.pi, high=np.pi, nan_color="#0000")
+        shades = models.LinearColorMapper(theme.SHADES, low=0, high=255)
+        plot.image("phase", source=self.image, color_mapper=phases)
         plot.image("shade", source=self.image, color_mapper=shades)
+        for axis in (plot.hspan, plot.vspan):
+            axis([0], color=theme.INK, alpha=0.35)
         self.phase_bar = self.colour_bar(
             phases,
-            "phase (bands: modulus × 2)",
+            "phase",
             ticker=models.FixedTicker(ticks=[-3.14, 0, 3.14]),
             major_label_overrides={-3.14: "−π", 3.14: "π"},
         )
@@ -105,36 +83,26 @@ class Plane:
         self._bars.append(Bar(self.plot, mapper, title, **look))
         return self._bars[-1]
 
-    def retheme(self, dark: bool) -> None:
-        """Turn the colour wheel so that phase 0, the value at infinity, is nearest to the page."""
-        lightness = [sum(bytes.fromhex(colour[1:7])) for colour in style.CYCLIC]
-        turn = int(np.argmin(lightness) if dark else np.argmax(lightness)) - len(lightness) // 2
-        self._phases.palette = [*style.CYCLIC[turn:], *style.CYCLIC[:turn]]
+    def factor(self, values: int) -> int:
+        """How much to enlarge a colouring of so many values, for about one to each pixel."""
+        pixels = self._size.get("inner_width", 450) * self._size.get("inner_height", 450)
+        return max(int(np.ceil(np.sqrt(min(1.5 * pixels, MOST_PIXELS) / values))), 2)
 
-    def show(self, window: Window) -> None:
-        if window != self.window:
-            self.window = window
-            left, right, bottom, top = window.edges
+    def show(self, viewport: Viewport) -> None:
+        if viewport != self.viewport:
+            self.viewport = viewport
+            left, right, bottom, top = viewport.edges
             self.plot.x_range.update(start=left, end=right)
             self.plot.y_range.update(start=bottom, end=top)
 
-    def colour(self, picture: tuple[Window, Array] | None) -> None:
-        """Hue for the phase and bands for the modulus of values at `Window.pixels`; or nothing."""
-        if picture is None:
-            if len(self.image.data["x"]):
-                self.image.data = {column: [] for column in self.image.data}
+    def colour(self, found: Colouring | None) -> None:
+        self.phase_bar.show(found is not None)
+        if found is None:
+            refill(self.image)
             return
-        window, values = picture
-        with np.errstate(all="ignore"):  # zeros and poles stay blank
-            shade = (np.log2(np.abs(values)) + 0.72) % 1  # no edge at the common modulus 1
-        self.image.data = dict(
-            phase=[np.where(np.isnan(shade), np.nan, np.angle(values)).astype("f4")],
-            shade=[shade.astype("f4")],
-            x=[window.edges[0]],
-            y=[window.edges[2]],
-            dw=[2 * window.across],
-            dh=[2 * window.up],
-        )
+        left, right, bottom, top = found.viewport.edges
+        place = dict(x=[left], y=[bottom], dw=[right - left], dh=[top - bottom])
+        self.image.data = dict(phase=[found.phase], shade=[found.shade]) | place
 
     def _resized(self, attr: str, old: Any, new: Any) -> None:
         self._size[attr] = new
@@ -150,5 +118,5 @@ class Plane:
         radius = max(min(event.x1 - event.x0, event.y1 - event.y0) / 2, FINEST)
         digits = 3 - int(np.floor(np.log10(radius)))
         disc = (event.x0 + event.x1) / 2, (event.y0 + event.y1) / 2, radius
-        self.window = None
+        self.viewport = None
         self._moved((round(disc[0], digits), round(disc[1], digits), round(radius, digits)))

@@ -9,10 +9,8 @@ import param
 from panel.custom import JSComponent
 from panel.io.resources import CDN_DIST, LOCAL_DIST
 
-from dashboard import style
-from dashboard.views.solution.heatmap import QUANTITIES, marks
-from nutm_core.plot.compute.picture import Picture
-from nutm_core.plot.compute.sampling import oscillating_part
+from nutm_core.plot import theme
+from nutm_core.plot.compute.picture import SYMBOLS, Picture
 
 # Plotly puts its own rules in the document's head, which a shadow root does not see.
 STYLESHEET = """
@@ -41,16 +39,12 @@ class Surface(JSComponent):
 
     def draw(self, picture: Picture, name: str, dark: bool) -> None:
         """The height is the quantity `name`; for the phase it is |q|, coloured by the phase."""
-        quantity, colour = QUANTITIES[name], picture.values(name)
-        height = colour
-        if name == "phase":
-            height = abs(oscillating_part(picture.q, picture.aliased)).astype(np.float32)
-        theme = style.DARK if dark else style.LIGHT
-        x, t = picture.x, picture.t
-        low, high = quantity.limits(picture, colour)
-        palette = quantity.palette
+        colour, height = picture.values(name), picture.relief(name)
+        page = theme.DARK if dark else theme.LIGHT
+        x, t, palette = picture.x, picture.t, theme.PALETTES[name]
+        low, high = picture.limits(name, colour)
         stops = np.linspace(0, len(palette) - 1, 33).astype(int)
-        rows, columns = marks(picture)
+        rows, columns = picture.marks()
 
         def curve(label: str, ink: str, *xyz: Any, mode: str = "lines") -> dict[str, Any]:
             points = dict(zip("xyz", map(np.array, np.broadcast_arrays(*xyz)), strict=True))
@@ -74,11 +68,11 @@ class Surface(JSComponent):
         )
         data = [
             sheet,
-            curve(f"t = {t[0]:g}", theme.ink, x, t[0], height[0]),
-            curve(f"x = {x[0]:g}", style.ORANGE, x[0], t, height[:, 0]),
+            curve(f"t = {t[0]:g}", page.ink, x, t[0], height[0]),
+            curve(f"x = {x[0]:g}", theme.ORANGE, x[0], t, height[:, 0]),
             curve(
-                "misses the tolerance",
-                style.RED,
+                theme.MISSED,
+                theme.RED,
                 x[columns],
                 t[rows],
                 height[rows, columns],
@@ -87,21 +81,24 @@ class Surface(JSComponent):
         ]
 
         def axis(title: str) -> dict[str, Any]:
-            lines = dict(gridcolor=theme.rule, zerolinecolor=theme.rule, showspikes=False)
+            lines = dict(gridcolor=page.rule, zerolinecolor=page.rule, showspikes=False)
             return dict(title=dict(text=title), tickfont=dict(size=11), nticks=6, **lines)
 
-        title = quantity.title + " (gaps: under-sampled)" * picture.hides(colour)
-        title += " (preview)" * picture.rough
+        title = f"<b>{SYMBOLS[name]}</b>"
+        if picture.rough:
+            title += "  preview"
+        elif picture.hides(colour):
+            title += f"  gaps: {theme.TOO_FAST}"
         layout = dict(
-            title=dict(text=f"<b>{title}</b>", x=0.02, y=0.98, font=dict(size=14)),
-            font=dict(family=style.FONT, color=theme.ink),
+            title=dict(text=title, x=0.02, y=0.98, font=dict(size=14)),
+            font=dict(family=theme.FONT, color=page.ink),
             paper_bgcolor="rgba(0,0,0,0)",
             margin=dict(l=0, r=0, t=0, b=0),
             legend=dict(x=0, y=0, orientation="h", yanchor="bottom", bgcolor="rgba(0,0,0,0)"),
             scene=dict(
                 xaxis=axis("x"),
                 yaxis=axis("t"),
-                zaxis=axis("|q|" * (name == "phase")),
+                zaxis=axis("|q|" if name == "phase" else ""),
                 aspectmode="manual",
                 aspectratio=dict(x=1.5, y=1.3, z=0.6),
             ),

@@ -8,9 +8,10 @@ import panel as pn
 from bokeh import models
 
 from dashboard import style
-from dashboard.views.base import View
+from dashboard.export.figures import Made
+from dashboard.views.base import View, Work
 
-Make = Callable[[], Awaitable[tuple[bytes, str]]]  # the content, and a caveat or ""
+Make = Callable[[Work], Awaitable[Made]]
 SAVE_JS = """
 const link = document.createElement("a")
 link.href = URL.createObjectURL(new Blob([file.get_column("content")[0]]))
@@ -36,7 +37,7 @@ class Downloads:
     def button(self, label: str, name: str, make: Make, **options: Any) -> pn.widgets.Button:
         """`name` is the file's; it is never made of a user's text."""
 
-        def save(made: tuple[bytes, str]) -> None:
+        def save(made: Made) -> None:
             self.count += 1
             content = np.frombuffer(made[0], np.uint8)
             self.file.data = dict(content=[content])

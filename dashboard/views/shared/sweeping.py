@@ -4,11 +4,13 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import panel as pn
 
 import nutm_core as nutm
-from dashboard import problems
-from dashboard.export.chart import SLICES, label
+from dashboard import controls, problems
 from dashboard.store import Store
+from nutm_core.arrays import Array
+from nutm_core.plot.compute.sweep import SLICES, label
 from nutm_core.problem.families import RHO
 from nutm_core.results.ranges import parse_range
 from nutm_core.sweeps.case import sweepable, vary
@@ -18,6 +20,7 @@ from nutm_core.sweeps.table import Table
 MOST_CASES, MOST_SLICES = 2500, 250
 SLICE_POINTS = 101
 COUNTS = {1: 41, 2: 11}  # of default values, by the number of parameters
+KEYS = ("sweep_over", "sweep_and")
 VALUES = ("sweep_values", "sweep_and_values")
 
 
@@ -38,7 +41,7 @@ def current(store: Store, name: str) -> float:
     """The parameter's value in the problem on show."""
     problem = store.problem
     used = problem.used_parameters
-    return float(np.real(used[name])) if name in used else problem.boundary.rho
+    return float(np.real(used[name])) if name in used else problem.wall.rho
 
 
 def ranges(store: Store) -> dict[str, str]:
@@ -46,7 +49,7 @@ def ranges(store: Store) -> dict[str, str]:
     chosen, knobs, texts = names(store), problems.family_constants(store), {}
     for name, key, asked in zip(chosen, VALUES, (store.sweep_over, store.sweep_and), strict=False):
         if name in knobs:
-            low, high = knobs[name].span
+            low, high = knobs[name].low, knobs[name].high
         elif name == "rho":
             low, high = RHO.low, RHO.high
         else:
@@ -57,7 +60,32 @@ def ranges(store: Store) -> dict[str, str]:
     return texts
 
 
-def table(store: Store) -> Table:
+def fields(store: Store, place: int) -> tuple[controls.Field, controls.Field]:
+    """The menu of the first or second parameter, and the box for its values."""
+    name, values = KEYS[place], VALUES[place]
+
+    def chosen() -> str:
+        return (*names(store), "", "")[place]
+
+    def options() -> dict[str, Any]:
+        known = {label(n): n for n in sweepable(store.problem) if n not in names(store)[:place]}
+        return {"options": {"none": ""} | known if place or not known else known}
+
+    def hint() -> dict[str, Any]:
+        return {"placeholder": ranges(store).get(chosen(), "")}
+
+    def read(swept: str) -> dict[str, str]:
+        return {name: swept, values: ""}
+
+    menu, box = pn.widgets.Select(width=76), pn.widgets.TextInput(width=120)
+    follows = ("problem", "sweep_show", *KEYS)
+    controls.bind(store, menu, *follows, show=chosen, read=read, look=options)
+    controls.bind(store, box, values, *follows, look=hint)
+    return controls.labelled(store, name, menu), controls.labelled(store, values, box)
+
+
+def axes(store: Store) -> dict[str, Array]:
+    """The rising values of each swept parameter."""
     over = {}
     for name, text in ranges(store).items():
         try:
@@ -69,6 +97,11 @@ def table(store: Store) -> Table:
             "This problem has nothing to sweep. Name a constant in a formula, as in A sech(x), and"
             " give it a value under Named constants."
         )
+    return over
+
+
+def table(store: Store) -> Table:
+    over = axes(store)
     points: dict[str, Any] = {"x": store.x, "t": min(store.t, store.t_limit)}
     if store.sweep_show not in ("q", "asymptotic_amplitude", *SLICES):
         points = {"x": None, "t": None}

@@ -1,0 +1,54 @@
+"""Figures as files. These functions run in a worker, and only there is Matplotlib's side loaded."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from typing import Any, TypeAlias
+
+from nutm_core.plot.compute.picture import Picture
+from nutm_core.plot.compute.trace import Trace
+from nutm_core.plot.figures.graph import Figure, layout
+
+Made = tuple[bytes, str]  # a file's content, and a caveat or ""
+# A function of `nutm_core.plot.figures` with its results: a figure that can be sent to a worker.
+Drawing: TypeAlias = partial[Figure]
+
+ALIASED = "It oscillates too fast for these points in places, which are left out: narrow the view."
+
+
+def caveats(drawings: Iterable[Drawing]) -> dict[str, str]:
+    """What a reader must be told about them: a missed tolerance, and aliasing."""
+    found = {}
+    for drawing in drawings:
+        result, *rest = drawing.args
+        if cause := getattr(result, "cause", None):
+            found["warning"] = cause
+        hidden = isinstance(result, Trace) and result.band.any()
+        if hidden or (
+            isinstance(result, Picture) and rest and result.hides(result.values(rest[0]))
+        ):
+            found["aliasing"] = ALIASED
+    return found
+
+
+def saved(drawings: Sequence[Drawing], suffix: str, source: Mapping[str, Any]) -> Made:
+    """Side by side in one file, which carries its `source` and its caveats."""
+    from nutm_core.plot import saving
+
+    notes = caveats(drawings)
+    figure = layout(drawing() for drawing in drawings)
+    return saving.content(figure, suffix, json.dumps({**source, **notes})), " ".join(notes.values())
+
+
+def frame(drawing: Drawing, suffix: str) -> bytes | str:
+    """One frame of a "gif", or of an "html" page."""
+    from nutm_core.plot import frames
+
+    return frames.still(drawing()) if suffix == "gif" else frames.drawing(drawing())
+
+
+def bound(suffix: str, *args: Any) -> bytes:
+    """The frames in one file. The arguments are those of `frames.gif` or `frames.flipbook`."""
+    from nutm_core.plot import frames
+
+    return frames.gif(*args) if suffix == "gif" else frames.flipbook(*args)

@@ -1,0 +1,117 @@
+"""Heat maps over the (x, t) window."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from bokeh import events, models
+from scipy import ndimage
+
+from dashboard import style
+from dashboard.live.parts import CHIP, NOWHERE, PIXELS, colour_bar, label, legend, refill
+from nutm_core.plot import theme
+from nutm_core.plot.compute.contour import Ray
+from nutm_core.plot.compute.picture import SYMBOLS, Picture
+
+# A picture with fewer rows than this is blended onto finer pixels, or it would look like stairs.
+FEW_ROWS, ZOOM = 64, 3
+
+
+class HeatMap:
+    """Its data source is called `name`. Where the image is NaN, the hatching shows."""
+
+    def __init__(self, name: str, title: str = "|q|", **options: Any) -> None:
+        self.plot = plot = style.figure(title, "x", "t", name=f"{name}-plot", **options)
+        plot.grid.visible = False
+        self.quantity = "abs"
+        self.source = style.empty("image", "x", "y", "dw", "dh", "done", name=name)
+        self.marks, self.point = style.empty("x", "t", name=f"{name}-marks"), style.empty("x", "t")
+        self.mapper = models.LinearColorMapper(theme.SEQUENTIAL, low=0, high=1, nan_color="#0000")
+        grey = dict(fill_color=theme.GREY, fill_alpha=0.2, line_color=None, visible=False)
+        hatch = dict(hatch_pattern="/", hatch_color=theme.GREY, hatch_alpha=0.5)
+        self.hatching = plot.block("x", "y", "dw", "dh", source=self.source, **grey, **hatch)
+        self.image = plot.image(source=self.source, color_mapper=self.mapper)
+        plot.scatter("x", "t", source=self.marks, marker="x", size=7, color=theme.RED, width=2)
+        for colour, width in (("black", 4), ("white", 2)):
+            ring = dict(size=12, fill_color=None, line_color=colour, line_width=width)
+            plot.scatter("x", "t", source=self.point, level="overlay", **ring)
+        self.caveat = label(plot, x=6, y=6, visible=False, name=f"{name}-caveat", **PIXELS, **CHIP)
+
+    def draw(self, picture: Picture, quantity: str) -> None:
+        values = picture.values(quantity)
+        low, high = picture.limits(quantity, values)
+        self.hatching.visible = hidden = picture.hides(values)
+        remark = "preview" if picture.rough else f"hatched: {theme.TOO_FAST}"
+        self.caveat.update(text=remark, visible=picture.rough or hidden)
+        if quantity != self.quantity:
+            self.mapper.palette, self.quantity = theme.PALETTES[quantity], quantity
+            self.plot.title.text = SYMBOLS[quantity]
+        self.mapper.update(low=low, high=high)
+        x, t = picture.x, picture.t
+        if t.size < FEW_ROWS and quantity != "phase":
+            values = ndimage.zoom(values, ZOOM, order=1, mode="nearest")
+        nt, nx = values.shape
+        dx, dt = np.ptp(x) / (nx - 1), np.ptp(t) / (nt - 1)  # a pixel is centred on its sample
+        place = dict(x=[x[0] - dx / 2], y=[t[0] - dt / 2], dw=[dx * nx], dh=[dt * nt])
+        self.source.data = dict(image=[values], done=[picture.done]) | place
+        rows, columns = picture.marks()
+        refill(self.marks, x=x[columns], t=t[rows])
+
+    def mark(self, x: float, t: float) -> None:
+        self.point.data = dict(x=[x], t=[t])
+
+
+class ZoomMap(HeatMap):
+    """A large map on the given ranges, which can be zoomed and read off."""
+
+    def __init__(self, name: str, x_range: models.Range1d, t_range: models.Range1d) -> None:
+        super().__init__(name, x_range=x_range, y_range=t_range, active_scroll="wheel_zoom")
+        self.plot.select_one(models.WheelZoomTool).maintain_focus = False
+        tips = [("x", "$x{%.6g}"), ("t", "$y{%.6g}"), ("value", "@image{%.4g}")]
+        formats = dict.fromkeys(("$x", "$y", "@image"), "printf")
+        hover = dict(renderers=[self.image], tooltips=tips, formatters=formats, visible=False)
+        self.plot.add_tools(models.HoverTool(**hover))
+        colour_bar(self.plot, self.mapper)
+
+
+class PointMap(HeatMap):
+    """A small map of |q| on which the point is dragged. It calls `moved(x, t)`."""
+
+    def __init__(self, name: str, moved: Callable[[float, float], None]) -> None:
+        ranges = dict(x_range=models.Range1d(0, 1), y_range=models.Range1d(0, 1))
+        super().__init__(name, "", tools="", min_height=120, **ranges)
+        plot = self.plot
+        plot.update(toolbar_location=None, styles={"touch-action": "none", "cursor": "crosshair"})
+        self.own = style.empty("xs", "ys", name=f"{name}-ray")
+        self.solitons = style.empty("xs", "ys", name=f"{name}-solitons")
+        plot.multi_line(source=self.solitons, color="black", alpha=0.5, width=2)
+        plot.multi_line(source=self.solitons, color="white", width=2, line_dash="dashed")
+        plot.multi_line(source=self.own, color=theme.ORANGE, width=2)
+        keys = {
+            "ray x/t": plot.line(*NOWHERE, color=theme.ORANGE, width=2),
+            "soliton": plot.line(*NOWHERE, color=theme.GREY, width=2, line_dash="dashed"),
+        }
+        self.items = legend(plot, "right", keys)
+        plot.legend.update(title="|q|", title_text_font_style="bold", click_policy="none")
+        self.items["ray x/t"].visible = True
+        for gesture in (events.Tap, events.Pan):
+            plot.on_event(gesture, lambda event: moved(event.x, event.y))
+        self._shown: tuple[float, float, Sequence[Ray]] | None = None
+
+    def draw(self, picture: Picture, quantity: str) -> None:
+        super().draw(picture, quantity)
+        for axis, nodes in ((self.plot.x_range, picture.x), (self.plot.y_range, picture.t)):
+            axis.update(start=nodes[0], end=nodes[-1])
+        if self._shown:
+            self.follow(*self._shown)
+
+    def follow(self, x: float, t: float, solitons: Sequence[Ray]) -> None:
+        """Mark the point, its ray from the origin, and the solitons' rays."""
+        self._shown = x, t, solitons
+        self.mark(x, t)
+        times = np.array([self.plot.y_range.start, self.plot.y_range.end])
+        line = (x / t * times, times) if t else ([0, self.plot.x_range.end], [0, 0])
+        self.own.data = dict(xs=[line[0]], ys=[line[1]])
+        xs = [ray.start + ray.velocity * times for ray in solitons]
+        refill(self.solitons, xs=xs, ys=[times] * len(xs))
+        self.items["soliton"].visible = bool(xs)

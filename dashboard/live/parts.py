@@ -1,0 +1,53 @@
+"""Labels, legends and colour bars."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from bokeh import models
+
+from nutm_core.plot import screen
+from nutm_core.plot.theme import FONT, INK, PAPER
+
+# The ground of words that lie on a picture.
+CHIP: dict[str, Any] = dict(
+    background_fill_color=PAPER, background_fill_alpha=0.85, border_radius=4, padding=(4, 2)
+)
+NOWHERE = [math.nan], [math.nan]  # the data of a glyph that is only for the legend
+PIXELS: dict[str, Any] = dict(x_units="screen", y_units="screen")
+
+
+def label(plot: Any, place: str = "center", **options: Any) -> models.Label:
+    """Words on a plot. Unlike a title's, they change without a new layout of the page."""
+    defaults = dict(x=0, y=0, text="", text_font=FONT, text_font_size="13px", text_color=INK)
+    plot.add_layout(words := models.Label(**(defaults | options)), place)
+    return words
+
+
+def legend(plot: Any, side: str, entries: Mapping[str, Any]) -> dict[str, models.LegendItem]:
+    """An item for each renderer, under its label. They are hidden until there is something."""
+    items = {
+        text: models.LegendItem(label=text, renderers=[drawn], visible=False)
+        for text, drawn in entries.items()
+    }
+    screen.place_legend(plot, models.Legend(items=list(items.values())), side)
+    return items
+
+
+def colour_bar(plot: Any, mapper: models.ColorMapper, **look: Any) -> models.ColorBar:
+    screen.dress_bar(plot, bar := models.ColorBar(color_mapper=mapper))
+    bar.update(**look)
+    plot.add_layout(bar, "right")
+    return bar
+
+
+def marker(fill: str | None, edge: str, width: float = 1, **look: Any) -> dict[str, Any]:
+    """Bokeh's options for one of the theme's markers."""
+    return look | dict(fill_color=fill, line_color=edge, line_width=width)
+
+
+def refill(source: models.ColumnDataSource, **columns: Any) -> None:
+    """Set the columns, or with none empty the source; the browser is spared nothing for nothing."""
+    columns = columns or {name: [] for name in source.data}
+    if any(len(column) for column in (*columns.values(), *source.data.values())):
+        source.data = columns

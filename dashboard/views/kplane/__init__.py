@@ -1,1 +1,0 @@
-"""The complex k-plane, as the tabs Spectrum and Steepest descent draw it."""

@@ -1,0 +1,1 @@
+"""What several tabs and drawers use. None of them imports another."""

@@ -1,0 +1,85 @@
+"""A figure of `nutm_core.plot` in a card of the page, and what each view offers to export."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import panel as pn
+from bokeh import events
+from bokeh.document import Document
+
+from dashboard import style
+from dashboard.export.figures import Drawing
+from dashboard.store import Store
+from dashboard.views.base import View
+from nutm_core.plot.figures.graph import Figure, library
+
+# The figure fills its card.
+FILLING = dict(responsive=True, frame_width=None, frame_height=None, min_height=110)
+
+
+def exhibit(view: View, drawings: Callable[[], Sequence[Drawing | None]]) -> None:
+    """While `view` shows, the drawer Export can save these."""
+    view.store.exhibits.append((view, drawings))
+
+
+def exhibited(store: Store) -> list[Drawing]:
+    offers = (drawings() for view, drawings in store.exhibits if view.visible)
+    return [drawing for offer in offers for drawing in offer if drawing is not None]
+
+
+class FigureCard:
+    """Lay out `card`. The plot is called `name`, and a layer's data source "`name`-role".
+
+    A figure with the layers of the one before only sends its data; any other replaces the plot.
+    `tapped(x, y)` is told of each click.
+    """
+
+    def __init__(
+        self,
+        view: View,
+        name: str,
+        share: float = 1,
+        tapped: Callable[[float, float], None] | None = None,
+    ) -> None:
+        self.view, self.name, self.tapped = view, name, tapped
+        self.drawing: Drawing | None = None
+        self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0)
+        self.card = style.card(self._pane, share=share)
+        self._plot: Any = None
+        self._shape: object = None
+        self._frame = 0
+        exhibit(view, lambda: [self.drawing])
+
+    def show(self, function: Callable[..., Figure], *results: Any, **options: Any) -> None:
+        """Draw function(*results). The `options` are for the page alone, and not for an export."""
+        self.drawing = partial(function, *results)
+        self._figure = figure = self.drawing(**options).opts(**FILLING, backend="bokeh")
+        axes = figure.opts.get("plot", backend="bokeh").kwargs
+        shape = figure.keys(), [layer.kdims for layer in figure], axes["logx"], axes["logy"]
+        if shape == self._shape:
+            self._frame += 1
+            self._plot.update((self._frame,))
+        else:
+            self._shape = shape
+            self._replace()
+        self.card.visible = True
+        self.view.restyle()
+
+    def hide(self) -> None:
+        self.drawing, self.card.visible = None, False
+
+    def _replace(self) -> None:
+        hv, self._frame = library(), 0
+        if self._plot is not None:
+            self._plot.cleanup()
+        count = hv.Dimension("frame", range=(0, 2**53))
+        frames = hv.DynamicMap(lambda _: self._figure, kdims=[count], cache_size=1)
+        self._plot = hv.renderer("bokeh").get_plot(frames, doc=Document())
+        plot = self._plot.state
+        plot.name = self.name
+        for layer in self._plot.subplots.values():
+            layer.handles["source"].name = f"{self.name}-{layer.current_frame.group.lower()}"
+        if tapped := self.tapped:
+            plot.on_event(events.Tap, lambda event: tapped(event.x, event.y))
+        self._pane.object = plot
