@@ -46,6 +46,11 @@ DATA_JS = """name => {
   const entries = source.data instanceof Map ? [...source.data] : Object.entries(source.data)
   return Object.fromEntries(entries.map(([key, column]) => [key, plain(column)]))
 }"""
+FIELDS_JS = """name => {
+  const models = Bokeh.documents[0].roots().flatMap((root) => [...root.references()])
+  const glyph = models.find((model) => model.data_source?.name == name)?.glyph
+  return glyph && [glyph.x.field, glyph.y.field]
+}"""
 PIXEL_JS = """([name, x, y]) => {
   const view = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name(name))
   const box = view.canvas_view.el.getBoundingClientRect()
@@ -155,8 +160,9 @@ class App:
         return columns and {key: _array(column) for key, column in columns.items()}
 
     def columns(self, name):
-        """The same for a layer of a HoloViews figure, as numbers in the order of its dimensions."""
-        return [column.astype(float) for column in (self.data(name) or {}).values()]
+        """x and y of the layer of a HoloViews figure whose data source has this name."""
+        data = self.data(name)
+        return [data[field].astype(float) for field in self.page.evaluate(FIELDS_JS, name)]
 
     def model(self, name, path):
         """An attribute of a named Bokeh model, as in model("abs-plot", "x_range.start")."""

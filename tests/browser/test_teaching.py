@@ -167,7 +167,9 @@ def test_the_spectrum_and_its_poles(app):
     def slopes():
         assert app.data("curve-1-second")
         for role, power in (("abs", -1), ("first", -2), ("second", -3)):
-            slope = np.polyfit(*np.log([part[:20] for part in app.columns(f"curve-1-{role}")]), 1)[0]
+            slope = np.polyfit(*np.log([part[:20] for part in app.columns(f"curve-1-{role}")]), 1)[
+                0
+            ]
             assert slope == pytest.approx(power, abs=0.05)
 
     app.choose("curves", "Tails")

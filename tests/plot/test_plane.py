@@ -20,6 +20,7 @@ PROBLEMS = {
     "wall": nutm.Problem("1.5*exp(-(x-1)^2)", 1, nutm.Robin(-1)),
     "values": exact.soliton(1, 1, 0.4).problem(),
     "spectral": nutm.SpectralProblem(1, Gamma="1000*k/(k-2+2i)^5", poles=[-1 + 1j], constants=[9]),
+    "driven": nutm.Problem("0", 1, nutm.Driven(nutm.Neumann(), "t^4*exp(-4*t^2)")),
     "nothing": nutm.Problem("0", -1),
 }
 

@@ -26,7 +26,9 @@ OPEN = (
 )
 INFINITE = " The jump at the corner gives this solution infinite energy; only a part is shown."
 
-History = tuple[bool, Array, tuple[Conserved, ...]]  # whether a wall conserves them; the times
+DRIVEN = " What the drive has put in by then is taken off each change."
+
+History = tuple[bool, Array, tuple[Conserved, ...]]  # whether there is a wall; the times
 
 
 class Conservation(Page):
@@ -43,7 +45,7 @@ class Conservation(Page):
             found.append(await work.run(checks.conserved, t))
             work.progress = len(found) / TIMES
             if len(found) % 2 == 0:  # four figures are slow to redraw
-                yield work.problem.linearizable, times[: len(found)], tuple(found)
+                yield work.problem.wall is not None, times[: len(found)], tuple(found)
 
     def draw(self, result: History) -> None:
         walled, t, found = result
@@ -51,9 +53,11 @@ class Conservation(Page):
             integrals = [getattr(each, name) for each in found]
             title = title if walled else title.partition(" + ")[0]
             self.values[name].show(figures.integral, name, title, t, integrals)
-            if walled:
+            if np.isfinite([each.initial + each.entered for each in integrals]).all():
                 self.changes[name].show(figures.integral_change, t, integrals)
             else:
                 self.changes[name].hide()
         caption = WALL + INFINITE if np.isinf(found[0].energy.outside) else WALL
+        if found[-1].mass.entered:
+            caption += DRIVEN
         style.say(self.caption, caption if walled else OPEN)

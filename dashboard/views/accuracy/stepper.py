@@ -24,11 +24,11 @@ INVITATION = (
 
 class Stepper(Page):
     def obstacle(self) -> str:
-        if self.store.problem.linearizable:
+        if self.store.problem.wall is not None:
             return ""
         return (
-            "Time stepping needs initial data and a Dirichlet, Neumann or Robin wall. For this"
-            " problem, see Estimate or Exact."
+            "Time stepping needs initial data and a Dirichlet, Neumann or Robin wall, which may be"
+            " driven. For this problem, see Estimate or Exact."
         )
 
     def build(self) -> Any:

@@ -1,19 +1,29 @@
 """The poles, the spectral functions along the axes, and their colours in the k-plane."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from nutm_core.arrays import Array
 from nutm_core.asymptotics import Soliton
+from nutm_core.errors import InputError
 from nutm_core.plot.compute.colouring import Colouring, colouring, enlarged
 from nutm_core.plot.compute.trace import Trace
 from nutm_core.plot.compute.viewport import Disc, Viewport
+from nutm_core.scattering.initial import InitialSpectrum
+from nutm_core.scattering.spectrum import Spectrum
 from nutm_core.solution import Solution
 
 SYMBOLS = {"gamma": "γ", "Gamma": "Γ", "reflection": "r", "Delta": "Δ", "tau": "τ"}
 # Each page of curves, and the member that a spectrum needs for it. The first is the default.
-PAGES = {"real": "gamma", "axes": "gamma", "tails": "gamma", "initial": "a", "boundary": "A"}
+PAGES = {
+    "real": "gamma",
+    "axes": "gamma",
+    "tails": "gamma",
+    "initial": "a",
+    "boundary": "global_relation",
+}
 COLOURINGS = ("Delta", "d", "a", "Gamma")
 # The fitted view has one of the radii RADIUS·GROWTH^n, so that it stands still while poles move.
 RADIUS, GROWTH = 1.6, 1.4
@@ -79,11 +89,6 @@ def _reach(solution: Solution) -> float:
     return float(np.sqrt(MOST_RADIANS / (4 * end))) if np.isfinite(end) else np.inf
 
 
-def _of_boundary(solution: Solution) -> bool:
-    """Whether Γ is made of A* and B*, which are bounded in the second quadrant alone."""
-    return hasattr(solution.spectrum, "A")
-
-
 def colours(
     solution: Solution, name: str, viewport: Viewport, pixels: int, factor: int
 ) -> Colouring | None:
@@ -94,9 +99,10 @@ def colours(
         return None
     symbol = f"{SYMBOLS.get(name, name)}(k)"
     floor, wall, reach = -getattr(spectrum, "strip", np.inf), np.inf, FARTHEST
-    if _of_boundary(solution) and name in ("d", "Gamma"):
-        floor, wall, reach = 0.0, 0.0, min(reach, _reach(solution))
-        symbol += " in its quadrant"
+    if hasattr(spectrum, "d") and name != "a":  # it is made of the boundary's A* and B*
+        floor, reach = 0.0, min(reach, _reach(solution))
+        if name != "Delta":
+            wall, symbol = 0.0, f"{symbol} in its quadrant"
 
     def nearest(k: Array) -> Array:
         k = np.minimum(k.real, wall) + 1j * np.maximum(k.imag, floor)
@@ -120,6 +126,14 @@ def _product(k: Array, poles: Array) -> Array:
     return ((k[..., None] - poles) / (k[..., None] - poles.conj())).prod(axis=-1)
 
 
+def _laws(spectrum: Spectrum, name: str, k: Array) -> tuple[Array, ...]:
+    """The large-k laws of order 1 and 2, if the spectrum knows them."""
+    with suppress(InputError):
+        if isinstance(spectrum, InitialSpectrum):
+            return tuple(spectrum.expansion(name, k, order) + 0 * k for order in (1, 2))
+    return ()
+
+
 def traces(solution: Solution, page: str, k_max: float) -> tuple[Trace, ...]:
     """The three curves of a page, or else of the default page."""
     spectrum, reach = solution.spectrum, _reach(solution)
@@ -139,10 +153,9 @@ def traces(solution: Solution, page: str, k_max: float) -> tuple[Trace, ...]:
 
     def trace(name: str, line: str, laws: bool = False) -> Trace:
         k, symbol = lines[line] + 0j, SYMBOLS.get(name, name)
-        orders = (1, 2) if laws and hasattr(spectrum, "expansion") else ()
         with np.errstate(all="ignore"):  # a formula may overflow
             values = getattr(spectrum, name)(k)
-        expansions = tuple(spectrum.expansion(name, k, order) + 0 * k for order in orders)
+        expansions = _laws(spectrum, name, k) if laws else ()
         found = Trace(f"{symbol} {line}", symbol, "k", k.real, values, laws=expansions)
         if tails:
             return replace(found, along="|k|", s=abs(k), log="xy")
@@ -156,7 +169,7 @@ def traces(solution: Solution, page: str, k_max: float) -> tuple[Trace, ...]:
     if page == "initial":
         return trace("a", "on ℝ"), trace("b", "on ℝ"), trace("tau", folded)
     if page == "boundary":
-        k, residual = spectrum.global_relation()
+        k, residual = getattr(spectrum, PAGES[page])()
         relation = Trace("Global relation: residual", "aB − bA", "|k|", abs(k), residual, log="y")
         return trace("A", "on ℝ"), trace("B", "on ℝ"), relation
     first = trace("gamma", "for k > 0" if tails else "on ℝ", True)

@@ -88,7 +88,7 @@ def integral(name: str, title: str, t: Array, found: Sequence[Integral]) -> Figu
 
 def integral_change(t: Array, found: Sequence[Integral]) -> Figure:
     initial = found[0].initial
-    inside, error, outside = np.array([(i.inside, i.error, i.outside) for i in found]).T
+    inside, error, outside = np.array([(i.inside - i.entered, i.error, i.outside) for i in found]).T
     graph = Graph(f"Change from {initial:.9g} at t = 0", "t", SIZE, "y")
     graph.line("Change", t, abs(inside - initial), BLUE, "change", dots=True)
     graph.line("Error", t, error, GREY, "error estimate", dash="dotted")
