@@ -34,7 +34,6 @@ class Field(pn.Row):
         )
         for widget in widgets:
             widget.param.update(margin=0, align="center")
-            widget._debounce = 0  # feeds bear a flood of changes; Panel's 50 ms would only lag
         defaults = dict(
             margin=(3, 5), align=("start", "center"), css_classes=["field", f"field-{key}"]
         )

@@ -3,9 +3,12 @@
 import functools
 import json
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from dashboard.paths import ASSETS
+from dashboard.paths import ASSETS, files_in, name_of
+
+OWN_GROUP = "This course"
 
 
 @dataclass(frozen=True)
@@ -16,10 +19,26 @@ class Preset:
     state: dict[str, Any]
 
 
+def read(path: Path) -> Preset:
+    """The preset in a file. A ValueError says what is wrong with it."""
+    try:
+        entries = json.loads(path.read_bytes())
+    except UnicodeError:
+        raise ValueError("it is not saved as UTF-8") from None
+    except json.JSONDecodeError as error:
+        raise ValueError(f"it is not JSON at line {error.lineno}") from None
+    if not isinstance(entries, dict) or not isinstance(entries.get("state"), dict):
+        raise ValueError("it has no “state” of names and values")
+    words = {"title": name_of(path), "group": OWN_GROUP, "description": ""}
+    if unknown := sorted(entries.keys() - {*words, "state"}):
+        raise ValueError(f"“{unknown[0]}” is not title, group, description or state")
+    words = {key: entries.get(key) or default for key, default in words.items()}
+    if not all(isinstance(text, str) for text in words.values()):
+        raise ValueError("title, group and description must be text")
+    return Preset(**words, state=entries["state"])
+
+
 @functools.cache
 def presets() -> dict[str, Preset]:
-    """The presets by name, in the order of their files: `10-breather.json` is "breather"."""
-    return {
-        path.stem.lstrip("0123456789-"): Preset(**json.loads(path.read_text(encoding="utf-8")))
-        for path in sorted((ASSETS / "presets").glob("*.json"))
-    }
+    """The presets by name, in the order of their files. `page.gallery` adds a lecturer's own."""
+    return {name_of(path): read(path) for path in files_in(ASSETS / "presets", ".json")}

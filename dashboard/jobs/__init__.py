@@ -3,7 +3,7 @@
 import atexit
 import os
 
-from dashboard.jobs.pool import Pool, WorkerLost
+from dashboard.jobs.pool import Pool, WorkerLost, digest
 from dashboard.jobs.turns import Account, Priority, Visitor
 
 __all__ = [
@@ -14,6 +14,7 @@ __all__ = [
     "Priority",
     "Visitor",
     "WorkerLost",
+    "digest",
     "pool",
 ]
 

@@ -119,7 +119,7 @@ class Worker:
                 problem, tol = pickle.loads(pickled)
                 self.solutions[key] = nutm.solve(problem, tol, warn=False)
             except (nutm.InputError, nutm.AccuracyError) as error:
-                vars(error)["unsolvable"] = True
+                vars(error)["unsolvable"] = key
                 self.solutions[key] = error
         found = self.solutions[key]
         if isinstance(found, Exception):

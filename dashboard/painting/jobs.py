@@ -29,11 +29,6 @@ def sample(solution: Any, x: Array, t: Array) -> Samples:
     return Samples(values.q, values.qx, values.error, values.cause)
 
 
-def band(solution: Any) -> float:
-    """The wavenumber past which r is negligible, or 0."""
-    return float(solution._evaluator.band)
-
-
 def preview(problem: Any, x: Array, t: Array) -> Array | None:
     """Rough q and q_x, or None: the full solution will say what is wrong."""
     try:

@@ -3,7 +3,6 @@
 import asyncio
 import itertools
 import time
-from collections import Counter
 from collections.abc import AsyncIterator, Callable, Iterator
 from dataclasses import replace
 from typing import Any
@@ -12,12 +11,11 @@ import numpy as np
 
 from dashboard import jobs
 from dashboard.jobs.pool import digest
-from dashboard.painting.jobs import Samples, band, preview, sample
-from dashboard.painting.plan import Sector, sectors
+from dashboard.painting.jobs import Samples, preview, sample
+from dashboard.painting.plan import Sector, places, sectors
 from dashboard.views.base import View, Work
 from dashboard.views.base.feed import current
 from nutm_core.arrays import Array
-from nutm_core.descent.tiles import octaves
 from nutm_core.plot.compute.picture import Picture
 from nutm_core.plot.compute.sampling import under_sampled
 
@@ -31,29 +29,31 @@ REDRAW_POINTS_PER_SECOND = 100_000
 
 
 class Sampler:
-    """Starts on the sectors of a grid at once. Few are queued, so that others get their turn.
-
-    The latest two octaves keep the workers busy until the band is known.
-    """
+    """Starts on a grid at once. Few of its jobs are queued, so that newer work gets in between."""
 
     def __init__(self, work: Work, x: Array, t: Array, priority: jobs.Priority) -> None:
-        self.work, self.priority = work, priority
-        rest = min(rows.start for rows in itertools.islice(octaves(t), 2))
-        self.band, self.earlier = work.run(band, priority=priority, fitted=True), (x, t[:rest])
-        self.waiting: Iterator[Sector] = itertools.takewhile(
-            lambda sector: sector.rows.start >= rest, sectors(x, t)
-        )
+        self.work, self.columns, self.t = work, x.size, t
+        self.options: dict[str, Any] = dict(priority=priority, cache=False, fitted=True)
+        # Background work leaves a core to the server and the browser.
+        self.room = max(jobs.pool().workers + (-1 if priority is jobs.BACKGROUND else 1), 1)
+        self.plan = work.run(sectors, x, t, **self.options)
+        self.waiting: Iterator[Sector] | None = None
         self.running: dict[asyncio.Future[Any], Sector] = {}
-        self._top_up()
+        self.plan.add_done_callback(self._planned)
+
+    def _planned(self, plan: asyncio.Future[Any]) -> None:
+        """The first sectors need not wait for the preview to be drawn."""
+        if not plan.cancelled() and plan.exception() is None:
+            self._top_up()
 
     def _top_up(self) -> None:
-        room = max(jobs.pool().workers + (-1 if self.priority is jobs.BACKGROUND else 1), 1)
-        options: dict[str, Any] = dict(priority=self.priority, cache=False, fitted=True)
-        for sector in itertools.islice(self.waiting, room - len(self.running)):
-            self.running[self.work.run(sample, sector.x, sector.t, **options)] = sector
+        self.waiting = self.waiting or iter(self.plan.result())
+        for sector in itertools.islice(self.waiting, self.room - len(self.running)):
+            times = self.t[sector.cells // self.columns]
+            self.running[self.work.run(sample, sector.x, times, **self.options)] = sector
 
     async def finished(self) -> AsyncIterator[tuple[Sector, Samples]]:
-        self.waiting = itertools.chain(self.waiting, sectors(*self.earlier, await self.band))
+        await self.plan
         self._top_up()
         while self.running:
             done, _ = await asyncio.wait(self.running, return_when=asyncio.FIRST_COMPLETED)
@@ -98,17 +98,13 @@ class Painter:
         times = t.copy()
         if t[0] == 0:  # three rows that would cost as much as all the others
             times[1:4] = t[[0, 4, 4]]
-        places = np.empty((2, *picture.q.shape))
-        for sector in sectors(x, times):
-            for grid, values in zip(places, (sector.x, sector.t), strict=True):
-                grid[sector.rows][sector.where] = values
-        points = places.reshape(2, -1)
+        points = places(x, times).ravel(), np.repeat(times, x.size)
         found = await self.work.submit(
             preview, self.problem, *points, priority=jobs.QUICK, cache=False
         )
         if found is None:
             return None
-        q, qx = found.reshape(places.shape)
+        q, qx = found.reshape(2, t.size, x.size)
         aliased = under_sampled(q, qx, self.problem.lam, x[1] - x[0], t[1] - t[0])
         return replace(picture, q=q.astype(np.complex64), aliased=aliased)
 
@@ -129,27 +125,30 @@ class Painter:
         steps = x[1] - x[0], t[1] - t[0]
         pause = max(REDRAW_SECONDS, x.size * t.size / REDRAW_POINTS_PER_SECOND)
         qx = np.zeros_like(picture.q)
-        finished: Counter[int] = Counter()
-        points, drawn = 0, time.monotonic()
+        owed, drawn = np.ones(qx.shape, bool), time.monotonic()
+        judged = np.zeros(t.size, bool)
         async for sector, samples in sampler.finished():
-            rows = sector.rows
-            for grid, new in (
-                (picture.q, samples.q),
-                (qx, samples.qx),
-                (picture.error, samples.error),
-            ):
-                grid[rows][sector.where] = new
-            finished[rows.start] += 1
-            if finished[rows.start] == sector.count:
+            picture.q.put(sector.cells, samples.q)
+            picture.error.put(sector.cells, samples.error)
+            qx.put(sector.cells, samples.qx)
+            owed.put(sector.cells, False)
+            self.work.progress = done = 1 - np.count_nonzero(owed) / owed.size
+            picture = replace(picture, cause=picture.cause or samples.cause, done=done)
+            whole = ~owed.any(axis=1)
+            for rows in _runs(whole & ~judged):
                 picture.aliased[rows] = under_sampled(
                     picture.q[rows], qx[rows], self.problem.lam, *steps
                 )
-            points += sector.x.size
-            picture = replace(picture, cause=picture.cause or samples.cause, done=points / qx.size)
-            self.work.progress = picture.done
-            if points < qx.size and time.monotonic() - drawn > pause:
+            judged = whole
+            if done < 1 and time.monotonic() - drawn > pause:
                 yield picture
                 drawn = time.monotonic()
         jobs.pool().remember(key, picture)
         self.work.progress = None
         yield picture
+
+
+def _runs(chosen: Array) -> list[slice]:
+    """The stretches over which a row of booleans is true."""
+    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
+    return [slice(start, stop) for start, stop in edges.reshape(-1, 2)]

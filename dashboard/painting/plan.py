@@ -1,34 +1,28 @@
-"""How a grid is cut into jobs, along the lines where the solver needs a new contour anyway.
-
-One contour serves the times within a factor 2 and a range of x/t. Contours, not points, are what
-costs, so a job is a sector in x/t of an octave in t. Where r has a band, the early octaves share
-their contours, and their jobs are ranges of x.
-"""
+"""Where a grid is sampled, and how it is cut into jobs along the edges of the solver's groups."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
 
 import numpy as np
 
+import nutm_core as nutm
 from nutm_core.arrays import Array
-from nutm_core.descent.tiles import SPAN, WIDE, early_rows, octaves
+from nutm_core.descent.tiles import SPAN, octaves
 
-# A job is large enough to pay for its contours, and small enough to give way to newer work.
+# Contours, not points, are what costs. A job is large enough to be worth its messages, and small
+# enough that a picture has several: they share the cores and show the progress.
 JOB_POINTS = 30_000
 JOB_CONTOURS = 12
+FEWEST_JOBS = 10
 
 
 @dataclass(frozen=True)
 class Sector:
-    """Points (x, t) for the cells `where` of the grid's `rows`, which `count` sectors share."""
+    """One job: the flat indices of its cells in a grid, and the x at which each is sampled."""
 
-    rows: slice
-    where: tuple[Array, ...]
+    cells: Array
     x: Array
-    t: Array
-    count: int
 
 
 def reach(t: float) -> float:
@@ -36,34 +30,35 @@ def reach(t: float) -> float:
     return 4 * SPAN * math.sqrt(t) if t else math.inf
 
 
-def _split(rows: slice, xs: Array, ts: Array, across: Array, count: int) -> Iterator[Sector]:
-    labels = np.minimum((across - across.min()) / np.ptp(across) * count, count - 1).astype(int)
-    present = np.flatnonzero(np.bincount(labels.ravel()))
-    for label in present:
-        where = np.nonzero(labels == label)
-        yield Sector(rows, where, xs[where], ts[where], present.size)
-
-
-def sectors(x: Array, t: Array, band: float = 0.0) -> Iterator[Sector]:
-    """Every cell of the grid with columns x and rows t, once.
+def places(x: Array, t: Array) -> Array:
+    """The x at which each cell of the grid with columns x and rows t is sampled.
 
     Where cells are wider than a contour reaches, as in a wide window at late times, each is
     sampled on a ray that passes through it, so that a whole ray shares one contour.
     """
-    step, early = x[1] - x[0], early_rows(t, band)
-    if early and step * band < WIDE:
-        xs, ts = np.meshgrid(x, t[:early])
-        count = math.ceil(max(xs.size / JOB_POINTS, np.ptp(x) * band / WIDE / JOB_CONTOURS))
-        yield from _split(slice(0, early), xs, ts, xs, count)
-    else:
-        early = 0
-    for rows in takewhile(lambda rows: rows.stop > early, octaves(t)):
-        xs, ts = np.meshgrid(x, t[rows])
-        latest = ts[-1, 0]
-        across = xs * (latest / ts) if latest else xs  # where each ray is at the latest time
-        if step > reach(latest):
-            across = np.maximum(x[0] + step * np.rint((across - x[0]) / step), 0)
-            xs = across * (ts / latest)
-        contours = np.ptp(across) / max(reach(latest), step)
-        count = math.ceil(max(xs.size / JOB_POINTS, contours / JOB_CONTOURS))
-        yield from _split(rows, xs, ts, across, count)
+    step, xs = x[1] - x[0], np.tile(x, (t.size, 1))
+    for rows in octaves(t):
+        if step > reach(latest := t[rows][-1]):
+            share = t[rows, None] / latest
+            rays = np.maximum(x[0] + step * np.rint((x / share - x[0]) / step), 0)
+            xs[rows] = rays * share
+    return xs
+
+
+def packed(groups: Sequence[Array]) -> Iterator[Array]:
+    """The groups' indices, with small neighbours joined."""
+    most = min(JOB_CONTOURS, math.ceil(len(groups) / FEWEST_JOBS))
+    pack: list[Array] = []
+    for group in groups:
+        if pack and (len(pack) == most or sum(map(len, pack)) + len(group) > JOB_POINTS):
+            yield np.concatenate(pack)
+            pack = []
+        pack.append(group)
+    yield np.concatenate(pack)
+
+
+def sectors(solution: nutm.Solution, x: Array, t: Array) -> list[Sector]:
+    """Every cell of the grid, once. This runs in a worker."""
+    xs = places(x, t)
+    packs = packed(solution.groups(xs, t[:, None]))
+    return [Sector(cells.astype(np.int32), xs.ravel()[cells]) for cells in packs]

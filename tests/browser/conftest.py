@@ -25,7 +25,7 @@ PATIENCE = float(os.environ.get("BROWSER_PATIENCE", 60))
 # signal how many bytes are cached.
 SERVE = """
 import signal, sys, weakref
-from dashboard import jobs, server, url
+from dashboard import cli, jobs, server, url
 
 def read(store, arguments, read=url.read):
     refused = read(store, arguments)
@@ -35,7 +35,8 @@ def read(store, arguments, read=url.read):
 url.read = read
 if hasattr(signal, "SIGUSR1"):
     signal.signal(signal.SIGUSR1, lambda *_: print("cached", jobs.pool().cache.currsize))
-server.serve(int(sys.argv[1]), "127.0.0.1", False)
+server.SESSION_GRACE_MS = int(sys.argv[1])
+cli.main(["serve", "--address", "127.0.0.1", "--no-show", *sys.argv[2:]])
 """
 DATA_JS = """name => {
   const models = Bokeh.documents[0].roots().flatMap((root) => [...root.references()])
@@ -58,17 +59,26 @@ PIXEL_JS = """([name, x, y]) => {
 }"""
 
 
-class Server:
-    """The dashboard in a process of its own, on a free loopback port."""
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
 
-    def __init__(self, log):
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            port = probe.getsockname()[1]
+
+class Server:
+    """The dashboard in a process of its own, on a free loopback port.
+
+    `options` are those of `nutm serve`, or of another `command` for Python. A closed tab is
+    released after `grace` seconds.
+    """
+
+    def __init__(self, log, *options, command=None, grace=10):
+        self.port = port = free_port()
+        command = command or ["-c", SERVE, str(1000 * grace)]
         self.url, self.log = f"http://127.0.0.1:{port}/", Path(log)
         with self.log.open("w") as output:
             self.process = subprocess.Popen(
-                [sys.executable, "-u", "-c", SERVE, str(port)],
+                [sys.executable, "-u", *command, *options, "--port", str(port)],
                 cwd=ROOT,
                 stdout=output,
                 stderr=output,
@@ -134,7 +144,8 @@ class App:
         return dict(parse_qsl(urlsplit(self.page.evaluate("location.href")).query, True))
 
     def tab(self, title):
-        self.page.locator("nav").get_by_role("button", name=title, exact=True).click()
+        """Press a tab, or another button of the header."""
+        self.page.locator("nav button").get_by_text(title, exact=True).click()
 
     def field(self, name):
         """The visible control of a store parameter, or of a named constant."""
@@ -233,10 +244,3 @@ def new_app(server, context):
 @pytest.fixture
 def app(new_app):
     return new_app()
-
-
-def pytest_collection_modifyitems(items):
-    """A busy page now and then loses a click, so a browser test gets one more try, shown as R."""
-    for item in items:
-        if item.path.parent.name == "browser":
-            item.add_marker(pytest.mark.flaky(reruns=1))

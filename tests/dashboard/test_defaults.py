@@ -2,7 +2,7 @@ from bokeh import models, plotting
 from bokeh.document import Document
 from bokeh.themes import Theme
 
-from dashboard.page.defaults import remember_defaults
+from dashboard.compat.defaults import remember_defaults
 
 
 def test_remembered_defaults_respect_subclasses_themes_and_mutable_values():

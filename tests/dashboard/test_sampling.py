@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+import nutm_core as nutm
 from dashboard.painting.plan import sectors
-from nutm_core.descent.tiles import EARLY
 from nutm_core.plot.compute.sampling import oscillating_part, under_sampled
 
 
@@ -56,21 +56,19 @@ def test_only_visible_values_are_hidden():
     assert np.isnan(shown[0].imag) and list(shown[1:]) == [1e-6, 0.5]
 
 
-@pytest.mark.parametrize("band", [0, 0.01, 8])
-def test_sectors_sample_each_cell_once_and_inside_it(band):
-    rng = np.random.default_rng(0)
-    for _ in range(60):
+@pytest.mark.parametrize("q0", ["x*exp(-x^2)", "exp(-x^2)"])
+def test_sectors_sample_each_cell_once_and_inside_it(q0):
+    solution, rng = nutm.solve(nutm.Problem(q0, -1), 1e-4, warn=False), np.random.default_rng(0)
+    for _ in range(30):
         x, t = (
             rng.choice([0, 10 ** rng.uniform(-3, 6)])
             + np.linspace(0, 10 ** rng.uniform(-2, 7), rng.integers(2, 300))
             for _ in "xt"
         )
-        visits = np.zeros((t.size, x.size), int)
-        for sector in sectors(x, t, band):
-            rows, columns = sector.where
-            visits[sector.rows][sector.where] += 1
-            assert np.array_equal(sector.t, t[sector.rows][rows])
-            early = band and sector.t.max() * band**2 <= EARLY
-            assert (early or sector.t.max() <= 2 * sector.t.min()) and sector.x.min() >= 0
-            assert abs(sector.x - x[columns]).max() <= 0.501 * (x[1] - x[0])
-        assert (visits == 1).all()
+        found = sectors(solution, x, t)
+        cells, places = (
+            np.concatenate(v) for v in zip(*((s.cells, s.x) for s in found), strict=True)
+        )
+        assert np.array_equal(np.sort(cells), np.arange(x.size * t.size))
+        assert places.min() >= 0
+        assert abs(places - x[cells % x.size]).max() <= 0.501 * (x[1] - x[0])

@@ -119,7 +119,7 @@ class Feed:
 
     def _explain(self, error: Exception, work: Work) -> str:
         """The sentence to show for a failure; empty if it becomes the store's error."""
-        if getattr(error, "unsolvable", False):
+        if getattr(error, "unsolvable", None) == jobs.digest(work.problem.key, work.tol):
             self.view.store.refuse(work.problem, error)
             return ""
         if isinstance(error, nutm.InputError | nutm.AccuracyError | jobs.WorkerLost):

@@ -139,7 +139,7 @@ class View(pn.viewable.Viewer):
             self.updates.notebook = self._layout
             if self.standalone and self._layout.sizing_mode == "stretch_both":
                 self._layout.styles = {"min-height": f"{STANDALONE_HEIGHT}px"}
-            self.watch(self.restyle, "dark")
+            self.watch(self.restyle, "dark", "present")
             self.watch(self._show_status, "error")
         return self._layout
 

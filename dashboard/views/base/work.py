@@ -37,6 +37,7 @@ class Work:
         self.began = time.monotonic()
         self.stopped = False  # by the visitor, not by the budget
         self._jobs: set[asyncio.Future[Any]] = set()
+        self._closed = False
 
     def run(
         self,
@@ -45,9 +46,13 @@ class Work:
         priority: jobs.Priority = jobs.NORMAL,
         cache: bool = True,
         fitted: bool = False,
+        problem: nutm.Problem | nutm.SpectralProblem | None = None,
     ) -> asyncio.Future[Any]:
-        """Start function(solution, *args) in a worker. The options are those of `Pool.submit`."""
-        solving = self.problem, self.tol
+        """Start function(solution, *args) in a worker. The options are those of `Pool.submit`.
+
+        The solution is that of the work's problem, unless another `problem` is given.
+        """
+        solving = self.problem if problem is None else problem, self.tol
         return self.submit(
             function, *args, solving=solving, priority=priority, cache=cache, fitted=fitted
         )
@@ -56,6 +61,9 @@ class Work:
         self, function: Callable[..., Any], *args: Any, **options: Any
     ) -> asyncio.Future[Any]:
         """Like `run`, for function(*args)."""
+        if self._closed:  # by a callback that was already on its way
+            (nothing := asyncio.get_running_loop().create_future()).cancel()
+            return nothing
         job = jobs.pool().submit(function, *args, account=self.account, **options)
         self._jobs.add(future := asyncio.wrap_future(job))
         future.add_done_callback(self._ended)
@@ -76,6 +84,7 @@ class Work:
         jobs.pool().allow(self.account, BUDGET_SECONDS)
 
     def close(self) -> None:
+        self._closed = True
         for future in list(self._jobs):
             future.cancel()
 

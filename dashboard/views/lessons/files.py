@@ -8,7 +8,7 @@ from urllib.parse import unquote
 
 import yaml
 
-from dashboard.paths import ASSETS
+from dashboard.paths import ASSETS, OWN, files_in, name_of
 
 FOLDER = ASSETS / "lessons"
 FRONT_MATTER = re.compile(r"\s*---[ \t]*\n(.*?)\n---[ \t]*(?:\n|$)(.*)", re.DOTALL)
@@ -68,10 +68,13 @@ def parse(text: str) -> Lesson:
 
 
 def read(folder: Path = FOLDER) -> tuple[dict[str, Lesson], list[str]]:
-    """The lessons by name, in the order of their files, and a sentence for each bad file."""
+    """The lessons by name, in the order of their files, and a sentence for each bad file.
+
+    The lecturer's own lessons, if there are any, follow those of `folder`.
+    """
     lessons, faults = {}, []
-    for path in sorted(folder.glob("*.md")):
-        name = re.sub(r"^\d+-", "", path.stem)
+    for path in files_in(folder, ".md") + (files_in(OWN.lessons, ".md") if OWN.lessons else []):
+        name = name_of(path)
         try:
             if name in lessons:
                 raise ValueError(f"another file already has the name “{name}”")

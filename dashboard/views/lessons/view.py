@@ -12,7 +12,7 @@ from dashboard.views.base import View
 from dashboard.views.lessons import files
 
 PROSE = """
-:host { font-size: clamp(13.5px, 0.85vw, 17px); line-height: 1.45; }
+:host { font-size: calc(clamp(13.5px, 0.85vw, 17px) * var(--scale, 1)); line-height: 1.45; }
 p, ul { margin: 0.5em 0; } ul { padding-left: 1.2em; } img { max-width: 100%; }
 h3 { margin: 0.3em 0 0; font-size: 1.2em; line-height: 1.25; }
 """

@@ -1,0 +1,43 @@
+"""Shows the store in the browser itself: the address, the theme and the drawer."""
+
+from typing import Any
+
+from bokeh.models import CustomJS, Spacer
+
+from dashboard import url
+from dashboard.store import Store
+from dashboard.views.base import View
+from dashboard.views.base.notice import Notice
+
+# Browsers refuse a flood of history changes, so in a drag the address follows only this often.
+ADDRESS_SECONDS = 0.3
+# What the page's stylesheet follows, as attributes data-* of its root.
+LOOK = ("dark", "present", "drawer")
+
+
+def look(store: Store) -> dict[str, str]:
+    return {name: store.text(name) for name in LOOK}
+
+
+class Mirror(View):
+    def __init__(self, store: Store) -> None:
+        super().__init__(store, standalone=False)
+        self.notice = Notice(store, self.updates)
+
+    def build(self) -> Any:
+        self.model = Spacer(visible=False)
+        script = CustomJS(args={"mirror": self.model}, code="nutm.mirror(...mirror.tags)")
+        self.model.js_on_change("tags", script)
+        self.owed = False
+        self.watch(self.update, *LOOK)
+        self.watch(self.update_soon, *self.store.state())
+        return self.model
+
+    def update_soon(self) -> None:
+        if not self.owed:
+            self.owed = True
+            self.updates.after(ADDRESS_SECONDS, self.update)
+
+    def update(self) -> None:
+        self.owed = False
+        self.model.tags = [url.query(self.store), list(look(self.store).items())]
