@@ -37,7 +37,10 @@ PATCHES = (
     Patch("repr", "panel", ("1.9", "1.11"), template.short_repr),
     Patch("small", "bokeh", ("3.9",), delivery.small),
     Patch("defaults", "bokeh", ("3.9",), defaults.remember_defaults),
-    *(Patch(n, "bokeh", ("3.9",)) for n in "css font inside bars images typeset spares layouts".split()),
+    *(
+        Patch(n, "bokeh", ("3.9",))
+        for n in ["css", "font", "inside", "bars", "images", "typeset", "spares", "layouts"]
+    ),
 )
 
 

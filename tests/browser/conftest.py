@@ -217,6 +217,25 @@ def server(tmp_path_factory):
     running.stop()
 
 
+@pytest.fixture
+def new_server(tmp_path):
+    """Starts another `Server`, with options of its own."""
+    started = []
+
+    def start(*options, **more):
+        started.append(Server(tmp_path / f"server{len(started)}.txt", *options, **more))
+        return started[-1]
+
+    yield start
+    for running in started:
+        running.stop()
+
+
+@pytest.fixture(name="free_port")
+def port_finder():
+    return free_port
+
+
 @pytest.fixture(scope="module")
 def context():
     # Not for the session: while Playwright is open, its event loop bars asyncio.run in other tests.
@@ -228,8 +247,10 @@ def context():
 def new_app(server, context):
     apps, logged = [], len(server.log.read_text())
 
-    def open_tab():
-        apps.append(App(context, server.url))
+    def open_tab(url=None, **device):
+        """`device` has options of Playwright's `new_context`, such as a viewport."""
+        own = context.browser.new_context(**device) if device else context
+        apps.append(App(own, url or server.url))
         return apps[-1]
 
     yield open_tab

@@ -14,7 +14,7 @@ import psutil
 import pytest
 
 import nutm_core as nutm
-from dashboard.jobs import BACKGROUND, NORMAL, QUICK, WorkerLost
+from dashboard.jobs import BACKGROUND, NORMAL, QUICK, Account, Visitor, WorkerLost, turns
 from dashboard.jobs.pool import Pool, digest
 from nutm_core.checks import exact
 
@@ -29,11 +29,23 @@ def pool():
     small.close()
 
 
+def until(condition):
+    deadline = time.monotonic() + WAIT
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+def endless(pool, account=None, **options):
+    """A job without checkpoints, which only cancelling can end."""
+    loop = timeit.timeit, "pass", "pass", time.perf_counter, ENDLESS
+    return pool.submit(*loop, cache=False, account=account, **options)
+
+
 def occupy(pool):
     """Keep the one general worker busy until the returned job is cancelled."""
-    job = pool.submit(timeit.timeit, "pass", "pass", time.perf_counter, ENDLESS, cache=False)
-    while pool.lanes[1].job is None:
-        time.sleep(0.01)
+    job = endless(pool)
+    until(lambda: pool.lanes[1].job is not None)
     return job
 
 
@@ -74,6 +86,75 @@ def test_one_caller_cancelling_leaves_a_shared_job_to_the_other(pool):
     leaving.cancel()
     blocker.cancel()
     assert staying.result(WAIT) == 42
+
+
+def test_a_visitor_passes_others_whose_jobs_never_end(pool):
+    """There is one general worker and no spare, so each endless job has to give up its process."""
+    hogs = [endless(pool, Account()) for _ in range(2)]
+    until(lambda: pool.lanes[1].job is not None)
+    assert pool.submit(operator.add, 20, 22, account=Account()).result(WAIT) == 42
+    assert all(hog.cancel() for hog in hogs)
+
+
+def test_work_pauses_at_its_budget_and_goes_on_where_it_was(pool):
+    account = Account(allowed=0.01)
+    count = "n = 0\nwhile time.process_time() < end: n += 1"
+    setup = "import time; end = time.process_time() + 0.8"
+    job = pool.submit(timeit.timeit, count, setup, time.process_time, 1, account=account)
+    until(lambda: pool.lanes[1].job is not None and pool.lanes[1].paused)
+    worker = psutil.Process(pool.lanes[1].process.popen.pid)
+
+    def rests():
+        before = worker.cpu_times()
+        time.sleep(0.2)
+        return worker.cpu_times() == before
+
+    until(rests)
+    assert account.exhausted and not job.done()
+    pool.allow(account, WAIT)
+    assert 0.7 < job.result(WAIT) < 1
+
+
+def test_a_worker_does_not_read_its_jobs_from_standard_input(pool):
+    """On Windows a library that is loaded later would wait for that read for ever."""
+    assert pool.submit(os.read, 0, 1, cache=False).result(WAIT) == b""
+
+
+def shares(claims, seconds=60):
+    """Run one core by the rules, on a clock of our own: each claim's turns, as (start, length)."""
+    history, running = {claim: [] for claim in claims}, None
+    for now in np.arange(0, seconds, 0.1):
+
+        def place(claim, now=now, running=running):
+            advantage = turns.RUNNING_ADVANTAGE if claim is running else turns.PAUSED_ADVANTAGE
+            return turns.place([claim], now, advantage)
+
+        if (first := min(claims, key=place)) is not running:
+            history[running := first].append([now, 0])
+        history[running][-1][1] += 0.1
+        turns.charge([running], 0.1, now + 0.1)
+    return [np.reshape(history[claim], (-1, 2)) for claim in claims]
+
+
+def test_visitors_take_short_and_equal_turns():
+    first, second = Account(), Account()
+    one, other = shares([turns.Claim(first, NORMAL), turns.Claim(second, NORMAL)], 25)
+    assert abs(first.spent - second.spent) < 1
+    assert max(one[:, 1].max(), other[:, 1].max()) < 1.1
+
+
+def test_background_work_waits_for_a_picture_but_not_for_ever():
+    sweeping = Visitor()
+    sweeping.charge(100, BACKGROUND, 0)  # a visitor's sweep does not count against their picture
+    picture, other = turns.Claim(Account(sweeping), NORMAL), turns.Claim(Account(), BACKGROUND)
+    _, background = shares([picture, other], 40)
+    assert background[0, 0] == pytest.approx(turns.LONG_WORK, abs=0.3)
+
+
+def test_a_stream_of_quick_jobs_leaves_room_for_another_visitor():
+    playing, waiting = Account(), Account()
+    shares([turns.Claim(playing, QUICK), turns.Claim(waiting, NORMAL)], 10)
+    assert waiting.spent > 3
 
 
 def test_a_killed_worker_is_replaced_and_its_job_retried(pool):
@@ -157,6 +238,16 @@ def test_one_worker_fits_a_solution_and_the_others_get_a_copy(pair, name):
     # The quick worker has had no job of this problem, and this one makes no fit.
     fits = operator.attrgetter("spectrum._continued")
     assert len(pair.submit(fits, solving=solving, priority=QUICK).result(WAIT)) == 2
+
+
+def test_long_jobs_are_paused_for_a_newcomer_and_keep_their_processes(pair):
+    until(lambda: len(pair.lanes) == 4 and all(lane.ready and lane.free for lane in pair.lanes))
+    hogs = [endless(pair, Account()) for _ in range(2)]
+    until(lambda: sum(lane.job is not None for lane in pair.lanes) == 2)
+    held = {lane.process.popen.pid: lane.job for lane in pair.lanes if lane.job}
+    assert pair.submit(os.getpid, cache=False, account=Account()).result(WAIT) not in held
+    assert not any(job.displaced for job in held.values())
+    assert all(hog.cancel() for hog in hogs)
 
 
 @pytest.mark.parametrize("mishap", ["cancelled", "killed"])

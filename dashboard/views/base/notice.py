@@ -12,8 +12,9 @@ from dashboard.views.base.updates import Updates
 from dashboard.views.base.visit import visit_of
 from dashboard.views.base.work import Work
 
-# Work that ends sooner is not worth a notice. It is also how often the notice is renewed.
-LONG_SECONDS, RENEW_SECONDS = 3.0, 1.0
+LONG_SECONDS = 5.0  # work that ends sooner is not worth a notice
+RENEW_SECONDS = 1.0
+# The tolerance that is offered: this many times the present one, and at most this.
 LOOSER, LOOSEST = 100, 1e-3
 
 
