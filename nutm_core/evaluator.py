@@ -54,7 +54,6 @@ class Evaluator:
     def __init__(self, spectrum: Spectrum, tol: float, doubt: float = 0.0) -> None:
         self.spectrum, self.tol, self.doubt = spectrum, tol, doubt
         self._goal = max(tol, 10 * doubt)
-        self.band = 0.0
 
     @property
     def _line(self) -> Line | None:

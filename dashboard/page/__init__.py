@@ -108,11 +108,22 @@ def _variables(store: Store) -> dict[str, Any]:
             ":root": style.LIGHT.variables(),
             '[data-dark="true"]:root': style.DARK.variables(),
         },
-        settings=dict(look=list(look(store).items()), largestFile=LARGEST_FILE),
+        settings=dict(
+            look=list(look(store).items()),
+            largestFile=LARGEST_FILE,
+            straySlash=_stray_slash(),
+        ),
         tabs=list(TABS),
         drawers=list(DRAWERS),
         first_lesson=None if pn.state.session_args else _first_lesson(),
     )
+
+
+def _stray_slash() -> bool:
+    """Whether the request names the app, as under `panel serve`, and then has a slash."""
+    context = pn.state.curdoc.session_context
+    named = context.server_context.application_context.url != "/"
+    return named and getattr(context.request, "path", "").endswith("/")
 
 
 @functools.cache

@@ -44,16 +44,15 @@ const nutm = (() => {
     }
   }
 
-  // Panel also answers at `/dashboard/`, from where the page's relative links lead nowhere.
-  whenParsed(() => {
-    if (window.Bokeh) return
-    const bare = location.pathname.replace(/\/+$/, "")
-    if (bare && bare != location.pathname && sessionStorage.triedBare != location.href) {
-      sessionStorage.triedBare = location.href
-      location.replace(location.origin + bare + location.search)
-    } else alarm("missing")
-  })
-  addEventListener("load", () => window.Bokeh && sessionStorage.removeItem("triedBare"))
+  addEventListener("error", ({target}) => {
+    if (target.localName == "script" && !leaving) alarm("missing")
+  }, true)
+
+  // `panel serve` also answers at `/dashboard/`, from where the page's relative links lead nowhere.
+  if (SETTINGS.straySlash && /.\/$/.test(location.pathname)) {
+    leaving = true
+    location.replace(location.origin + location.pathname.replace(/\/+$/, "") + location.search)
+  }
 
   showSidebar(!narrow.matches)
   narrow.addEventListener("change", () => showSidebar(!narrow.matches))

@@ -12,7 +12,7 @@ import numpy as np
 from dashboard import jobs
 from dashboard.jobs.pool import digest
 from dashboard.painting.jobs import Samples, preview, sample
-from dashboard.painting.plan import Sector, places, sectors
+from dashboard.painting.plan import sectors
 from dashboard.views.base import View, Work
 from dashboard.views.base.feed import current
 from nutm_core.arrays import Array
@@ -32,13 +32,13 @@ class Sampler:
     """Starts on a grid at once. Few of its jobs are queued, so that newer work gets in between."""
 
     def __init__(self, work: Work, x: Array, t: Array, priority: jobs.Priority) -> None:
-        self.work, self.columns, self.t = work, x.size, t
+        self.work, self.x, self.t = work, x, t
         self.options: dict[str, Any] = dict(priority=priority, cache=False, fitted=True)
         # Background work leaves a core to the server and the browser.
         self.room = max(jobs.pool().workers + (-1 if priority is jobs.BACKGROUND else 1), 1)
         self.plan = work.run(sectors, x, t, **self.options)
-        self.waiting: Iterator[Sector] | None = None
-        self.running: dict[asyncio.Future[Any], Sector] = {}
+        self.waiting: Iterator[Array] | None = None
+        self.running: dict[asyncio.Future[Any], Array] = {}
         self.plan.add_done_callback(self._planned)
 
     def _planned(self, plan: asyncio.Future[Any]) -> None:
@@ -49,10 +49,12 @@ class Sampler:
     def _top_up(self) -> None:
         self.waiting = self.waiting or iter(self.plan.result())
         for sector in itertools.islice(self.waiting, self.room - len(self.running)):
-            times = self.t[sector.cells // self.columns]
-            self.running[self.work.run(sample, sector.x, times, **self.options)] = sector
+            rows, columns = np.divmod(sector, self.x.size)
+            self.running[self.work.run(sample, self.x[columns], self.t[rows], **self.options)] = (
+                sector
+            )
 
-    async def finished(self) -> AsyncIterator[tuple[Sector, Samples]]:
+    async def finished(self) -> AsyncIterator[tuple[Array, Samples]]:
         await self.plan
         self._top_up()
         while self.running:
@@ -98,7 +100,7 @@ class Painter:
         times = t.copy()
         if t[0] == 0:  # three rows that would cost as much as all the others
             times[1:4] = t[[0, 4, 4]]
-        points = places(x, times).ravel(), np.repeat(times, x.size)
+        points = np.tile(x, t.size), np.repeat(times, x.size)
         found = await self.work.submit(
             preview, self.problem, *points, priority=jobs.QUICK, cache=False
         )
@@ -128,10 +130,10 @@ class Painter:
         owed, drawn = np.ones(qx.shape, bool), time.monotonic()
         judged = np.zeros(t.size, bool)
         async for sector, samples in sampler.finished():
-            picture.q.put(sector.cells, samples.q)
-            picture.error.put(sector.cells, samples.error)
-            qx.put(sector.cells, samples.qx)
-            owed.put(sector.cells, False)
+            picture.q.put(sector, samples.q)
+            picture.error.put(sector, samples.error)
+            qx.put(sector, samples.qx)
+            owed.put(sector, False)
             self.work.progress = done = 1 - np.count_nonzero(owed) / owed.size
             picture = replace(picture, cause=picture.cause or samples.cause, done=done)
             whole = ~owed.any(axis=1)

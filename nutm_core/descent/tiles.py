@@ -90,12 +90,3 @@ def tiles(x: Array, t: Array) -> list[Array]:
     labels = _labels(x, t)
     order = np.argsort(labels, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)
-
-
-EARLY, WIDE = 30.0, 60.0
-
-
-def early_rows(times: Array, band: float) -> int:
-    """How many of these sorted times, in whole octaves, are early enough for the band."""
-    ends = (run.stop for run in octaves(times))
-    return next((end for end in ends if band and times[end - 1] * band**2 <= EARLY), 0)

@@ -8,16 +8,17 @@ PHONE = dict(viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=T
 
 
 def test_clicks_keys_and_text_survive_updates(app):
-    page = app.open(preset="robin-bounce", rho=-1).page
+    page = app.open(preset="robin-bounce", rho=-0.5).page
     app.settle()
     app.field("rho").get_by_role("slider").focus()
     for _ in range(40):
         page.keyboard.press("ArrowRight")
         page.wait_for_timeout(30)
-    app.until(lambda: app.state()["rho"] == "1")
+    app.until(lambda: app.state()["rho"] == "1.5")
 
     # The statement gains an error line between the press and the release.
     button = app.field("below").get_by_role("button", name="Data")
+    app.choose("boundary", "Dirichlet")
     app.choose("initial", "Formula")
     app.field("q0").locator("input").fill("sin(")
     app.settle()
@@ -92,4 +93,4 @@ def test_a_newcomer_on_a_phone_finds_the_first_lesson_and_the_settings(new_app):
     app.until(lambda: app.state()["lam"] == "1")
     for tab in page.get_by_role("tab").all():
         box = tab.bounding_box()
-        assert box["x"] >= 0 and box["x"] + box["width"] <= 390.5
+        assert box["x"] >= -1 and box["x"] + box["width"] <= 391

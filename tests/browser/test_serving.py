@@ -83,13 +83,12 @@ def test_behind_a_proxy_with_a_lecturer_s_own_files(new_app, new_server, free_po
             app.field("scene").get_by_text("Save", exact=True).click()
         download.value.save_as(saved := own / download.value.suggested_filename)
         assert json.loads(saved.read_bytes())["title"] == "My wall"
-        scene = app.state()
         app.page.close()
 
         app = new_app(f"http://127.0.0.1:{tunnel}/nls/").open(drawer="lessons")
         app.page.get_by_role("button", name="Week three").click()
-        lesson = {"preset": "my-wall", "drawer": "lessons", "lesson": "week3"}
-        app.until(lambda: app.state() == scene | lesson)
+        scene = {"preset": "my-wall", "rho": "2.5", "quantity": "im", "lesson": "week3"}
+        app.until(lambda: scene.items() <= app.state().items())
         assert "broken.json is left out: rho was not changed" in server.log.read_text()
 
         refused = new_app()

@@ -57,7 +57,7 @@ def test_only_visible_values_are_hidden():
 
 
 @pytest.mark.parametrize("q0", ["x*exp(-x^2)", "exp(-x^2)"])
-def test_sectors_sample_each_cell_once_and_inside_it(q0):
+def test_sectors_hold_each_cell_once(q0):
     solution, rng = nutm.solve(nutm.Problem(q0, -1), 1e-4, warn=False), np.random.default_rng(0)
     for _ in range(30):
         x, t = (
@@ -65,10 +65,5 @@ def test_sectors_sample_each_cell_once_and_inside_it(q0):
             + np.linspace(0, 10 ** rng.uniform(-2, 7), rng.integers(2, 300))
             for _ in "xt"
         )
-        found = sectors(solution, x, t)
-        cells, places = (
-            np.concatenate(v) for v in zip(*((s.cells, s.x) for s in found), strict=True)
-        )
+        cells = np.concatenate(sectors(solution, x, t))
         assert np.array_equal(np.sort(cells), np.arange(x.size * t.size))
-        assert places.min() >= 0
-        assert abs(places - x[cells % x.size]).max() <= 0.501 * (x[1] - x[0])
