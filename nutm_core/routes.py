@@ -27,7 +27,10 @@ REUSED = 0.1  # the share of the fits' cost that one point bears: more points ar
 # The line is never quicker than this, so it is not even surveyed for less.
 LEAST_LINE = 0.015
 # After a miss the other way is tried, if it costs at most SECOND_TRY times the first, or CHEAP.
+# What the line misses without a barrier (−log τ below SHALLOW), such as a dozen close poles, the
+# lenses mostly meet, so they are tried at any cost. In a DEEP barrier both meet the same rounding.
 SECOND_TRY, CHEAP = 1.5, 1.0
+SHALLOW, DEEP = 6.0, 14.0
 
 Way = Literal["line", "tile", "patches"]
 
@@ -41,10 +44,15 @@ class Route:
     other: bool
 
 
+def _depth(line: Line) -> float:
+    """Of a defocusing barrier: the largest −log τ."""
+    return 2 * float(np.log(line.data.log_tau.amplification))
+
+
 def _difficulty(line: Line) -> float:
     """How many times dearer than for simple data the lenses are."""
-    barrier = np.log(line.data.log_tau.amplification)  # GMRES needs a step for each wave in it
-    return max(line.survey.area / SIMPLE_AREA, 1) ** 1.4 * max(barrier / 2, 1) ** 1.7
+    barrier = max(_depth(line) / 4, 1)  # GMRES needs a step for each wave in it
+    return max(line.survey.area / SIMPLE_AREA, 1) ** 1.4 * barrier**1.7
 
 
 def _lens_cost(line: Line, x: Array, t: Array) -> float:
@@ -85,10 +93,10 @@ def routes(line: Line | None, x: Array, t: Array) -> Iterator[Route]:
             if joined.line < min(pending.line, pending.lenses) + min(run.line, run.lenses):
                 pending = joined
                 continue
-            yield from pending.routes(x, t)
+            yield from pending.routes(line, x, t)
         pending = run
     if pending is not None:
-        yield from pending.routes(x, t)
+        yield from pending.routes(line, x, t)
 
 
 @dataclass(frozen=True)
@@ -104,10 +112,10 @@ class _Run:
         window, points = self.window.joined(earlier.window), np.append(earlier.points, self.points)
         return _Run(points, window, line.cost(window), self.lenses + earlier.lenses)
 
-    def routes(self, x: Array, t: Array) -> Iterator[Route]:
+    def routes(self, line: Line, x: Array, t: Array) -> Iterator[Route]:
         cheaper, dearer = sorted([self.line, self.lenses])
-        other = dearer <= max(SECOND_TRY * cheaper, CHEAP)
+        other = dearer <= CHEAP or (dearer <= SECOND_TRY * cheaper and _depth(line) < DEEP)
         if self.line < self.lenses:
-            yield Route(self.points, "line", other)
+            yield Route(self.points, "line", other or _depth(line) < SHALLOW)
         else:
             yield from lens_routes(self.points, x, t, other)

@@ -50,7 +50,7 @@ class Jump:
         self._step = grid.step / self._finer
         index = grid.first * self._finer + np.arange(grid.size * self._finer)
         line = index * self._step + 1j * height
-        blur = layout.depth * layout.edge
+        blur = np.sqrt(layout.depth**2 + tilt) * layout.edge  # the tilt magnifies what is cut
         self._live = (line.real > layout.low - blur) & (line.real < layout.high + blur)
         self._line = line[self._live]
         self._samples = data.above(self._line) * layout.fade(self._line)

@@ -36,8 +36,9 @@ AMPLE = 1e-4  # of its goal: a halved panel with a smaller error may be doubled 
 # What Picard's iteration leaves in q comes back about FEEDBACK times larger, so it goes on to the
 # share SETTLED of the tolerance.
 FEEDBACK, SETTLED = 300.0, 3e-4
-# Inside a barrier errors also grow like |ψ|². After this factor the solution is polished.
-MOST_GROWTH = 30.0
+# Inside a barrier errors also grow like |ψ|². After this factor the solution is polished;
+# sooner, and on shorter panels, where rounding is already close to the tolerance.
+MOST_GROWTH, LITTLE_GROWTH = 30.0, 4.0
 EPSILON = 2.3e-16
 
 
@@ -51,7 +52,7 @@ def _integration() -> Array:
 
 @dataclass(frozen=True)
 class Crossing:
-    """Values on one panel, from `start` leftwards. Arrays have a row for each time, and the nodes last.
+    """Values on one panel, from `start` leftwards: a row for each time, and the nodes last.
 
     `vectors` has the shape (2, poles, rows, nodes). `error` estimates that of q.
     """
@@ -89,7 +90,7 @@ class _Panel:
         flat = self._integration @ rates.reshape(ORDER + 1, -1).view(float)
         return flat.view(rates.dtype).reshape(ORDER, *rates.shape[1:])
 
-    def field(self, lam: int, state: Solved, tol: Array) -> tuple[Array, Array, Array]:
+    def field(self, lam: int, state: Solved, tol: float) -> tuple[Array, Array, Array]:
         """q and q_x at the nodes, and the error in q, from the closed system for p and n."""
         weighted = self._measure * state.w * state.v
         p = weighted * state.v + lam * self._measure * state.w.conj() * state.u**2
@@ -103,6 +104,7 @@ class _Panel:
 
         p = self._unwave * p_rates[-1]
         q = np.zeros(p.shape[:2], dtype=complex)
+        tol = max(tol, 20 * EPSILON * np.abs(p_rates[-1]).sum(axis=1).max())
         for done in range(1, MOST_ITERATIONS):
             change = (closed_loop @ (p.sum(axis=-1) - q).T[..., None])[..., 0].T
             q += change
@@ -200,15 +202,17 @@ class Transport:
             checkpoint()
             size = _squared_norm(state)
             rounding = EPSILON * self.grid.step / np.pi * np.vecdot(np.abs(state.w), size)
-            settled = np.maximum(SETTLED * tol, 10 * rounding)
-            if (size / anchored).max() > MOST_GROWTH:
+            delicate = FEEDBACK * rounding.max() > tol
+            if (size / anchored).max() > (LITTLE_GROWTH if delicate else MOST_GROWTH):
                 state = UniformProblem(self.grid, self.lam, self.reach - x).polished(state)
                 anchored = size
 
-            goal = np.maximum(tol, 300 * rounding)
+            goal = np.maximum(tol, 10 * rounding)
+            if delicate and not halvings:
+                halvings, left = 1, 2 * left
             while True:
                 panel = self._panel(halvings)
-                q, qx, error = panel.field(self.lam, state, settled)
+                q, qx, error = panel.field(self.lam, state, SETTLED * tol)
                 if (error < goal).all() or halvings == MOST_HALVINGS:
                     break
                 halvings, left = halvings + 1, 2 * left
