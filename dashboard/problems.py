@@ -183,20 +183,10 @@ def shape_constants(store: ProblemParameters, shape: Shape) -> dict[str, Range]:
     return family.ranges if family else {}
 
 
-class Slider(Range):
-    @property
-    def span(self) -> tuple[float, float]:
-        return self.low, self.high
-
-
-def family_constants(store: ProblemParameters) -> dict[str, Slider]:
+def family_constants(store: ProblemParameters) -> dict[str, Range]:
     """The sliders of all the families that the problem is made of."""
     shapes = [SHAPES[name] for name in inputs(store) if name in SHAPES]
-    return {
-        name: Slider(**vars(span))
-        for s in shapes
-        for name, span in shape_constants(store, s).items()
-    }
+    return {name: span for s in shapes for name, span in shape_constants(store, s).items()}
 
 
 def free_constants(store: ProblemParameters) -> dict[str, Range]:
@@ -251,6 +241,11 @@ def state_of(problem: AnyProblem) -> dict[str, Any]:
 def _source(argument: Any) -> Any:
     """A function as its formula; InputError if it has none. Anything else stays as it is."""
     return encode_function(argument) if isinstance(argument, Given) else argument
+
+
+def driven_by_g0(store: ProblemParameters) -> dict[str, Any]:
+    """The inputs that keep q₀, g₀ and T of given boundary values, and leave g₁ to be computed."""
+    return {"boundary": "dirichlet", "driven": True} | DRIVE.state(store.param.values()["g0"])
 
 
 def control_at_fault(store: ProblemParameters) -> str | None:

@@ -5,14 +5,15 @@ from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
 
-import numpy as np
 import panel as pn
-from bokeh import models
 
 import nutm_core as nutm
 from dashboard import jobs, problems, style
 from dashboard.store import Store
 from dashboard.views.base import View, Work
+from dashboard.views.shared.figure import FigureCard
+from nutm_core.plot.compute.trace import Trace
+from nutm_core.plot.figures.traces import trace
 
 
 class Statement(View):
@@ -32,12 +33,12 @@ class Statement(View):
         self.link = style.text(
             "In the link: " + " ".join(self.refused) if self.refused else "", "warning"
         )
-        self.residual = pn.Column(sizing_mode="stretch_width", visible=False)
+        self.inadmissible = pn.Column(sizing_mode="stretch_width", visible=False)
         self.first_problem = self.store.problem
         self.feed(self.describe, self.annotate, "problem", "tol")
         self.watch(self.typeset, "problem")
         self.watch(self.report, "error")
-        parts = (self.formula, self.link, self.refusal, self.notes, self.residual)
+        parts = (self.formula, self.link, self.refusal, self.notes, self.inadmissible)
         return pn.Column(*parts, sizing_mode="stretch_width")
 
     async def describe(self, work: Work) -> Sequence[str]:
@@ -63,22 +64,25 @@ class Statement(View):
             message = f"Not solved: {cause}. The plots keep the last problem that was."
             style.say(self.notes, "")
         style.say(self.refusal, message)
-        self.residual.visible = isinstance(error, nutm.InadmissibleError) and error.k.size > 1
-        if self.residual.visible:
-            self.plot_residual(error)
+        self.inadmissible.visible = isinstance(error, nutm.InadmissibleError)
+        if isinstance(error, nutm.InadmissibleError):
+            self.explain(error)
+        elif self.inadmissible.objects:
+            self.residual.hide()
 
-    def plot_residual(self, error: nutm.InadmissibleError) -> None:
-        if not self.residual.objects:
-            self.source = models.ColumnDataSource(dict(k=[], residual=[]), name="residual")
-            plot = style.figure(
-                "The global relation fails: no solution has this q₀, g₀ and g₁",
-                "k",
-                "residual",
-                y_axis_type="log",
-                sizing_mode="stretch_width",
-                height=190,
+    def explain(self, error: nutm.InadmissibleError) -> None:
+        """Plot the residual of the global relation, and offer the way out."""
+        if not self.inadmissible.objects:
+            self.residual = FigureCard(self, "relation")
+            self.residual.card.param.update(sizing_mode="stretch_width", height=200, styles={})
+            offer = pn.widgets.Button(
+                label="Keep g₀ and compute g₁", color="primary", margin=(3, 5)
             )
-            plot.line("k", "residual", source=self.source, color=style.RED, width=2)
-            self.residual.append(style.card(plot, sizing_mode="stretch_width"))
-            self.restyle()
-        self.source.data = dict(k=error.k.real, residual=np.maximum(abs(error.residual), 1e-17))
+            offer.on_click(lambda _: self.store.apply(problems.driven_by_g0(self.store)))
+            self.inadmissible.objects = [offer, self.residual.card]
+        if error.k.size > 1:
+            title = "The global relation fails: no solution has this q₀, g₀ and g₁"
+            line = Trace(title, "aB − bA", "|k|", abs(error.k), error.residual, log="y")
+            self.residual.show(trace, line, legend="right")
+        else:
+            self.residual.hide()

@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from nutm_core.plot.public import (
+        births,
         contour,
         heatmap,
         poles,
@@ -24,9 +25,22 @@ if TYPE_CHECKING:
         spectrum,
         surface,
         sweep,
+        wall,
     )
 
-__all__ = ["contour", "heatmap", "poles", "rays", "save", "slice", "spectrum", "surface", "sweep"]
+__all__ = [
+    "births",
+    "contour",
+    "heatmap",
+    "poles",
+    "rays",
+    "save",
+    "slice",
+    "spectrum",
+    "surface",
+    "sweep",
+    "wall",
+]
 
 
 def __getattr__(name: str) -> Any:

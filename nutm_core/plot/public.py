@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 from nutm_core.arrays import Array
 from nutm_core.errors import AccuracyWarning, InputError
 from nutm_core.plot.compute import contour as steps
-from nutm_core.plot.compute import long_time, slices
+from nutm_core.plot.compute import driving, long_time, slices
 from nutm_core.plot.compute import spectrum as spectral
 from nutm_core.plot.compute import sweep as sweeping
 from nutm_core.plot.compute.geometry import Framing
 from nutm_core.plot.compute.picture import SYMBOLS, Picture, picture
 from nutm_core.plot.compute.trace import Trace
+from nutm_core.plot.figures import driving as drive_figures
 from nutm_core.plot.figures import long_time as late_figures
 from nutm_core.plot.figures import maps, plane, traces
 from nutm_core.plot.figures import surface as relief
@@ -282,6 +283,69 @@ def rays(solution: Solution, speeds: ArrayLike | None = None, until: float = 20)
     )
 
 
+def wall(solution: Solution, t: ArrayLike) -> Figure:
+    """What is given at a driven wall, the value that is computed, and the mass that has entered.
+
+    Parameters
+    ----------
+    solution : Solution
+        Of a problem with a `Driven` wall.
+    t : array_like
+        Two or more times.
+
+    Returns
+    -------
+    holoviews.Layout
+        Three panels. A computed value that misses the tolerance is marked ×, and gives an
+        `AccuracyWarning`.
+
+    Raises
+    ------
+    InputError
+        If the wall is not driven, or a time is outside the solution's domain.
+
+    Examples
+    --------
+    >>> pulse = nutm.Driven(nutm.Dirichlet(), "exp(-4 (t - 3)^2)")
+    >>> figure = plot.wall(nutm.solve(nutm.Problem("0", -1, pulse), 1e-6), np.linspace(0, 6, 200))
+    """
+    found = driving.history(_solved(solution), _rising(t, "t"))
+    _warn(found.computed.cause)
+    return layout(
+        [traces.trace(found.given), traces.trace(found.computed), drive_figures.entered(found)]
+    )
+
+
+def births(solution: Solution, until: float | None = None) -> Figure:
+    """The zeros of Δ while a drive runs. Where one rises through ℝ, a soliton is born.
+
+    Parameters
+    ----------
+    solution : Solution
+        Of a problem with a `Driven` wall.
+    until : float, optional
+        The last time. By default, that at which the drive ends.
+
+    Returns
+    -------
+    holoviews.Layout
+        The paths of the zeros in the k-plane, and their heights against t.
+
+    Raises
+    ------
+    InputError
+        If the wall is not driven, or `until` is not positive or is past T.
+
+    Examples
+    --------
+    >>> pulse = nutm.Driven(nutm.Dirichlet(), "1.6 exp(-3 (t - 3.5)^2 + i t)")
+    >>> figure = plot.births(nutm.solve(nutm.Problem("0", 1, pulse), 1e-6))
+    """
+    end = driving.duration(_solved(solution)) if until is None else _positive(until, "until")
+    found = driving.births(solution, 0, end)
+    return layout([drive_figures.birth_plane(found), drive_figures.birth_times(found)])
+
+
 def sweep(result: "Dataset", show: str = "auto") -> Figure:
     """One quantity of a sweep: curves over one parameter, or a heat map over two.
 
@@ -290,7 +354,8 @@ def sweep(result: "Dataset", show: str = "auto") -> Figure:
     result : xarray.Dataset
         From `nutm_core.sweep` or `load_result`.
     show : str
-        "shift" or "amplitude" of the solitons, "pole_count", "soliton_mass" or "radiation_mass".
+        "shift" or "amplitude" of the solitons, "soliton_count", "pole_count", "soliton_mass" or
+        "radiation_mass".
         If the sweep recorded one point, also "q" and "asymptotic_amplitude"; if it recorded a line
         and is over one parameter, "along_x" or "along_t". "auto" is the shifts if a soliton is
         reflected, and else the masses.

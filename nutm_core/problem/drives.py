@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from nutm_core.problem.families import Family, Range
 
-_HEIGHT = Range("Height", "The largest size H of |f|.", 0, 2.5, 1.6)
+_HEIGHT = Range("Height", "The largest size H of |f|.", 0, 2.2, 1.6)
 _FREQUENCY = Range(
     "Frequency",
     "ω in exp(iωt). Small waves travel only for ω < 0, at the speed 2√−ω. Solitons have ω > 0.",

@@ -106,6 +106,11 @@ class Problem(Immutable):
         """Whether the boundary is a homogeneous wall: Dirichlet, Neumann or Robin."""
         return self.boundary.linearizable
 
+    @property
+    def driven(self) -> bool:
+        """Whether one boundary value is given, and the other computed."""
+        return self.wall is not None and not self.linearizable
+
     @cached_property
     def corner_mismatch(self) -> str | None:
         """A sentence for the user if q0 breaks the wall's condition at x = 0."""
@@ -185,7 +190,7 @@ class SpectralProblem(Immutable):
     # As for a Problem, of which nothing is prescribed at x = 0.
     T = np.inf
     wall = None
-    linearizable = False
+    linearizable = driven = False
     corner_mismatch = None
 
     def __init__(

@@ -67,7 +67,7 @@ def test_links_errors_and_files(app):
 
     app.choose("preset", "Too many boundary values")
     app.field("g1").get_by_text("not admissible").wait_for()
-    residual = app.until(lambda: app.data("residual")["residual"])
+    residual = app.until(lambda: app.data("relation-abs")["modulus"])
     assert abs(residual[0] - np.sqrt(np.pi) / 4) < 0.03  # b(0) is nearly the integral of q0
     app.choose("boundary", "Dirichlet")
     app.until(lambda: abs(wall_value(app)) < 1e-6 and app.errors() == [])

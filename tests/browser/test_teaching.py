@@ -220,7 +220,7 @@ def test_every_lesson_can_be_walked(app):
             if store.tab != "solution":  # its full surfaces are slow, and tested elsewhere
                 app.until(lambda: not app.page.locator(".progress.busy").count())
             if (name, index) == ("global-relation", 1):
-                app.until(lambda: app.data("residual")["residual"].max() > 1e-3)
+                app.until(lambda: app.data("relation-abs")["modulus"].max() > 1e-3)
             else:
                 app.until(lambda: not app.errors())
 

@@ -133,11 +133,13 @@ X = np.linspace(0, 7, 200)
         nutm.Problem(nutm.Samples(X, X * np.exp(-X * X)), -1),
         nutm.Problem("sech(x)", 1, nutm.BoundaryValues("exp(i*t)", "0", T=2)),
         nutm.SpectralProblem(1, Gamma="c/(k+i)^3", poles=[1j], constants=[2], parameters={"c": 1}),
+        nutm.Problem("0", 1, nutm.Driven(nutm.Robin(2), "c sin(t)", T=3), {"c": 0.5}),
+        nutm.Problem("0", 1, nutm.Driven(nutm.Neumann(), nutm.Samples(X, X * np.exp(-X * X)))),
     ],
-    ids=["constant", "family", "samples", "values", "spectral"],
+    ids=["constant", "family", "samples", "values", "spectral", "driven", "sampled drive"],
 )
 def test_a_loaded_problem_is_the_same_problem(problem):
-    store = Store()
+    store = Store(preset="wavemaker")
     assert store.load(problem) == []
     assert store.problem.key == problem.key
 
@@ -145,3 +147,23 @@ def test_a_loaded_problem_is_the_same_problem(problem):
 def test_no_two_parts_of_the_store_share_a_key():
     keys = [key for part in Store.__bases__ for key in part.param if key != "name"]
     assert len(keys) == len(set(keys))
+
+
+def test_the_switch_drives_walls_alone_and_a_fault_is_shown_beside_its_control():
+    store = Store(driven=True, f="sin(t)", boundary="robin")
+    assert "finite T" in str(store.error) and problems.control_at_fault(store) == "f"
+    store.apply({"drive": "tone"})
+    assert problems.control_at_fault(store) == "drive"
+    store.apply({"T": 4, "parameters": "H=0.25"})
+    assert store.problem.wall == nutm.Robin(1) and store.t_limit == 4
+    assert store.problem.boundary.f(1.0) == pytest.approx(0.25 * np.sin(2))
+    store.apply({"boundary": "values"})
+    assert isinstance(store.problem.boundary, nutm.BoundaryValues)
+
+
+def test_the_sliders_of_a_drive_share_no_name_with_those_of_q0():
+    of_q0, of_f = (
+        {name for family in shape.families.values() for name in family.ranges}
+        for shape in (problems.INITIAL, problems.DRIVE)
+    )
+    assert not of_q0 & of_f

@@ -27,6 +27,8 @@ VALUES = ("sweep_values", "sweep_and_values")
 def names(store: Store) -> list[str]:
     """The parameters that are swept: those asked for, if the problem has them."""
     known = sweepable(store.problem)
+    if store.problem.driven:  # another ρ would give its f another meaning, so ρ comes last
+        known.sort(key=lambda name: name == "rho")
     chosen = [store.sweep_over] if store.sweep_over in known else known[:1]
     if (
         store.sweep_and in known

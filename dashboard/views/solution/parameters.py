@@ -23,9 +23,16 @@ class SolutionParameters(param.Parameterized):
     camera = param.NumericTuple((1.2, -1.6, 0.9))
     below = choice(
         "Below",
-        "Slices through the chosen point; the solution's own q₀, g₀ and g₁; or, for an exact "
-        "solution, the error against its formula.",
-        {"Slices": "slices", "Data": "data", "Error": "exact", "None": "none"},
+        "Slices through the chosen point; the solution's own q₀, g₀ and g₁; at a driven wall, what "
+        "passes through it and the birth of solitons; or the error against a closed form.",
+        {
+            "Slices": "slices",
+            "Data": "data",
+            "Wall": "wall",
+            "Births": "births",
+            "Error": "exact",
+            "None": "none",
+        },
     )
     linear = param.Boolean(
         False,

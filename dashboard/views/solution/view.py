@@ -11,6 +11,8 @@ from dashboard.views.solution.maps import Maps
 LOWER = {
     "slices": "dashboard.views.solution.slices:Slices",
     "data": "dashboard.views.solution.data:Data",
+    "wall": "dashboard.views.solution.driving:AtWall",
+    "births": "dashboard.views.solution.driving:Births",
     "exact": "dashboard.views.shared.exact:ExactError",
 }
 
@@ -24,10 +26,20 @@ class SolutionView(View):
         self.quantity, self.height = self.control("quantity"), self.control("height")
         self.keep = keep_button(self)
         bar = controls.toolbar(
-            self.control("display"), self.quantity, self.height, self.control("below"), self.keep
+            self.control("display"),
+            self.quantity,
+            self.height,
+            controls.buttons(self.store, "below", self.offered),
+            self.keep,
         )
         self.watch(self.arrange, "display", "below")
         return style.column(bar, upper, *lower.slots.values())
+
+    def offered(self) -> list[str]:
+        """The pages of a drive are offered for a driven wall, or if one of them is open."""
+        idle = () if self.store.problem.driven else ("wall", "births")
+        choices = self.store.param.below.objects
+        return [name for name in choices if name not in idle or name == self.store.below]
 
     def arrange(self) -> None:
         solid = self.store.display == "3d"

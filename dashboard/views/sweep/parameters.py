@@ -17,6 +17,7 @@ class SweepParameters(param.Parameterized):
             "q at the point": "q",
             "|q| along x": "along_x",
             "|q| along t": "along_t",
+            "Number of solitons": "soliton_count",
             "Number of poles": "pole_count",
             "Mass in solitons": "soliton_mass",
             "Mass in radiation": "radiation_mass",

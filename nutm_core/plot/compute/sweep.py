@@ -10,14 +10,23 @@ from nutm_core.arrays import Array
 if TYPE_CHECKING:
     from xarray import Dataset
 
-OF_CASES = ("auto", "shift", "amplitude", "pole_count", "soliton_mass", "radiation_mass")
+OF_CASES = (
+    "auto",
+    "shift",
+    "amplitude",
+    "soliton_count",
+    "pole_count",
+    "soliton_mass",
+    "radiation_mass",
+)
 NOTHING = {
     "shift": "No soliton is reflected in these cases",
     "amplitude": "No soliton stays in x > 0 in these cases",
     "asymptotic_amplitude": "This needs t > 0, and boundary values for all t",
 }
 SLICES = {"along_x": "x", "along_t": "t"}
-SYMBOLS = {"asymptotic_amplitude": "α", "pole_count": "poles"}  # else the name's last word
+# An axis is otherwise called by the last word of its quantity's name.
+SYMBOLS = {"asymptotic_amplitude": "α", "pole_count": "poles", "soliton_count": "solitons"}
 GLYPHS = {"rho": "ρ", "xi": "ξ", "eta": "η", "phi": "φ", "kappa": "κ", "beta": "β"}
 SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -92,6 +101,10 @@ def _quantity(result: "Dataset", show: str) -> tuple[str, dict[str, Array]]:
         return _of_solitons(result, show, "Shift of {} reflected soliton")
     if show == "amplitude":
         return _of_solitons(result, show, "Amplitude of {} outgoing soliton")
+    if show == "soliton_count":
+        staying = np.isfinite(result["position"].values).sum(axis=-1)
+        counts = np.where(result["status"] == "done", staying, np.nan)
+        return "Number of solitons that stay in x > 0", {"": counts}
     if show == "pole_count":
         return "Number of poles", {"": result[show].values}
     if show in ("soliton_mass", "radiation_mass"):
