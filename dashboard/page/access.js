@@ -64,8 +64,9 @@
     const axes = x && y ? `${y} against ${x}` : x
     const name = [words(model.title), axes].filter(Boolean).join(": ") || "Plot"
     set(el, {role: "figure", "aria-label": name})
-    // Plots fill a phone's screen, so a swipe up or down must scroll the page.
-    if (touch.matches) canvas_view?.events_el?.style.setProperty("touch-action", "pan-y", "important")
+    // Plots fill a phone's screen, so a swipe up or down scrolls the page, unless the plot objects.
+    if (!touch.matches || model.styles?.["touch-action"] == "none") return
+    canvas_view?.events_el?.style.setProperty("touch-action", "pan-y", "important")
   }
 
   function sweep() {

@@ -9,12 +9,11 @@ from typing import Any
 
 import numpy as np
 
+import nutm_core as nutm
 from dashboard import jobs
-from dashboard.jobs.pool import digest
-from dashboard.painting.jobs import Samples, preview, sample
+from dashboard.painting.jobs import preview, sample
 from dashboard.painting.plan import sectors
-from dashboard.views.base import View, Work
-from dashboard.views.base.feed import current
+from dashboard.views.base import Work
 from nutm_core.arrays import Array
 from nutm_core.plot.compute.picture import Picture
 from nutm_core.plot.compute.sampling import under_sampled
@@ -54,7 +53,7 @@ class Sampler:
                 sector
             )
 
-    async def finished(self) -> AsyncIterator[tuple[Array, Samples]]:
+    async def finished(self) -> AsyncIterator[tuple[Array, nutm.Evaluation]]:
         await self.plan
         self._top_up()
         while self.running:
@@ -69,16 +68,11 @@ class Painter:
     """The pictures of the work's problem over a window."""
 
     def __init__(
-        self,
-        work: Any,
-        x_range: tuple[float, float] = (0, 0),
-        t_range: tuple[float, float] = (0, 0),
+        self, work: Work, x_range: tuple[float, float], t_range: tuple[float, float]
     ) -> None:
-        if isinstance(work, View):
-            work, x_range, t_range = current.get(), work.store.x_range, work.store.times()
         self.work, self.problem, self.tol = work, work.problem, work.tol
         self.x_range, self.t_range = x_range, t_range
-        self.key = digest("picture", self.problem.key, self.tol, self.x_range, self.t_range)
+        self.key = jobs.digest("picture", self.problem.key, self.tol, self.x_range, self.t_range)
 
     async def pictures(self, screen: Callable[[], tuple[int, int]]) -> AsyncIterator[Picture]:
         """Ever better pictures. `screen` is asked for its size late, once the page is laid out."""
@@ -113,7 +107,7 @@ class Painter:
     async def _fill(
         self, size: tuple[int, int], before: Picture | None, priority: jobs.Priority
     ) -> AsyncIterator[Picture]:
-        key = digest(self.key, size)
+        key = jobs.digest(self.key, size)
         if (known := jobs.pool().recall(key)) is not None:
             yield known
             return
@@ -128,7 +122,7 @@ class Painter:
         pause = max(REDRAW_SECONDS, x.size * t.size / REDRAW_POINTS_PER_SECOND)
         qx = np.zeros_like(picture.q)
         owed, drawn = np.ones(qx.shape, bool), time.monotonic()
-        judged = np.zeros(t.size, bool)
+        judged: Array = np.zeros(t.size, bool)
         async for sector, samples in sampler.finished():
             picture.q.put(sector, samples.q)
             picture.error.put(sector, samples.error)
@@ -136,7 +130,7 @@ class Painter:
             owed.put(sector, False)
             self.work.progress = done = 1 - np.count_nonzero(owed) / owed.size
             picture = replace(picture, cause=picture.cause or samples.cause, done=done)
-            whole = ~owed.any(axis=1)
+            whole = np.asarray(~owed.any(axis=1))
             for rows in _runs(whole & ~judged):
                 picture.aliased[rows] = under_sampled(
                     picture.q[rows], qx[rows], self.problem.lam, *steps

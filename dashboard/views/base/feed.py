@@ -1,7 +1,6 @@
 """A view's background computation: only the latest state is computed, and only while it shows."""
 
 import asyncio
-import contextvars
 import functools
 import inspect
 import logging
@@ -21,7 +20,6 @@ Compute = Callable[[Work], Awaitable[Any] | AsyncIterator[Any]]
 # that has drawn nothing yet is spared until it has, or until it is this old.
 PATIENCE_SECONDS = 0.8
 
-current: contextvars.ContextVar[Work] = contextvars.ContextVar("work")
 _log = logging.getLogger(__name__)
 
 
@@ -84,12 +82,9 @@ class Feed:
                 self.view.later(self._advance)
 
     async def _run(self, work: Work) -> None:
-        current.set(work)
         timer = asyncio.get_running_loop().call_later(PATIENCE_SECONDS, self._stop_sparing, work)
         try:
-            parameters = inspect.signature(self.compute).parameters.values()
-            takes_work = any(one.default is one.empty for one in parameters)
-            results: Any = self.compute(work) if takes_work else self.compute()  # type: ignore[call-arg]
+            results: Any = self.compute(work)
             if inspect.isasyncgen(results):
                 try:
                     async for result in results:

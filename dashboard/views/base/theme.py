@@ -5,6 +5,7 @@ from weakref import WeakKeyDictionary
 
 import panel as pn
 from bokeh import models
+from bokeh.core.properties import field
 
 from dashboard import style
 from dashboard.store import Store
@@ -34,26 +35,33 @@ def magnify(root: models.Model, on: bool) -> None:
     if not (on or _magnified):
         return
     for model in root.references():
-        for name, (before, after) in _magnified.pop(model, {}).items():
+        if on:
+            _enlarge(model)
+        for name, (before, after) in ({} if on else _magnified.pop(model, {})).items():
             if getattr(model, name) == after:
                 setattr(model, name, before)
-        if on and (grown := _grown(model)):
-            _magnified[model] = {name: (getattr(model, name), new) for name, new in grown.items()}
-            model.update(**grown)
 
 
-def _grown(model: models.Model) -> dict[str, object]:
-    """The model's sizes, magnified. Those that come from a column of data are left alone."""
+def _enlarge(model: models.Model) -> None:
+    """Sizes that are large already stay so; those that were set anew since then grow again."""
     factors = {name: TYPE_GROWTH for name in model.properties() if name.endswith("font_size")}
     if "line_width" in model.properties():
         factors["line_width"] = LINE_GROWTH
     if isinstance(model, models.Scatter):
         factors["size"] = TYPE_GROWTH
-    grown: dict[str, object] = {}
     for name, factor in factors.items():
-        value = getattr(model, name)
-        if isinstance(value, int | float):
-            grown[name] = value * factor
-        elif isinstance(value, str) and (size := re.fullmatch(r"([\d.]+)(px|pt)", value)):
-            grown[name] = f"{float(size[1]) * factor:.1f}{size[2]}"
-    return grown
+        known, size = _magnified.setdefault(model, {}), getattr(model, name)
+        if name not in known or size != known[name][1]:
+            setattr(model, name, _times(size, factor, name.endswith("font_size")))
+            known[name] = size, getattr(model, name)
+
+
+def _times(size: object, factor: float, of_type: bool) -> object:
+    """A size is a number, a length such as "12px", or the name of a column of numbers."""
+    if isinstance(size, int | float):
+        return size * factor
+    if isinstance(size, str) and (length := re.fullmatch(r"([\d.]+)(px|pt)", size)):
+        return f"{float(length[1]) * factor:.1f}{length[2]}"
+    if isinstance(size, str) and not of_type:
+        return field(size, models.LinearInterpolator(x=[0, 100], y=[0, 100 * factor]))
+    return size

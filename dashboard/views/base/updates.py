@@ -26,7 +26,7 @@ class Updates:
 
     def later(self, update: Update) -> None:
         """Call `update` soon; once, however often it is asked for."""
-        if self._closed:
+        if self._closed or (self._document and self._document.session_context is None):
             return
         idle = not self._pending
         self._pending[update] = None

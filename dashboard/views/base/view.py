@@ -9,7 +9,7 @@ import param
 from dashboard import controls
 from dashboard.store import Store
 from dashboard.views.base import theme
-from dashboard.views.base.feed import Feed, current
+from dashboard.views.base.feed import Compute, Feed
 from dashboard.views.base.notice import Notice
 from dashboard.views.base.status import Status
 from dashboard.views.base.updates import Update, Updates
@@ -51,7 +51,7 @@ class View(pn.viewable.Viewer):
 
     def feed(
         self,
-        compute: Callable[..., Any],
+        compute: Compute,
         draw: Callable[[Any], None],
         *names: str,
         endless: bool = False,
@@ -114,16 +114,6 @@ class View(pn.viewable.Viewer):
             self.children.pop().close()
         while self._watchers:
             self.store.param.unwatch(self._watchers.pop())
-
-    # The forms from before `Work`, until the last tab has moved.
-
-    def run(self, function: Callable[..., Any], *args: Any, **options: Any) -> Any:
-        return current.get().run(function, *args, **options)
-
-    def submit(self, function: Callable[..., Any], *args: Any, **options: Any) -> Any:
-        return current.get().submit(function, *args, **options)
-
-    progress = property(None, lambda _, share: setattr(current.get(), "progress", share))
 
     # The machinery.
 
