@@ -12,7 +12,7 @@ import numpy as np
 
 from nutm_core.arrays import Array
 from nutm_core.scattering.axis import Axis, key, log_tau, winding
-from nutm_core.scattering.cross import QUADRANT, cross_data
+from nutm_core.scattering.cross import QUADRANT, Outer, cross_data
 from nutm_core.scattering.data import ScatteringData, right_of_axis
 from nutm_core.scattering.initial import InitialSpectrum
 from nutm_core.scattering.jost import SpaceJost, TimeJost
@@ -32,6 +32,7 @@ class QuadrantSpectrum(InitialSpectrum):
     """A subclass sets `_time`, which gives (B, A), and then calls `_find_spectrum`."""
 
     _time: TimeJost
+    _rounding = 1e-13  # the largest error in a term of d
 
     @property
     @abstractmethod
@@ -92,7 +93,7 @@ class QuadrantSpectrum(InitialSpectrum):
         entries = {
             key("left", -1): r_star.conj() * np.abs(d[0]) ** 2,
             key("log_tau", -1): log_tau(self.lam, r_star, d[0]),
-            "noise": 1e-13 * (terms + 1) / np.abs(d[0]) + 1e-15 / np.abs(a).min(axis=0),
+            "noise": self._rounding * (terms + 1) / np.abs(d[0]) + 1e-15 / np.abs(a).min(axis=0),
         }
         for i, direction in ((0, -1), (2, 1)):
             entries[key("a", direction)] = a[i]
@@ -134,4 +135,10 @@ class QuadrantSpectrum(InitialSpectrum):
 
     def _continue(self, tol: float, witness: bool, guesses: dict[str, Rational]) -> ScatteringData:
         axis, (poles, c, residues) = self._witness if witness else (self._axis, self._discrete)
-        return cross_data(self.lam, axis, poles, c, tol, guesses, len(self.zeros_a), residues)
+        of_a = len(self.zeros_a)
+        outer = self._outer(axis, poles[of_a:], tol)
+        return cross_data(self.lam, axis, poles, c, tol, guesses, of_a, residues, outer)
+
+    def _outer(self, axis: Axis, zeros: Array, tol: float) -> Outer | None:
+        """What makes r/τ large, if it is and that is known. `zeros` are those of d."""
+        return None

@@ -35,8 +35,9 @@ from nutm_core.scattering.jost import _radau as radau
 MOST_ITERATIONS = 30
 MOST_WORK = 1.5e6  # iterations times nodes: a few seconds
 MOST_MASS = 40.0  # that a drive may put in
-# Defocusing, a grows like e^(∫|q| dx) and magnifies every error. Past this little of q is left.
-MOST_GROWTH = 1e6
+# Defocusing, a grows like e^(∫|q| dx) on ℝ, and like a power of that on the path. Past this the
+# spectrum would be refused anyway.
+MOST_GROWTH = 1e5
 SHORTEST = 1e-14  # step, at an abrupt start
 ROUNDING = 2e-15  # of a sum over the path, against its terms
 KEPT = 4  # widths whose matrices are kept
@@ -193,7 +194,7 @@ class _Stepper:
         if self.mass > MOST_MASS and now <= self.drive.given:
             cause = f"it has put in a mass of {self.mass:.3g}, and the limit is {MOST_MASS:g}"
         elif np.abs(self.a).max() > MOST_GROWTH:
-            cause = f"what it has put in is a barrier that magnifies errors {MOST_GROWTH:g} times"
+            cause = "what it has put in is a barrier that magnifies every error too much"
         elif self.work > MOST_WORK:
             cause = "the missing boundary value has taken too many steps"
         else:

@@ -16,7 +16,9 @@ import numpy as np
 from nutm_core.arrays import Array
 from nutm_core.errors import AccuracyError
 from nutm_core.problem import Driven, Problem
-from nutm_core.scattering.axis import FLOOR
+from nutm_core.rhp.panels import Panels
+from nutm_core.scattering.axis import FLOOR, Axis, LogTau
+from nutm_core.scattering.cross import Outer
 from nutm_core.scattering.driving.births import RunningDelta, Zeros, find_births
 from nutm_core.scattering.driving.drive import Drive
 from nutm_core.scattering.driving.jost import DrivenJost
@@ -25,10 +27,13 @@ from nutm_core.scattering.driving.path import InitialValues, Path
 from nutm_core.scattering.jost import ORDER, SpaceJost
 from nutm_core.scattering.quadrant import QuadrantSpectrum
 from nutm_core.scattering.spectrum import Spectrum, of_k, star
+from nutm_core.scattering.wall import BARRIER
+from nutm_core.scattering.zeros import blaschke
 
 SHARE = 1 / 300  # of the tolerance, that the march works to: ten times finer than the first fits
 GOALS = 1e-13, 1e-7  # below is rounding; above, the poles would be poor and little time saved
 MILD = 10.0  # a growth of a that needs no finer march
+OPAQUE = 1e8  # an amplification of errors in r, past which hardly four digits of q are left
 FAR = 40.0  # where the path's first tail begins, for each unit of |q|: far past every wave
 # Γ takes about two poles to fit for each panel of its samples. Past the first count early times
 # are worth a spectrum of their own, and past the second a fit would take minutes.
@@ -58,6 +63,7 @@ class DrivenSpectrum(QuadrantSpectrum):
     """
 
     _time: DrivenJost
+    _rounding = 2e-12  # a fit that goes below this only chases the rounding of many steps
     _remedy = "A shorter, weaker or slower drive helps too."
 
     def __init__(self, problem: Problem, boundary: Driven, tol: float, T: float) -> None:
@@ -78,6 +84,7 @@ class DrivenSpectrum(QuadrantSpectrum):
         step = np.diff(breaks)[breaks[1:] > self._drive.unit / 4].min(initial=PRIMARY.mesh.unit)
         with np.errstate(all="ignore"):  # the search for zeros may stray out of the quadrant
             self._find_spectrum(step, np.abs(g0(breaks)).max(), max(self._goal, FLOOR))
+        self._check_barrier()
         self._check_trace_formula()
 
         # At k = i|ρ|/2 Δ may vanish though nothing is there: a bound state that is not excited.
@@ -121,6 +128,25 @@ class DrivenSpectrum(QuadrantSpectrum):
             " for its frequencies, or too strong. Weaken it, start it sooner, or give a T below"
             f" {self._drive.given / 2:.2g}."
         )
+
+    def _outer(self, axis: Axis, zeros: Array, tol: float) -> Outer | None:
+        """Behind a defocusing barrier. As at any wall, τ is even, and δ is B/d."""
+        if self._log_tau.values.min() > BARRIER:
+            return None
+        half = axis.log_tau(-1)
+        breaks = np.concatenate([half.panels.start, [0], -half.panels.start[::-1]])
+        values = np.concatenate([half.values, half.values[::-1, ::-1]])
+        log_tau = LogTau(Panels.along(breaks, half.panels.order), values).above(tol / 10)
+        return Outer(log_tau, blaschke(axis.points(-1) + 0j, zeros) / axis.along("d", -1))
+
+    def _check_barrier(self) -> None:
+        amplification = self._log_tau.amplification
+        if amplification > OPAQUE:
+            raise AccuracyError(
+                f"the defocusing wave that is left is a barrier: τ falls to {amplification**-2:.0e},"
+                f" and the limit is {OPAQUE**-2:g}. Weaken the drive, or give a T below"
+                f" {0.75 * self._drive.given * np.log(OPAQUE) / np.log(amplification):.2g}."
+            )
 
     def _check_trace_formula(self) -> None:
         gap = self.mass - self.radiation_mass - self.soliton_mass
