@@ -16,6 +16,14 @@ def sample(solution: nutm.Solution, x: Array, t: Array) -> nutm.Evaluation:
         return nutm.Evaluation(blank + 0j, blank + 0j, np.full_like(blank, np.inf), str(refusal))
 
 
+def sample_cells(solution: nutm.Solution, x: Array, t: Array, cells: Array) -> nutm.Evaluation:
+    """The same at flat indices of a grid, in single precision, which is enough for a picture."""
+    rows, columns = np.divmod(cells, x.size)
+    found = sample(solution, x[columns], t[rows])
+    q, qx = found.q.astype(np.complex64), found.qx.astype(np.complex64)
+    return nutm.Evaluation(q, qx, found.error.astype(np.float32), found.cause)
+
+
 def preview(problem: nutm.Problem | nutm.SpectralProblem, x: Array, t: Array) -> Array | None:
     """Rough q and q_x, or None: the full solution will say what is wrong."""
     try:

@@ -1,9 +1,8 @@
 """q over the window: a preview at once, then sector by sector up to the screen's resolution."""
 
 import asyncio
-import itertools
 import time
-from collections.abc import AsyncIterator, Callable, Iterator
+from collections.abc import AsyncIterator, Callable
 from dataclasses import replace
 from typing import Any
 
@@ -11,8 +10,8 @@ import numpy as np
 
 import nutm_core as nutm
 from dashboard import jobs
-from dashboard.painting.jobs import preview, sample
-from dashboard.painting.plan import sectors
+from dashboard.painting.jobs import preview
+from dashboard.painting.sampler import Sampler
 from dashboard.views.base import Work
 from nutm_core.arrays import Array
 from nutm_core.plot.compute.picture import Picture
@@ -27,41 +26,35 @@ REDRAW_SECONDS = 1.0
 REDRAW_POINTS_PER_SECOND = 100_000
 
 
-class Sampler:
-    """Starts on a grid at once. Few of its jobs are queued, so that newer work gets in between."""
+class Canvas:
+    """A picture that is filling in."""
 
-    def __init__(self, work: Work, x: Array, t: Array, priority: jobs.Priority) -> None:
-        self.work, self.x, self.t = work, x, t
-        self.options: dict[str, Any] = dict(priority=priority, cache=False, fitted=True)
-        # Background work leaves a core to the server and the browser.
-        self.room = max(jobs.pool().workers + (-1 if priority is jobs.BACKGROUND else 1), 1)
-        self.plan = work.run(sectors, x, t, **self.options)
-        self.waiting: Iterator[Array] | None = None
-        self.running: dict[asyncio.Future[Any], Array] = {}
-        self.plan.add_done_callback(self._planned)
+    def __init__(self, picture: Picture, lam: int) -> None:
+        self.picture, self.lam = replace(picture, done=0.0), lam
+        self._qx = np.zeros_like(picture.q)
+        self._owed = np.ones(picture.q.shape, bool)
 
-    def _planned(self, plan: asyncio.Future[Any]) -> None:
-        """The first sectors need not wait for the preview to be drawn."""
-        if not plan.cancelled() and plan.exception() is None:
-            self._top_up()
+    def underlay(self, rough: Picture) -> None:
+        """Show a coarser picture of the same window wherever nothing is computed yet."""
+        picture, owed = self.picture, self._owed
+        rough = rough.resampled(picture.x, picture.t)
+        picture.q[owed], picture.error[owed] = rough.q[owed], rough.error[owed]
+        picture.aliased[owed] = rough.aliased[owed]
 
-    def _top_up(self) -> None:
-        self.waiting = self.waiting or iter(self.plan.result())
-        for sector in itertools.islice(self.waiting, self.room - len(self.running)):
-            rows, columns = np.divmod(sector, self.x.size)
-            self.running[self.work.run(sample, self.x[columns], self.t[rows], **self.options)] = (
-                sector
-            )
-
-    async def finished(self) -> AsyncIterator[tuple[Array, nutm.Evaluation]]:
-        await self.plan
-        self._top_up()
-        while self.running:
-            done, _ = await asyncio.wait(self.running, return_when=asyncio.FIRST_COMPLETED)
-            found = [(self.running.pop(job), job.result()) for job in done]
-            self._top_up()
-            for pair in found:
-                yield pair
+    def fill(self, cells: Array, values: nutm.Evaluation) -> None:
+        """Put values at flat indices, and judge the aliasing of the rows that they complete."""
+        picture, unfinished = self.picture, self._owed.any(axis=1)
+        picture.q.put(cells, values.q)
+        picture.error.put(cells, values.error)
+        self._qx.put(cells, values.qx)
+        self._owed.put(cells, False)
+        steps = picture.x[1] - picture.x[0], picture.t[1] - picture.t[0]
+        edges = np.diff(unfinished & ~self._owed.any(axis=1), prepend=False, append=False)
+        for start, stop in np.flatnonzero(edges).reshape(-1, 2):
+            rows = slice(start, stop)
+            picture.aliased[rows] = under_sampled(picture.q[rows], self._qx[rows], self.lam, *steps)
+        done = 1 - int(np.count_nonzero(self._owed)) / self._owed.size
+        self.picture = replace(picture, cause=picture.cause or values.cause, done=done)
 
 
 class Painter:
@@ -88,18 +81,18 @@ class Painter:
         blank = np.full((t.size, x.size), np.nan, np.float32)
         return Picture(x, t, blank.astype(np.complex64), blank, np.isnan(blank), self.tol)
 
-    async def _preview(self) -> Picture | None:
+    def _start_preview(self) -> asyncio.Future[Any]:
+        blank = self._blank(COARSE)
+        times = blank.t.copy()
+        if times[0] == 0:  # three rows that would cost as much as all the others
+            times[1:4] = times[[0, 4, 4]]
+        points = np.tile(blank.x, times.size), np.repeat(times, blank.x.size)
+        return self.work.submit(preview, self.problem, *points, priority=jobs.QUICK)
+
+    def _rough(self, found: Array) -> Picture:
+        """The picture of a preview's q and q_x."""
         picture = self._blank(COARSE)
         x, t = picture.x, picture.t
-        times = t.copy()
-        if t[0] == 0:  # three rows that would cost as much as all the others
-            times[1:4] = t[[0, 4, 4]]
-        points = np.tile(x, t.size), np.repeat(times, x.size)
-        found = await self.work.submit(
-            preview, self.problem, *points, priority=jobs.QUICK, cache=False
-        )
-        if found is None:
-            return None
         q, qx = found.reshape(2, t.size, x.size)
         aliased = under_sampled(q, qx, self.problem.lam, x[1] - x[0], t[1] - t[0])
         return replace(picture, q=q.astype(np.complex64), aliased=aliased)
@@ -107,44 +100,34 @@ class Painter:
     async def _fill(
         self, size: tuple[int, int], before: Picture | None, priority: jobs.Priority
     ) -> AsyncIterator[Picture]:
+        """Pictures on one grid, over `before` or else over a preview, which nothing waits for."""
         key = jobs.digest(self.key, size)
         if (known := jobs.pool().recall(key)) is not None:
             yield known
             return
-        picture = self._blank(size)
-        x, t = picture.x, picture.t
-        sampler = Sampler(self.work, x, t, priority)
-        if before is None and (before := await self._preview()) is not None:
-            yield before
+        canvas = Canvas(self._blank(size), self.problem.lam)
+        x, t = canvas.picture.x, canvas.picture.t
+        sketching = self._start_preview() if before is None else None
         if before is not None:
-            picture = replace(before.resampled(x, t), cause=None)
-        steps = x[1] - x[0], t[1] - t[0]
+            canvas.underlay(before)
+        sampler = Sampler(self.work, x, t, priority)
         pause = max(REDRAW_SECONDS, x.size * t.size / REDRAW_POINTS_PER_SECOND)
-        qx = np.zeros_like(picture.q)
-        owed, drawn = np.ones(qx.shape, bool), time.monotonic()
-        judged: Array = np.zeros(t.size, bool)
-        async for sector, samples in sampler.finished():
-            picture.q.put(sector, samples.q)
-            picture.error.put(sector, samples.error)
-            qx.put(sector, samples.qx)
-            owed.put(sector, False)
-            self.work.progress = done = 1 - np.count_nonzero(owed) / owed.size
-            picture = replace(picture, cause=picture.cause or samples.cause, done=done)
-            whole = np.asarray(~owed.any(axis=1))
-            for rows in _runs(whole & ~judged):
-                picture.aliased[rows] = under_sampled(
-                    picture.q[rows], qx[rows], self.problem.lam, *steps
-                )
-            judged = whole
-            if done < 1 and time.monotonic() - drawn > pause:
-                yield picture
+        drawn = time.monotonic()
+        while canvas.picture.done < 1:
+            for cells, values in await sampler.news(sketching):
+                canvas.fill(cells, values)
+            self.work.progress = done = canvas.picture.done
+            if sketching is not None and sketching.done():
+                found, sketching = sketching.result(), None
+                if found is not None and done < 1:
+                    canvas.underlay(rough := self._rough(found))
+                    yield canvas.picture if done else rough
+                    drawn = time.monotonic()
+            elif 0 < done < 1 and time.monotonic() - drawn > pause:
+                yield canvas.picture
                 drawn = time.monotonic()
-        jobs.pool().remember(key, picture)
+        if sketching is not None:
+            sketching.cancel()
+        jobs.pool().remember(key, canvas.picture)
         self.work.progress = None
-        yield picture
-
-
-def _runs(chosen: Array) -> list[slice]:
-    """The stretches over which a row of booleans is true."""
-    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
-    return [slice(start, stop) for start, stop in edges.reshape(-1, 2)]
+        yield canvas.picture
