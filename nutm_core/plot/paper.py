@@ -32,6 +32,7 @@ STYLE: Any = {
     "mathtext.fontset": "stix",
     "font.size": 10,
     "axes.titlesize": 10,
+    "axes.titley": 1.0,  # or each drawing measures every tick to find room for the title
     "axes.linewidth": 0.6,
     "grid.color": theme.LIGHT.rule,
     "grid.linewidth": 0.4,
@@ -102,6 +103,7 @@ def _draw(panel: Figure, axes: Any) -> None:
         if any(getattr(layer.current_frame, "data", None) is each.data for each in barred):
             bar = axes.figure.colorbar(layer.handles["artist"], axes.inset_axes((1.03, 0, 0.04, 1)))
             bar.set_label(layer.clabel or "")
+            bar.minorticks_off()
             break
     drawn.cleanup()
 
