@@ -256,11 +256,6 @@ def control_at_fault(store: ProblemParameters) -> str | None:
     return _control(store, field) if field in inputs(store) else None
 
 
-def latex_parts(problem: AnyProblem) -> list[str]:
-    """The statement in pieces, between which a line may break."""
-    return [part.strip() for part in problem.latex.replace(r"\qquad", r"\quad").split(r"\quad")]
-
-
 def is_upload(name: str, value: Any) -> bool:
     """Whether `value` is samples, or None, and `name` a parameter that holds them."""
     holds = any(name == shape.samples for shape in SHAPES.values())

@@ -1,6 +1,5 @@
 """The strip above the plots: the problem typeset, the solver's notes, and why it refused."""
 
-import html
 from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any
@@ -14,6 +13,15 @@ from dashboard.views.base import View, Work
 from dashboard.views.shared.figure import FigureCard
 from nutm_core.plot.compute.trace import Trace
 from nutm_core.plot.figures.traces import trace
+
+
+def markup(latex: str) -> str:
+    """The statement in pieces, between which a line may break.
+
+    < and > go by their names in TeX, which neither the page nor MathJax takes for markup.
+    """
+    parts = latex.replace("<", r"\lt ").replace(">", r"\gt ").split(r"\quad")
+    return "".join(f"<span>$${part.strip()}$$</span>" for part in parts)
 
 
 class Statement(View):
@@ -49,10 +57,7 @@ class Statement(View):
 
     def typeset(self) -> None:
         problem = self.store.problem
-        self.formula.object = "".join(
-            f"<span>$${html.escape(part, quote=False)}$$</span>"
-            for part in problems.latex_parts(problem)
-        )
+        self.formula.object = markup(problem.latex)
         if problem is not self.first_problem:
             style.say(self.link, "")
 

@@ -17,3 +17,4 @@ def test_inadmissible_values_become_a_drive_whose_families_have_sliders(app):
     app.type("H", 0.1)
     app.until(lambda: given(lambda t: 0.1 * np.sin(2 * t)))
     app.until(lambda: app.state()["T"] == "5" and not app.errors())
+    app.page.locator('.formula [data-c="3C"]').wait_for(state="attached")  # the < of t < 5
