@@ -27,8 +27,8 @@ REUSED = 0.1  # the share of the fits' cost that one point bears: more points ar
 # The line is never quicker than this, so it is not even surveyed for less.
 LEAST_LINE = 0.015
 # After a miss the other way is tried, if it costs at most SECOND_TRY times the first, or CHEAP.
-# What the line misses without a barrier (−log τ below SHALLOW), such as a dozen close poles, the
-# lenses mostly meet, so they are tried at any cost. In a DEEP barrier both meet the same rounding.
+# What the line misses without a barrier (−log τ below SHALLOW) the lenses may well meet, so they
+# are tried at any cost. In a DEEP barrier both meet the same rounding.
 SECOND_TRY, CHEAP = 1.5, 1.0
 SHALLOW, DEEP = 6.0, 14.0
 

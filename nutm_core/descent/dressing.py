@@ -11,7 +11,7 @@ import numpy as np
 
 from nutm_core.arrays import Array
 from nutm_core.descent.deformation import Deformation
-from nutm_core.descent.solitons import darboux, log_factors
+from nutm_core.descent.solitons import add_soliton, log_factors
 
 CLOSE = 0.01  # of their heights: two poles this near lose digits to each other in the dressing
 NOISE = 4e-15  # in an interpolated row
@@ -75,4 +75,11 @@ class Dressing:
         first, second = np.where(large, small, 1), 1j * (1 + slip) * np.where(large, 1, small)
         top = u * first + v * second
         bottom = u_mirrored.conj() * second - lam * v_mirrored.conj() * first
-        return darboux(lam, z, q, qx, top, bottom)
+        for j, pole in enumerate(z):
+            q, qx = add_soliton(lam, pole, q, qx, top[j], bottom[j])
+            rest, size = slice(j + 1, None), np.abs(top[j]) ** 2 + lam * np.abs(bottom[j]) ** 2
+            share = top[j].conj() * top[rest] + lam * bottom[j].conj() * bottom[rest]
+            share *= -2j * pole.imag / size / (z[rest, None] - pole.conjugate())
+            top[rest] += share * top[j]
+            bottom[rest] += share * bottom[j]
+        return q, qx

@@ -75,26 +75,16 @@ def pole_weights(lam: int, poles: Array, flipped: Array, strengths: Array) -> Ar
     return np.hstack([size * ~flipped, lam * size.conj() * flipped])
 
 
-def darboux(
-    lam: int, poles: Array, q: Array, qx: Array, top: Array, bottom: Array
+def add_soliton(
+    lam: int, pole: complex, q: Array, qx: Array, top: Array, bottom: Array
 ) -> tuple[Array, Array]:
-    """q and q_x after a Darboux transformation for each pole, which adds its soliton.
-
-    (top, bottom) solves the Lax pair of the given q at the poles, a row for each; it is used up.
-    """
-    for j, pole in enumerate(poles):
-        upper, lower = np.abs(top[j]) ** 2, lam * np.abs(bottom[j]) ** 2
-        scale = -2j * pole.imag / (upper + lower)
-        corner = lam * scale * top[j] * bottom[j].conj()
-        qx = qx - 2j * q * scale * (upper - lower)
-        qx += 4 * corner * (pole.conjugate() - scale * lower)
-        q = q + 2j * corner
-        rest = slice(j + 1, None)
-        share = top[j].conj() * top[rest] + lam * bottom[j].conj() * bottom[rest]
-        share *= scale / (poles[rest, None] - pole.conjugate())
-        top[rest] += share * top[j]
-        bottom[rest] += share * bottom[j]
-    return q, qx
+    """q and q_x after the Darboux transformation for (top, bottom), which solves their Lax pair
+    at `pole`."""
+    upper, lower = np.abs(top) ** 2, lam * np.abs(bottom) ** 2
+    scale = -2j * pole.imag / (upper + lower)
+    corner = lam * scale * top * bottom.conj()
+    qx = qx - 2j * q * scale * (upper - lower) + 4 * corner * (pole.conjugate() - scale * lower)
+    return q + 2j * corner, qx
 
 
 def pure_solitons(lam: int, poles: Array, strengths: Array, x: Array, t: Array) -> Array:

@@ -38,26 +38,13 @@ class UniformGrid:
     def k(self) -> Array:
         return (self.first + np.arange(self.size)) * self.step
 
-    def _kernel(self, gaps: Array, length: float) -> Array:
-        """Weights that sum the content between the positions 0 and `length`, at k − gaps."""
-        turn = 2j * length * gaps
-        mean = np.divide(np.expm1(turn), turn, out=np.ones_like(turn), where=turn != 0)
-        return abs(length) / self.period * mean
-
-    def cauchy(self, z: Array, reach: float) -> Array:
-        """The matrix from f to its Cauchy transform at z off ℝ, for no content past `reach`."""
-        gaps = self.k[:, None] - z
-        above = z.imag > 0
-        matrix = np.empty(gaps.shape, dtype=complex)
-        matrix[:, above] = self._kernel(gaps[:, above], reach - self.period)
-        matrix[:, ~above] = -self._kernel(gaps[:, ~above], reach)
-        return matrix
-
     def projector(self, reach: float) -> Function:
         """−C₋ on rows of values, for content that ends at `reach`: a Toeplitz matrix."""
         length = fft.next_fast_len(2 * self.size - 1)
         lags = fft.fftfreq(length, 1 / length)
-        symbol = fft.fft(self._kernel(-lags * self.step, reach) * (np.abs(lags) < self.size)).real
+        share = reach / self.period
+        kernel = share * np.sinc(share * lags) * np.exp(-1j * np.pi * share * lags)
+        symbol = fft.fft(kernel * (np.abs(lags) < self.size)).real
 
         def project(f: Array) -> Array:
             spectrum = fft.fft(f, length)

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from nutm_core.arrays import Array
+from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError
 from nutm_core.problem import Problem, Wall
 from nutm_core.scattering.axis import Axis, LogTau, key, log_tau, winding
@@ -22,6 +22,7 @@ from nutm_core.scattering.initial import InitialSpectrum
 from nutm_core.scattering.jost import SpaceJost
 from nutm_core.scattering.rational import Rational, fit
 from nutm_core.scattering.spectrum import of_k
+from nutm_core.scattering.tabulated import Tabulated
 from nutm_core.scattering.zeros import Wronskian, blaschke, constants, find_zeros, newton, polish
 
 LINE = (-1, 1)
@@ -31,6 +32,9 @@ BARRIER = -3.0
 OPAQUE = 62.0
 # Where −ρ exceeds the amplitude this many times, the bound state stands apart from all other poles.
 FAST = 20.0
+# With more panels in x than this, a and b come from a table, unless a barrier with a lower log τ
+# would magnify its rounding.
+MANY_PANELS, TABULATED_BARRIER = 24, -14.0
 
 
 class WallSpectrum(InitialSpectrum):
@@ -135,15 +139,19 @@ class WallSpectrum(InitialSpectrum):
 
     def _pole_free(self, tol: float, witness: bool) -> PoleFree | None:
         axis, zeros, c = self._witness if witness else (self._axis, self._zeros, self._constants)
-        above = partial(self._above, self._witness_jost if witness else self._jost, zeros)
+        jost = self._witness_jost if witness else self._jost
+        values: Function = jost
+        if len(jost.breaks) > MANY_PANELS and self._log_tau.values.min() > TABULATED_BARRIER:
+            values = Tabulated(jost)
+        above = partial(self._above, values, zeros)
         gaps = zeros[:, None] - zeros + np.eye(len(zeros))
         slopes = np.log(gaps / (zeros[:, None] - zeros.conj())).sum(axis=1)
         log_residues = np.log(c + 1e-300) + slopes
         band, length = self._band_limit(tol), self._initial.length
-        extent = length, band, 2 * self._band, len(self._jost.breaks)
+        extent = length, band, 2 * self._band, min(len(jost.breaks), MANY_PANELS)
         return PoleFree(self.lam, above, zeros, log_residues, axis.log_tau(*LINE), *extent)
 
-    def _above(self, jost: SpaceJost, zeros: Array, k: Array) -> Array:
+    def _above(self, jost: Function, zeros: Array, k: Array) -> Array:
         """λr*·B. On a grid that is symmetric about iℝ, the three arguments are only two."""
         points, where = np.unique([k, -k.conj(), k.conj()], return_inverse=True)
         b, a = jost(points)[:, where.reshape(3, -1)]

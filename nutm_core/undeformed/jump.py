@@ -7,6 +7,7 @@ a smooth jump on ℝ that has the same q.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
@@ -15,7 +16,9 @@ from nutm_core.arrays import Array
 from nutm_core.rhp.panels import Panels
 from nutm_core.scattering.axis import ORDER, LogTau
 from nutm_core.scattering.data import PoleFree
+from nutm_core.undeformed.dressing import Tables, exponential
 from nutm_core.undeformed.layout import Layout
+from nutm_core.undeformed.tail import Tail
 
 NEGLIGIBLE = 1e-15  # in log τ
 
@@ -33,6 +36,17 @@ def _faded_log_tau(log_tau: LogTau, layout: Layout) -> LogTau:
     return LogTau(panels, (whole - faded) * layout.departed).above(NEGLIGIBLE)
 
 
+@dataclass(frozen=True)
+class Constants:
+    """A soliton is the Darboux transformation of Φ(z)(1, γ + φ(z)), where γ = e^log = −w(z).
+
+    φ is the content that was faded out of w, and `faded` its table.
+    """
+
+    log: Array
+    faded: Array
+
+
 class Jump:
     """The entry w = λr* B e^(2iθ) at x = `layout.origin`, where B removes the poles.
 
@@ -40,20 +54,22 @@ class Jump:
     e^tilt. That magnifies rounding errors, but a lower line needs more samples.
     """
 
-    def __init__(self, data: PoleFree, layout: Layout, tilt: float) -> None:
+    def __init__(self, data: PoleFree, layout: Layout, tilt: float, tail: Tail | None) -> None:
         self.data, self.layout, self.grid = data, layout, layout.grid()
+        self.tables = Tables(data.poles)
         grid = self.grid
         span = max(layout.reach, data.length - layout.origin) + layout.margin
         height = tilt / (2 * span)
         # Content that wraps round the line's period is damped to e^(−digits).
-        self._finer = math.ceil(max(layout.digits / (2 * height), span) / grid.period)
-        self._step = grid.step / self._finer
-        index = grid.first * self._finer + np.arange(grid.size * self._finer)
-        line = index * self._step + 1j * height
+        finer = math.ceil(max(layout.digits / (2 * height), span) / grid.period)
+        step = grid.step / finer
+        index = grid.first * finer + np.arange(grid.size * finer)
+        line = index * step + 1j * height
         blur = np.sqrt(layout.depth**2 + tilt) * layout.edge  # the tilt magnifies what is cut
         self._live = (line.real > layout.low - blur) & (line.real < layout.high + blur)
-        self._line = line[self._live]
-        self._samples = data.above(self._line) * layout.fade(self._line)
+        self.line = line[self._live]
+        self._samples = data.above(self.line) - (tail(self.line) if tail else 0)
+        self._samples *= layout.fade(self.line)
 
         spacing = grid.period / grid.size
         self._index = np.arange(-int(layout.margin / spacing), int(layout.reach / spacing) + 1)
@@ -62,32 +78,51 @@ class Jump:
 
         gone = _faded_log_tau(data.log_tau, layout)
         self._turn = np.exp(-2j * gone.log_delta(grid.k + 1e-13j).imag)
-        self._log_delta = gone.log_delta(data.poles)
+        if len(data.poles):
+            self._poles = _AtPoles(self, gone, tail)
 
-    def _phase(self, k: Array, t: Array) -> Array:
+    def phase(self, k: Array, t: Array) -> Array:
         return 2j * k * self.layout.origin + 4j * k * k * t[:, None]
 
-    def at(self, t: Array) -> tuple[Array, Array]:
-        """w on the grid, and the logarithms of the poles' constants: a row for each time."""
+    def at(self, t: Array) -> tuple[Array, Constants]:
+        """w on the grid, and what the poles need: a row for each time."""
         on_line = np.zeros((len(t), len(self._live)), dtype=complex)
-        on_line[:, self._live] = moving = self._samples * np.exp(self._phase(self._line, t))
+        on_line[:, self._live] = moving = self._samples * np.exp(self.phase(self.line, t))
         content = np.zeros((len(t), self.grid.size), dtype=complex)
         content[:, self._index] = fft.ifft(on_line)[:, self._index] * self._weights
         w = fft.fft(content)
-        return w * self._turn, self._constants(t, moving, w)
+        none = Constants(w[:, :0], w[:, :0])
+        return w * self._turn, self._poles.at(t, moving, w) if len(self.data.poles) else none
 
-    def _constants(self, t: Array, on_line: Array, w: Array) -> Array:
-        """log γ, such that a soliton is the Darboux transformation of Φ(z)(1, γ).
 
-        For the true jump γ is −w(z). The content that was faded out is analytic above ℝ, so it
-        only adds its value at z, which is the difference of two Cauchy transforms. For the one
-        along the line, the trapezoidal rule errs by a known multiple of w(z).
-        """
-        z = self.data.poles
-        true = on_line @ (self._step / (2j * np.pi) / (self._line[:, None] - z))
-        faded = true - w @ self.grid.cauchy(z, self.layout.reach)
-        wrap = np.exp(2j * np.pi * (z - self._line[0]) / self._step)
-        log = self.data.log_residues + self._phase(z, t) - np.log(1 - wrap)
+class _AtPoles:
+    """The `Constants` of a jump, whose faded waves are `gone` and from which `tail` was taken."""
+
+    def __init__(self, jump: Jump, gone: LogTau, tail: Tail | None) -> None:
+        self._phase, tables, grid = jump.phase, jump.tables, jump.grid
+        self._z = z = tables.poles
+        self._log_residues = jump.data.log_residues[tables.order]
+        # What was faded out is analytic above ℝ, and is the difference of two Cauchy transforms.
+        step = (jump.line[-1] - jump.line[0]).real / (len(jump.line) - 1)
+        self._from_line = tables.resolvent(jump.line, tables.one) * (step / (2j * np.pi))
+        self._from_grid = tables.cauchy(grid.k, grid.period - jump.layout.reach)
+        # Along the line, the trapezoidal rule errs by the share wrap/(1 − wrap) of w(z).
+        self._wrap = np.exp(2j * np.pi * (z - jump.line[0]) / step)
+        self._tail_table, self._tail_values = 0 * z, 0 * z
+        if tail is not None:
+            origin = jump.layout.origin
+            self._tail_table = tail.of_matrix(tables.k) @ tables.one @ tables.wave(origin)
+            self._tail_values = tail(z) * np.exp(2j * z * origin)
+        # The waves that are gone divide every constant by δ².
+        self._log_delta = gone.log_delta(z)
+        nodes, weights = gone.panels.nodes.ravel(), (gone.panels.weights * gone.values).ravel()
+        table = weights @ tables.resolvent(nodes, tables.one) / (2j * np.pi)
+        self._over_delta = exponential(-2 * tables.times(table))
+
+    def at(self, t: Array, on_line: Array, w: Array) -> Constants:
+        faded = on_line @ self._from_line - w @ self._from_grid + self._tail_table
+        log = self._log_residues + self._phase(self._z, t)
         scale = np.maximum(log.real, 0)
-        total = faded * np.exp(-scale) - np.exp(log - scale)
-        return scale + np.log(total + 1e-300) - 2 * self._log_delta
+        scaled = self._wrap * self._tail_values * np.exp(-scale) - np.exp(log - scale)
+        log = scale + np.log(scaled / (1 - self._wrap) + 1e-300) - 2 * self._log_delta
+        return Constants(log, faded @ self._over_delta)

@@ -8,10 +8,11 @@ import numpy as np
 from nutm_core.arrays import Array
 from nutm_core.errors import AccuracyError
 from nutm_core.scattering.data import PoleFree
+from nutm_core.undeformed.jump import Jump
 from nutm_core.undeformed.layout import Layout, lay_out
 from nutm_core.undeformed.slices import MOST_ROWS, Slices
 from nutm_core.undeformed.survey import Survey, survey
-from nutm_core.undeformed.tail import without_tail
+from nutm_core.undeformed.tail import Tail, fit_tail
 from nutm_core.undeformed.times import at_points
 from nutm_core.undeformed.transport import panel_count
 
@@ -49,22 +50,26 @@ class Window:
 
 
 class Line:
-    """Solves to about `small`. The `data` itself may leave an error `misfit` in q."""
+    """Solves to about `small`. With a `tail`, which is subtracted from r, only at t = 0."""
 
-    def __init__(self, data: PoleFree, small: float, misfit: float = 0.0) -> None:
-        self.data, self.small, self.misfit = data, small, misfit
+    def __init__(self, data: PoleFree, small: float, tail: Tail | None = None) -> None:
+        self.data, self.small, self.tail = data, small, tail
+        self.misfit = tail.misfit if tail else 0.0
         self._depth = float(np.sqrt(-np.log(small)))
         barrier = 2 * np.log(data.log_tau.amplification)
         self._digits = min(self._depth**2 + barrier, MOST_DIGITS)
 
     @cached_property
     def survey(self) -> Survey:
-        return survey(self.data, self.small)
+        data, tail = self.data, self.tail
+        if tail is not None:
+            data = replace(data, above=lambda k: self.data.above(k) - tail(k))
+        return survey(data, self.small)
 
     @cached_property
     def _without_tail(self) -> "Line":
-        data, misfit = without_tail(self.data, self.small)
-        return Line(data, self.small, misfit)
+        tail = fit_tail(self.data, self.small)
+        return Line(replace(self.data, band=tail.start), self.small, tail)
 
     def _serving(self, window: Window) -> "Line | None":
         """A tail is faded out for t > 0, and subtracted at t = 0; no grid serves both."""
@@ -104,7 +109,7 @@ class Line:
         span += NARROWEST / np.ptp(layout.support)
         layout = line._layout(replace(window, x=(start, start + span)))
         tilt = GENTLE if self._digits > MOST_DIGITS - 2 * STEEP else STEEP
-        return Slices(line.data, layout, span, self.small, tilt)
+        return Slices(Jump(line.data, layout, tilt, line.tail), span, self.small)
 
     def __call__(self, x: Array, t: Array) -> Array:
         """Rows q, q_x and the error that is known without a witness."""

@@ -4,12 +4,9 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from nutm_core.arrays import Array
-from nutm_core.descent.solitons import darboux
 from nutm_core.rhp.panels import rule
 from nutm_core.rhp.uniform import Solved, UniformProblem
-from nutm_core.scattering.data import PoleFree
 from nutm_core.undeformed.jump import Jump
-from nutm_core.undeformed.layout import Layout
 from nutm_core.undeformed.transport import ORDER, Transport
 
 # Times that are handled at once: enough to hide Python's overhead, and few enough for the cache.
@@ -22,15 +19,11 @@ SLOW, BARRIER = 22, 30.0
 class Slices:
     """Values to about `tol`, at x up to `span` past the layout's origin."""
 
-    def __init__(
-        self, data: PoleFree, layout: Layout, span: float, tol: float, tilt: float
-    ) -> None:
-        self.data, self.layout, self.span, self.tol = data, layout, span, tol
-        self._jump = Jump(data, layout, tilt)
-        grid, reach = self._jump.grid, layout.reach
-        self._problem = UniformProblem(grid, data.lam, reach - span)
-        self._transport = Transport(data.lam, grid, data.poles, span, reach, layout.digits)
-        self._goal = tol / data.log_tau.amplification / 1000
+    def __init__(self, jump: Jump, span: float, tol: float) -> None:
+        self.data, self.layout, self.span, self.tol = jump.data, jump.layout, span, tol
+        self._jump, self._transport = jump, Transport(jump, span)
+        self._problem = UniformProblem(jump.grid, jump.data.lam, jump.layout.reach - span)
+        self._goal = tol / jump.data.log_tau.amplification / 1000
         self._slow: bool | None = None
         self._solved: dict[float, Solved] = {}
 
@@ -61,23 +54,19 @@ class Slices:
         return Solved(w, u, v), np.concatenate(residuals)
 
     def _table(self, offsets: Array, t: Array) -> Array:
-        data, span = self.data, self.span
-        w, log_constants = self._jump.at(t)
-        solved, residual = self._solve(w * np.exp(2j * self._jump.grid.k * span), t)
+        tables, (w, constants) = self._jump.tables, self._jump.at(t)
+        solved, residual = self._solve(w * np.exp(2j * self._jump.grid.k * self.span), t)
 
         out = np.empty((3, len(t), len(offsets)), dtype=complex)
-        vectors = np.empty((2, len(data.poles), *out.shape[1:]), dtype=complex)
-        waiting = np.ones(len(offsets), dtype=bool)
-        log_constants += 2j * data.poles * span
-        for crossing in self._transport(solved, log_constants, self.tol):
+        matrix = np.empty((len(tables.poles), 2, 2, *out.shape[1:]), dtype=complex)
+        starts = np.full(len(offsets), np.nan)  # of the panel that each x is in
+        for crossing in self._transport(solved, constants.faded, self.tol):
             local = 2 * (crossing.start - offsets) / crossing.width - 1
-            mine = waiting & (local < 1 + 1e-6)
+            mine = np.isnan(starts) & (local < 1 + 1e-6)
             weights = rule(ORDER).to_legendre @ legendre.legvander(local[mine], ORDER - 1).T
             out[0][:, mine], out[1][:, mine] = crossing.q @ weights, crossing.qx @ weights
             out[2][:, mine] = (crossing.error + residual)[:, None]
-            vectors[..., mine] = crossing.vectors @ weights
-            waiting &= ~mine
-        top, bottom = vectors.reshape(2, len(data.poles), out[0].size)
-        dressed = darboux(data.lam, data.poles, out[0].ravel(), out[1].ravel(), top, bottom)
-        out[:2] = np.reshape(dressed, out[:2].shape)
+            matrix[..., mine], starts[mine] = crossing.matrix @ weights, crossing.start
+        log = constants.log.T[..., None] + 2j * np.outer(tables.poles, starts)[:, None]
+        out[:2] = tables.dress(self.data.lam, out[0], out[1], matrix, log)
         return out

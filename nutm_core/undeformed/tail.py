@@ -1,11 +1,4 @@
-"""At t = 0, r without the algebraic tail that a mismatch at the corner gives it.
-
-A function that is analytic and decays above ℝ has all its content left of the wall, where it does
-not change q. One that matches the tail leaves a jump that a finite grid can hold.
-"""
-
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,28 +14,38 @@ def _basis(k: Array, start: float) -> Array:
     return (1j * start / (2 * k + 1j * start))[:, None] ** np.arange(1, TERMS + 1)
 
 
-def _fitted(data: PoleFree, start: float) -> tuple[float, float, Array]:
-    """The error in q from what is left past |k| = `start`, that start, and the series."""
-    shares = np.cos(np.pi / 2 * np.arange(SAMPLES) / SAMPLES)  # Chebyshev points in 1/k
-    k = np.concatenate([start / shares, -start / shares]) + 0j
-    weighted, target = _basis(k, start) * k[:, None], data.above(k) * k
-    series = np.linalg.lstsq(weighted, target, rcond=1e-14)[0]
-    return EFFECT * float(np.abs(weighted @ series - target).max()), start, series
+@dataclass(frozen=True)
+class Tail:
+    """A `series` that matches r past |k| = `start`, but for an error `misfit` in q."""
+
+    start: float
+    series: Array
+    misfit: float
+
+    @classmethod
+    def fitted(cls, data: PoleFree, start: float) -> "Tail":
+        shares = np.cos(np.pi / 2 * np.arange(SAMPLES) / SAMPLES)  # Chebyshev points in 1/k
+        k = np.concatenate([start / shares, -start / shares]) + 0j
+        weighted, target = _basis(k, start) * k[:, None], data.above(k) * k
+        series = np.linalg.lstsq(weighted, target, rcond=1e-14)[0]
+        return cls(start, series, EFFECT * float(np.abs(weighted @ series - target).max()))
+
+    def __call__(self, k: Array) -> Array:
+        return _basis(k, self.start) @ self.series
+
+    def of_matrix(self, k: Array) -> Array:
+        one = np.eye(len(k))
+        variable, total = 1j * self.start * np.linalg.inv(2 * k + 1j * self.start * one), 0 * k
+        for coefficient in self.series[::-1]:
+            total = variable @ (total + coefficient * one)
+        return total
 
 
-def _subtracted(data: PoleFree, start: float, series: Array, k: Array) -> Array:
-    return data.above(k) - _basis(k, start) @ series
-
-
-def without_tail(data: PoleFree, small: float) -> tuple[PoleFree, float]:
-    """Data with a band and the same q at t = 0, and the error in that: `small`, if it can be."""
+def fit_tail(data: PoleFree, small: float) -> Tail:
+    """The one that starts first among those with a misfit below `small`, or else the best."""
     tries = []
     for start in STARTS * data.tail_start:
-        tries.append(_fitted(data, float(start)))
-        if tries[-1][0] < small:
+        tries.append(Tail.fitted(data, float(start)))
+        if tries[-1].misfit < small:
             break
-    error, band, series = min(tries, key=lambda fit: fit[0])
-
-    above = partial(_subtracted, data, band, series)
-    residues = np.exp(data.log_residues) - _basis(data.poles, band) @ series
-    return replace(data, above=above, log_residues=np.log(residues + 1e-300), band=band), error
+    return min(tries, key=lambda tail: tail.misfit)

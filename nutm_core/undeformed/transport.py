@@ -20,10 +20,12 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
-from nutm_core.arrays import Array
+from nutm_core.arrays import Array, Function
 from nutm_core.pacing import checkpoint
 from nutm_core.rhp.panels import rule, tail
 from nutm_core.rhp.uniform import Solved, UniformGrid, UniformProblem
+from nutm_core.undeformed.dressing import Tables
+from nutm_core.undeformed.jump import Jump
 
 ORDER = 24  # nodes in x on a panel
 TURN = 28.0  # a panel's width times the grid's range of k: ORDER nodes mostly resolve that
@@ -54,14 +56,15 @@ def _integration() -> Array:
 class Crossing:
     """Values on one panel, from `start` leftwards: a row for each time, and the nodes last.
 
-    `vectors` has the shape (2, poles, rows, nodes). `error` estimates that of q.
+    `matrix` is the table of the solution of the Lax pair that is Φ at `start`, with the axes
+    (pole, row, column) in front. `error` estimates that of q.
     """
 
     start: float
     width: float
     q: Array
     qx: Array
-    vectors: Array
+    matrix: Array
     error: Array
 
 
@@ -72,8 +75,8 @@ class _Panel:
     carry the factor e^(2iks), which leaves only terms with q in their equations.
     """
 
-    def __init__(self, grid: UniformGrid, poles: Array, width: float, digits: float) -> None:
-        self.width, self.shift = width, np.exp(-1j * grid.k * width)
+    def __init__(self, grid: UniformGrid, tables: Tables, width: float, digits: float) -> None:
+        self.width, self._shift = width, np.exp(-1j * grid.k * width)
         self._measure = -grid.step / np.pi
         # The squares turn twice as fast in k as the transfer matrix does.
         self._k, self._lagrange = _chebyshev_points(grid, 2 * width, digits)
@@ -81,7 +84,8 @@ class _Panel:
         s = -width * (rule(ORDER).nodes[:, None, None] + 1) / 2
         self._wave = np.exp(2j * self._k * s)
         self._unwave = self._wave.conj()
-        self._transfer_wave = np.exp(2j * np.append(self._transfer_k, poles) * s)
+        self._transfer_wave = np.exp(2j * self._transfer_k * s)
+        self._table_waves = tables.wave(s[:, 0, 0]), tables.wave(-s[:, 0, 0])
         self._integration = np.hstack([-width * _integration(), np.ones((ORDER, 1))])
         self._to_end = np.append(-width / 2 * rule(ORDER).weights, 1)
 
@@ -123,31 +127,47 @@ class _Panel:
         qx = p @ (-2j * self._k) + 4j * q * n_rates[-1].sum(axis=-1)
         return q.T, qx.T, tail(q.T) + FEEDBACK * np.maximum(left - tol, 0)
 
-    def transfer(self, lam: int, q: Array, vectors: Array) -> tuple[Array, Array]:
-        """The transfer matrix's first row on the grid, and the poles' `vectors` at the nodes."""
-        count, wave = len(self._transfer_k), self._transfer_wave
-        up, down = q.T[..., None] * wave, -lam * q.T.conj()[..., None] / wave
-        first_rates, second_rates = np.zeros((2, ORDER + 1, *up.shape[1:]), dtype=complex)
-        first_rates[-1, :, :count] = 1
-        first_rates[-1, :, count:], second_rates[-1, :, count:] = vectors.swapaxes(1, 2)
+    def _linear(self, q: Array, start: Array, up: Function, down: Function) -> tuple[Array, Array]:
+        """y at the nodes and at the panel's end, where y₁' = up(y₂) and y₂' = down(y₁)."""
+        rates = np.zeros((2, ORDER + 1, *start.shape[1:]), dtype=complex)
+        rates[:, -1] = start
         # Picard's series has the terms area^m/m!, two for each iteration.
         area = self.width * (np.abs(q) @ rule(ORDER).weights).max() / 2
-        term, second = 1.0, second_rates[-1]
+        term, second = 1.0, np.broadcast_to(start[1], rates[1, 1:].shape)
         for done in range(1, MOST_ITERATIONS):
-            np.multiply(up, second, out=first_rates[:-1])
-            first = self._integrated(first_rates)
-            np.multiply(down, first, out=second_rates[:-1])
-            second = self._integrated(second_rates)
+            rates[0, :-1] = up(second)
+            first = self._integrated(rates[0])
+            rates[1, :-1] = down(first)
+            second = self._integrated(rates[1])
             term *= area * area / (2 * done * (2 * done - 1))
             if term < NEGLIGIBLE and done > 1:
                 break
-        ends = [np.tensordot(self._to_end, v[..., :count], 1) for v in (first_rates, second_rates)]
-        row = np.array([ends[0], -lam * ends[1].conj()]) * np.exp(
-            1j * self._transfer_k * self.width
+        return np.array([first, second]), np.tensordot(self._to_end, rates, (0, 1))
+
+    def stepped(self, lam: int, q: Array, state: Solved) -> Solved:
+        """The solution on the grid at the panel's left end."""
+        up = q.T[..., None] * self._transfer_wave
+        down, start = -lam * up.conj(), np.zeros((2, *up.shape[1:]))
+        start[0] = 1
+        _, (first, second) = self._linear(q, start, lambda y: up * y, lambda y: down * y)
+        row = np.array([first, -lam * second.conj()]) * np.exp(1j * self._transfer_k * self.width)
+        lagrange = self._transfer_lagrange.T
+        alpha, beta = row.real @ lagrange + 1j * (row.imag @ lagrange)
+        v = (alpha * state.v + beta * state.u.conj()) * self._shift.conj()
+        u = (alpha * state.u - lam * beta * state.v.conj()) * self._shift
+        return Solved(state.w * self._shift**2, u, v)
+
+    def carried(self, lam: int, q: Array, matrix: Array) -> Array:
+        """The table of Φ at the panel's start, with the axes (row, column, time, pole), carried
+        to the nodes. The result has the axes of `Crossing.matrix`."""
+        (wave, unwave), (_, _, times, poles) = self._table_waves, matrix.shape
+        both = np.tile(q.T, 2)[..., None]  # the two columns are further times
+        start = matrix.reshape(2, 2 * times, poles)
+        y, _ = self._linear(
+            q, start, lambda y: both * (y @ wave), lambda y: -lam * both.conj() * (y @ unwave)
         )
-        at_poles = np.array([first[..., count:] / wave[..., count:], second[..., count:]])
-        on_grid = row.real @ self._transfer_lagrange.T + 1j * (row.imag @ self._transfer_lagrange.T)
-        return on_grid, at_poles.transpose(0, 3, 2, 1)
+        y[0] = y[0] @ unwave
+        return y.reshape(2, ORDER, 2, times, poles).transpose(4, 0, 2, 3, 1)
 
 
 def _chebyshev_points(grid: UniformGrid, length: float, digits: float) -> tuple[Array, Array]:
@@ -162,40 +182,34 @@ def _chebyshev_points(grid: UniformGrid, length: float, digits: float) -> tuple[
 
 
 class Transport:
-    """From x = `span` to x = 0, on a grid whose content ends at the position `reach`."""
+    """From x = `span` to x = 0, both counted from the origin of the jump's layout."""
 
-    def __init__(
-        self, lam: int, grid: UniformGrid, poles: Array, span: float, reach: float, digits: float
-    ) -> None:
-        self.lam, self.grid, self.poles = lam, grid, poles
-        self.span, self.reach, self.digits = span, reach, digits
-        self._cauchy = grid.cauchy(np.append(poles, poles.conj()), reach)
-        self._count = panel_count(float(np.ptp(grid.k)), poles, span)
+    def __init__(self, jump: Jump, span: float) -> None:
+        self.lam, self.grid, self.tables, self.span = jump.data.lam, jump.grid, jump.tables, span
+        self.reach, self.digits = jump.layout.reach, jump.layout.digits
+        lengths = self.grid.period - self.reach, self.reach
+        self._cauchy = [self.tables.cauchy(self.grid.k, length) for length in lengths]
+        self._count = panel_count(float(np.ptp(self.grid.k)), self.tables.poles, span)
         self._panels: dict[int, _Panel] = {}
 
     def _panel(self, halvings: int) -> _Panel:
         if halvings not in self._panels:
             width = self.span / (self._count * 2**halvings)
-            self._panels[halvings] = _Panel(self.grid, self.poles, width, self.digits)
+            self._panels[halvings] = _Panel(self.grid, self.tables, width, self.digits)
         return self._panels[halvings]
 
-    def _vectors(self, state: Solved, log_constants: Array) -> Array:
-        """Φ(z)(1, γ) at each pole, scaled to stay finite."""
-        v_above, v_below = np.split((state.w * state.v @ self._cauchy).T, 2)
-        u_above, u_below = np.split((state.w * state.u.conj() @ self._cauchy).T, 2)
-        scale = np.maximum(log_constants.real, 0).T
-        one, gamma = np.exp(-scale), np.exp(log_constants.T - scale)
-        top = (1 + v_above) * one - self.lam * u_below.conj() * gamma
-        return np.array([top, u_above * one + (1 + v_below).conj() * gamma])
+    def _matrix(self, state: Solved, faded: Array, x: float) -> Array:
+        """The table of Φ above ℝ, with the `faded` part of the jump restored."""
+        tables, (own, mirrored) = self.tables, self._cauchy
+        sources = np.array([state.w * state.v, state.w * state.u.conj()])
+        top, bottom = sources.conj() @ mirrored
+        second = np.array([self.lam * bottom, tables.one - top])
+        first = sources @ own + (second[:, :, None] @ tables.times(faded @ tables.wave(x)))[:, :, 0]
+        first[0] += tables.one
+        return np.stack([first, second], axis=1)
 
-    def _stepped(self, state: Solved, panel: _Panel, transfer: Array) -> Solved:
-        (alpha, beta), first, second = transfer, state.v, state.u.conj()
-        v = (alpha * first + beta * second) * panel.shift.conj()
-        u = (alpha * state.u - self.lam * beta * first.conj()) * panel.shift
-        return Solved(state.w * panel.shift**2, u, v)
-
-    def __call__(self, state: Solved, log_constants: Array, tol: float) -> Iterator[Crossing]:
-        """The panels, from the solution and the poles' log γ at x = `span`."""
+    def __call__(self, state: Solved, faded: Array, tol: float) -> Iterator[Crossing]:
+        """The panels, from the solution at x = `span` and the table `faded` at x = 0."""
         halvings, left, x = 0, self._count, self.span
         anchored = _squared_norm(state)
         while left:
@@ -216,10 +230,11 @@ class Transport:
                 if (error < goal).all() or halvings == MOST_HALVINGS:
                     break
                 halvings, left = halvings + 1, 2 * left
-            vectors = self._vectors(state, log_constants + 2j * self.poles * (x - self.span))
-            transfer, vectors = panel.transfer(self.lam, q, vectors)
-            yield Crossing(x, panel.width, q, qx, vectors, error + 2 * rounding)
-            state, left, x = self._stepped(state, panel, transfer), left - 1, x - panel.width
+            matrix = np.zeros((0, 2, 2, *q.shape), dtype=complex)
+            if len(self.tables.poles):
+                matrix = panel.carried(self.lam, q, self._matrix(state, faded, x))
+            yield Crossing(x, panel.width, q, qx, matrix, error + 2 * rounding)
+            state, left, x = panel.stepped(self.lam, q, state), left - 1, x - panel.width
             if halvings and left % 2 == 0 and (error < AMPLE * goal).all():
                 halvings, left = halvings - 1, left // 2
 

@@ -101,3 +101,16 @@ def test_routes_hold_each_point_once():
         assert sorted(np.concatenate([route.points for route in found])) == list(range(count))
         ways |= {route.way for route in found}
     assert ways == {"line", "tile", "patches"}
+
+
+@pytest.mark.parametrize(
+    "q0", ["3*exp(-(x-10)^2)", "3*exp(-(x-8)^2/9)", "1-tanh(3*(x-8))", "2.3*sech(x-7)"]
+)
+def test_close_poles_lose_no_digits(q0):
+    """Solitons at rest far from the wall have poles within 1e-12 of their images'."""
+    problem, x = nutm.Problem(q0, 1, nutm.Neumann()), np.linspace(0, 14, 40)
+    start, _ = on_line(problem, x, 0.0, 1e-6)
+    assert np.abs(start.q - problem.initial(x)).max() < start.error.min() < 1e-6
+    later, spectrum = on_line(problem, x, 0.4, 1e-6)
+    other, _ = solve_tile(spectrum._scattering, x[[27]], np.array([0.4]), 1e-6)
+    assert abs(later.q[27] - other.q[0]) < later.error[27] + other.error[0] < 2e-6
