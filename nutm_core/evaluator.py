@@ -44,6 +44,11 @@ class Evaluation:
     error: Array
     cause: str | None = None
 
+    @property
+    def _reason(self) -> str:
+        """The `cause` without its count of values and its worst point."""
+        return (self.cause or "").partition(": ")[2].removesuffix(".")
+
 
 Part = tuple[Array, Checked]  # the indices of some points, and their values
 
@@ -166,13 +171,16 @@ class Evaluator:
             causes = sum(spread(fill, work, threads if len(x) > MANY else 1), Counter[str]())
         if not causes:
             return Evaluation(q, qx, error)
-        worst = error.argmax()
-        cause = (
-            f"{(error > self.tol).sum()} of {len(x)} values miss the tolerance {self.tol:g},"
-            f" by up to {error[worst]:.1e} at x = {x[worst]:g}, t = {t[worst]:g}:"
-            f" {causes.most_common(1)[0][0]}."
-        )
-        return Evaluation(q, qx, error, cause)
+        reason = causes.most_common(1)[0][0]
+        return Evaluation(q, qx, error, describe_miss(x, t, error, self.tol, reason))
+
+
+def describe_miss(x: Array, t: Array, error: Array, tol: float, reason: str) -> str:
+    worst = error.argmax()
+    return (
+        f"{(error > tol).sum()} of {len(x)} values miss the tolerance {tol:g}, by up to"
+        f" {error[worst]:.1e} at x = {x[worst]:g}, t = {t[worst]:g}: {reason}."
+    )
 
 
 def _singular(x: Array, t: Array) -> AccuracyError:

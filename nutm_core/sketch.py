@@ -14,7 +14,9 @@ from nutm_core.descent.interpolation import interpolate
 from nutm_core.descent.patches import solve_patches
 from nutm_core.descent.tiles import Tile, moved_times
 from nutm_core.problem import Problem, SpectralProblem
+from nutm_core.problem.standard import is_standard, standard_problem
 from nutm_core.routes import routes
+from nutm_core.scattering.rough import RoughSpectrum
 from nutm_core.scattering.spectrum import Spectrum
 from nutm_core.solution import solve
 from nutm_core.undeformed.checked import line_of
@@ -28,12 +30,17 @@ _last: dict[Any, tuple[Spectrum, float]] = {}  # a picture and a slice come toge
 
 def _rough_spectrum(problem: Problem | SpectralProblem) -> tuple[Spectrum, float]:
     spectrum = solve(problem, SPECTRUM_TOL, warn=False).spectrum
+    if isinstance(spectrum, RoughSpectrum):
+        spectrum = spectrum.faded(spectrum.narrowest, line_is_faded=True)
     size = np.sqrt(np.abs(spectrum._log_tau.values).max()) + 2 * spectrum.poles.imag.sum()
     return spectrum, ROUGH * min(max(float(size), 1e-10), 1)
 
 
 def sketch(problem: Problem | SpectralProblem, x: Array, t: Array) -> Array:
     """Rows q and q_x, at vectors x ≥ 0 and t ≥ 0."""
+    if isinstance(problem, Problem) and not is_standard(problem):
+        s = problem.initial.scale
+        return sketch(standard_problem(problem), s * x, s * s * t) * np.array([[s], [s * s]])
     if problem.key is None or problem.key not in _last:
         _last.clear()
         _last[problem.key] = _rough_spectrum(problem)

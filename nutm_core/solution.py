@@ -16,10 +16,13 @@ from nutm_core.descent.stages import Stage, stages
 from nutm_core.errors import AccuracyWarning, CornerWarning, InputError
 from nutm_core.evaluator import Evaluation, Evaluator
 from nutm_core.problem import BoundaryValues, Driven, Problem, SpectralProblem, Wall
+from nutm_core.problem.standard import is_standard
+from nutm_core.rough import RoughEvaluator
 from nutm_core.scattering.boundary_values import BoundaryValueSpectrum
 from nutm_core.scattering.driving.births import Zeros
 from nutm_core.scattering.driving.spectrum import DrivenSpectrum
 from nutm_core.scattering.given import GivenSpectrum
+from nutm_core.scattering.rough import RoughSpectrum
 from nutm_core.scattering.spectrum import Spectrum
 from nutm_core.scattering.wall import WallSpectrum
 from nutm_core.threads import one_blas_thread
@@ -57,7 +60,8 @@ def _spectrum_of(problem: Problem | SpectralProblem, tol: float) -> Spectrum:
     if isinstance(problem.boundary, Driven):
         return DrivenSpectrum(problem, problem.boundary, tol, problem.T)
     assert isinstance(problem.boundary, Wall)
-    return WallSpectrum(problem, problem.boundary)
+    kind = RoughSpectrum if len(problem.initial.breaks) else WallSpectrum
+    return kind(problem, problem.boundary)
 
 
 class Solution:
@@ -104,11 +108,14 @@ class Solution:
     def notes(self) -> tuple[str, ...]:
         """What a user should know about this problem, such as a mismatch at the corner."""
         corner = self.problem.corner_mismatch
-        return (*([corner] if corner else []), *self.spectrum._notes)
+        remarks = self.problem.initial.remarks if isinstance(self.problem, Problem) else ()
+        return (*([corner] if corner else []), *remarks, *self.spectrum._notes)
 
-    def _points(self, x: ArrayLike, t: ArrayLike) -> tuple[Array, Array]:
+    def _points(
+        self, x: ArrayLike, t: ArrayLike, limits: tuple[float, float] = (FARTHEST, LATEST)
+    ) -> tuple[Array, Array]:
         arrays = []
-        for name, given, limit in (("x", x, FARTHEST), ("t", t, LATEST)):
+        for name, given, limit in zip("xt", (x, t), limits, strict=True):
             try:
                 values = np.asarray(given)
                 if values.dtype.kind not in "iufO":
@@ -146,6 +153,8 @@ class Solution:
 
     @property
     def _evaluator(self) -> Evaluator:
+        if isinstance(self.spectrum, RoughSpectrum) and isinstance(self.problem, Problem):
+            return RoughEvaluator(self.spectrum, self.problem, self.tol)
         return Evaluator(self.spectrum, self.tol, self._doubt)
 
     def prepare(self) -> None:
@@ -311,6 +320,14 @@ class Solution:
             return spectrum._zeros_as_time_runs(times)
 
 
+def tolerances(problem: Problem | SpectralProblem) -> tuple[float, float]:
+    """The range of `tol`. It is an absolute error, so the range widens with the data's scale."""
+    if not isinstance(problem, Problem) or problem.initial.scale == 1:
+        return TOLERANCES
+    peak = problem.initial.peak
+    return TOLERANCES[0] * min(peak, 1), TOLERANCES[1] * max(peak, 1)
+
+
 def solve(problem: Problem | SpectralProblem, tol: float = 1e-9, warn: bool = True) -> Solution:
     """Find the spectrum of a problem, ready to give q anywhere.
 
@@ -343,10 +360,14 @@ def solve(problem: Problem | SpectralProblem, tol: float = 1e-9, warn: bool = Tr
     """
     if not isinstance(problem, Problem | SpectralProblem):
         raise InputError(f"expected a Problem or a SpectralProblem, not {type(problem).__name__}")
-    low, high = TOLERANCES
+    low, high = tolerances(problem)
     if isinstance(tol, bool) or not isinstance(tol, Real) or not low <= float(tol) <= high:
         raise InputError(f"tol must be a number between {low:g} and {high:g}, not {tol!r}", "tol")
     if warn and isinstance(problem, Problem) and problem.corner_mismatch:
         warnings.warn(problem.corner_mismatch, CornerWarning, stacklevel=2)
     with one_blas_thread():
+        if isinstance(problem, Problem) and not is_standard(problem):
+            from nutm_core.rescaled import RescaledSolution  # which is built on this module
+
+            return RescaledSolution(problem, float(tol))
         return Solution(problem, float(tol))

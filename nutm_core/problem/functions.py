@@ -89,8 +89,8 @@ class Given(Immutable):
                 f" {error}). It must take a NumPy array; numpy.vectorize can make it so.",
                 self.name,
             ) from error
-        constant = values.shape == () and values.dtype.kind in "iufc"
-        if not constant and (values.shape != flat.shape or values.dtype.kind not in "iufc"):
+        constant = values.shape == () and values.dtype.kind in "biufc"
+        if not constant and (values.shape != flat.shape or values.dtype.kind not in "biufc"):
             raise InputError(
                 f"{self.name} must return one number for each {self.variable}, but for"
                 f" {len(flat)} points it gave {values.dtype} of shape {values.shape}",
@@ -176,8 +176,8 @@ class Profile(Given):
                 break
         pole = np.isinf(heights[-1]) | (heights[-1] > 1e3 * np.maximum(heights[1], 1e-300))
         if pole.any():
-            where = round((low + high)[pole][0] / 2, 3)
-            raise self._refusal(f"is not finite near {self.variable} = {where:g}")
+            where = (low + high)[pole][0] / 2
+            raise self._refusal(f"is not finite near {self.variable} = {where:.4g}")
         return np.max(heights)
 
     def __call__(self, points: ArrayLike) -> Any:

@@ -1,7 +1,11 @@
 """What is refused at once, so that no input takes unbounded time or memory."""
 
-LONGEST = 400.0  # the support of q₀ in x, and of g₀ and g₁ in t
+# The first two hold in the units in which data is solved: see `scales`.
+LONGEST = 400.0  # the support of q₀ in x, and of boundary data in t
 HIGHEST = 50.0  # of |q₀| and |g₀|; a slope g₁ may reach its square
+SCALES = 1e-15, 1e18  # of the larger of the height of q₀ and its inverse width
+MOST_WIDTHS = 200.0  # the support of q₀ against its width, where it is past LONGEST
+MOST_BREAKS = 40  # jumps and kinks
 MOST_POLES = 64
 NEGLIGIBLE = 1e-15  # data has ended where it stays below this share of its peak
 

@@ -14,7 +14,8 @@ from nutm_core.problem.checking import Immutable, number, rounded_text, shown, s
 from nutm_core.problem.formula import Parameters, checked_parameters, latex
 from nutm_core.problem.formula.tokens import plain
 from nutm_core.problem.functions import Given, Profile, Source
-from nutm_core.problem.limits import HIGHEST, MOST_POLES
+from nutm_core.problem.initial import InitialProfile
+from nutm_core.problem.limits import MOST_POLES
 from nutm_core.problem.samples import Samples
 
 DIRICHLET = Dirichlet()
@@ -65,7 +66,7 @@ class Problem(Immutable):
     lam: int
     boundary: Boundary
     parameters: dict[str, Any]
-    initial: Profile | Samples
+    initial: InitialProfile | Samples
 
     def __init__(
         self,
@@ -81,7 +82,7 @@ class Problem(Immutable):
                 for kind in KINDS.values()
             )
             raise InputError(f"boundary must be one of {calls}, not {shown(boundary)}", "boundary")
-        initial = q0 if isinstance(q0, Samples) else Profile(q0, "q0", "x", numbers, HIGHEST)
+        initial = q0 if isinstance(q0, Samples) else InitialProfile(q0, numbers)
         self._set(q0=q0, lam=lam, boundary=boundary.with_parameters(numbers), initial=initial)
         self._set(parameters=numbers | self.used_parameters)
 

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from nutm_core.arrays import Array
 from nutm_core.errors import InputError
+from nutm_core.problem import scales
 from nutm_core.problem.checking import Immutable
-from nutm_core.problem.limits import FEWEST_SAMPLES, HIGHEST, MOST_SAMPLES
+from nutm_core.problem.limits import FEWEST_SAMPLES, MOST_SAMPLES
 from nutm_core.problem.smoothing import Smoothed, extent, smooth
 
 ROUNDED_ZERO = 1e-6  # of a step: the middle of a symmetric grid may miss 0 by rounding
@@ -59,8 +60,6 @@ def _checked(x: ArrayLike, q: ArrayLike) -> tuple[Array, Array, str]:
         raise _refusal(
             f"the samples start at x = {points[0]:g}; they must start at the wall, x = 0"
         )
-    if np.abs(values).max() > HIGHEST:
-        raise _refusal(f"the samples reach {np.abs(values).max():.3g}; the limit is {HIGHEST:g}")
     points.flags.writeable = values.flags.writeable = False
     return points, values, note
 
@@ -103,6 +102,12 @@ class Samples(Immutable):
     peak: float
     uncertainty: float
     smoothed: Smoothed
+    width: float
+    scale: float
+    # As for an InitialProfile.
+    breaks = np.zeros(0)
+    cut = None
+    remarks = ()
 
     def __init__(self, x: ArrayLike, q: ArrayLike, name: str = "", *, notes: str = "") -> None:
         points, values, note = _checked(x, q)
@@ -112,10 +117,22 @@ class Samples(Immutable):
         self._set(x=points, q=values, name=str(name)[:200], key=key, identity=key)
         self._set(notes=f"{notes} {note}".strip(), smoothed=smoothed)
         self._set(length=length, peak=peak, uncertainty=smoothed.uncertainty)
+        width = scales.width_of(*smoothed.fit.scan())
+        self._set(width=width, scale=scales.fitting_scale(peak, width, length))
 
     def __call__(self, x: ArrayLike) -> Any:
         points = np.asarray(x, dtype=float)
         return self.smoothed.fit(points.ravel()).reshape(points.shape)[()]
+
+    @property
+    def overall_doubt(self) -> float:
+        """The relative doubt in the height of the whole."""
+        return self.smoothed.overall
+
+    def doubt(self, x: Array, t: Array) -> Array:
+        """How far q may be moved by the error of the fit, which dispersion soon evens out."""
+        lasting, spacing = self.smoothed.lasting, self.smoothed.fit.spacing
+        return lasting + (self.uncertainty - lasting) / (1 + t / spacing**2)
 
     @property
     def description(self) -> str:

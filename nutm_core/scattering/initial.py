@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from nutm_core.arrays import Array
 from nutm_core.errors import AccuracyError, InputError
 from nutm_core.problem import Problem
+from nutm_core.problem.limits import HIGHEST, LONGEST
 from nutm_core.rhp.panels import Panels, derivative
 from nutm_core.scattering.jost import ORDER, SpaceJost, mesh
 from nutm_core.scattering.spectrum import Spectrum, of_k, star
@@ -23,26 +24,45 @@ ON_AXIS = 3e-12
 _recent: OrderedDict[Any, SpaceJost] = OrderedDict()
 
 
+def _check_ordinary(problem: Problem) -> None:
+    """Breaks, slow tails and a change of units need a homogeneous wall."""
+    initial = problem.initial
+    if len(initial.breaks):
+        fault = f"is not smooth near x = {initial.breaks[0]:.4g}. Smooth it, for example with tanh"
+    elif initial.cut:
+        fault = "decays too slowly, like a power of x. Give it an exponential tail"
+    elif initial.peak > HIGHEST or initial.length > LONGEST:
+        fault = f"is over {HIGHEST:g} high or over {LONGEST:g} long. Change the units"
+    else:
+        return
+    raise InputError(
+        f"q0 {fault}: such data is solved only at a Dirichlet, Neumann or Robin wall that is not"
+        " driven.",
+        "q0",
+    )
+
+
 class InitialSpectrum(Spectrum):
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem.lam)
         self._initial = problem.initial
         self._nudge, self._nudges = 0.0, iter(NUDGES)
+        if not problem.linearizable:
+            _check_ordinary(problem)
         key = self._initial.key, self.lam
         jost = _recent.pop(key, None)
-        if jost is None:
-            breaks = mesh([self._initial], self._initial.length, lambda size: size[:, 0], "q0")
-            jost = SpaceJost(self._initial, self.lam, breaks)
-        self._jost = jost
+        self._jost = jost = jost or self._first_jost()
         if self._initial.key is not None:
             _recent[key] = jost
             if len(_recent) > KEPT:
                 _recent.popitem(last=False)
 
+    def _first_jost(self) -> SpaceJost:
+        breaks = mesh([self._initial], self._initial.length, lambda size: size[:, 0], "q0")
+        return SpaceJost(self._initial, self.lam, breaks)
+
     def _scaled(self, change: float, order: int) -> SpaceJost:
-        return SpaceJost(
-            lambda x: (1 + change) * self._initial(x), self.lam, self._jost.breaks, order
-        )
+        return self._jost.like(lambda x: (1 + change) * self._initial(x), order)
 
     def _move_off_axis(self, name: str, k: Array, values: Array) -> bool:
         """Whether `name` has a real zero, which from now on is avoided."""
@@ -66,8 +86,7 @@ class InitialSpectrum(Spectrum):
 
     @cached_property
     def _witness_jost(self) -> SpaceJost:
-        doubt = self._initial.uncertainty / max(self._initial.peak, 1e-300)
-        return self._scaled(2 * self._nudge - min(doubt, 1e-3), ORDER + 3)
+        return self._scaled(2 * self._nudge - self._initial.overall_doubt, ORDER + 3)
 
     @cached_property
     def _band(self) -> float:

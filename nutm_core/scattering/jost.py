@@ -10,6 +10,7 @@ collocation system. As many solves as its degree give it for every k, in barycen
 
 from abc import ABC, abstractmethod
 from functools import cache, cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -45,30 +46,39 @@ def _support(order: int) -> Array:
     return np.interp((np.arange(order) - order / 2 + 0.6) * np.pi, phase, turns)
 
 
-def mesh(
-    data: list[Function], length: float, rate: Function, name: str, smooth: float = SMOOTH
-) -> Array:
-    """Break points on [0, length] that resolve `data`, and the turning `rate` of their values."""
+def resolving_panels(
+    data: list[Function], edges: Array, rate: Function, smooth: float = SMOOTH
+) -> tuple[Panels, bool]:
+    """Sorted panels between `edges` for `data` and its turning `rate`, and whether they suffice."""
 
     def sample(panels: Panels) -> Array:
         return np.stack([panels.sample(f) for f in data], axis=1)
 
-    scale = max(1.0, np.abs(sample(Panels.along(np.linspace(0, length, 200), ORDER))).max())
+    whole = Panels.along(np.linspace(edges[0], edges[-1], 200), ORDER)
+    scale = max(1.0, np.abs(sample(whole)).max())
 
     def unresolved(panels: Panels, values: Array) -> Array:
         rough = tail(values).max(axis=1) * np.minimum(panels.length, 1) > smooth * scale
         return rough | (rate(np.abs(values).max(axis=2)) * panels.length > 2)
 
-    start = Panels.along(np.linspace(0, length, max(3, int(length / 4) + 2)), ORDER)
+    fewest = 3 if len(edges) == 2 else 2
+    starts = [np.linspace(a, b, max(fewest, int((b - a) / 4) + 2))[:-1] for a, b in pairwise(edges)]
+    start = Panels.along(np.concatenate([*starts, edges[-1:]]), ORDER)
     panels, _, bad = refine(start, sample, unresolved, MOST_PANELS)
+    return panels[np.argsort(panels.start)], not bad.any()
+
+
+def mesh(
+    data: list[Function], length: float, rate: Function, name: str, smooth: float = SMOOTH
+) -> Array:
+    """Break points on [0, length] that resolve `data`, and the turning `rate` of their values."""
+    panels, resolved = resolving_panels(data, np.array([0, length]), rate, smooth)
     # A wave made at some place still has to be resolved all the way from there to the corner.
     # If the data is resolved to rounding, superconvergence allows panels twice as long for that.
-    panels = panels[np.argsort(panels.start)]
-    allowed = (2.01 if smooth <= SMOOTH else 1.01) * np.minimum.accumulate(panels.length[::-1])[
-        ::-1
-    ]
+    shortest_beyond = np.minimum.accumulate(panels.length[::-1])[::-1]
+    allowed = (2.01 if smooth <= SMOOTH else 1.01) * shortest_beyond
     pieces = np.ceil(panels.length / allowed)
-    if bad.any() or pieces.sum() > MOST_PANELS:
+    if not resolved or pieces.sum() > MOST_PANELS:
         where = panels.middle[np.argmin(panels.length)]
         raise AccuracyError(
             f"{name} is not smooth, or varies too fast, near {where:.4g}, so its spectral functions"
@@ -190,6 +200,10 @@ class SpaceJost(Jost):
     def __init__(self, q0: Function, lam: int, breaks: Array, order: int = ORDER) -> None:
         super().__init__(breaks, order)
         self.lam, self._q = lam, self._sample(q0)
+
+    def like(self, q0: Function, order: int) -> "SpaceJost":
+        """The solution for other data on the same panels."""
+        return SpaceJost(q0, self.lam, self.breaks, order)
 
     def rate(self, k: Array) -> Array:
         return 2 * k

@@ -38,6 +38,8 @@ MANY_PANELS, TABULATED_BARRIER = 24, -14.0
 
 
 class WallSpectrum(InitialSpectrum):
+    _trace_tolerance = 1e-6  # of the mass
+
     def __init__(self, problem: Problem, wall: Wall) -> None:
         super().__init__(problem)
         self._uv = wall.uv
@@ -101,7 +103,7 @@ class WallSpectrum(InitialSpectrum):
 
     def _check_trace_formula(self) -> None:
         gap = self.mass - self.radiation_mass - self.soliton_mass
-        if abs(gap) > 1e-6 * (1 + self.mass) + 1e-12 * abs(self._rho):
+        if abs(gap) > self._trace_tolerance * (1 + self.mass) + 1e-12 * abs(self._rho):
             raise AccuracyError(
                 f"the poles and the radiation miss the mass of q0 by {gap:.1e} (trace formula), so"
                 " the spectrum is not resolved. Reduce the amplitude or the width of the data."
@@ -122,9 +124,14 @@ class WallSpectrum(InitialSpectrum):
         axis = self._axis.resample(partial(self._on_axis, self._witness_jost))
         return axis, *constants(wronskian, polish(wronskian, self._zeros))
 
+    def _fitted_axis(self, axis: Axis, witness: bool) -> Axis:
+        """The samples that the fits are to match."""
+        return axis
+
     def _continue(self, tol: float, witness: bool, guesses: dict[str, Rational]) -> ScatteringData:
         axis, zeros, c = self._witness if witness else (self._axis, self._zeros, self._constants)
-        log_tau, inner = axis.log_tau(*LINE).above(tol / 10), blaschke(axis.points(*LINE), zeros)
+        log_tau, axis = axis.log_tau(*LINE).above(tol / 10), self._fitted_axis(axis, witness)
+        inner = blaschke(axis.points(*LINE), zeros)
 
         def entry(role: str, factor: Array, outer: LogTau | None = None) -> Continued:
             fitted = fit(axis.for_fit(role, factor, *LINE), tol, guesses.get(role))

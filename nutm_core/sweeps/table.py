@@ -13,7 +13,7 @@ from nutm_core.errors import InputError
 from nutm_core.problem import Problem, SpectralProblem
 from nutm_core.problem.checking import number, shown
 from nutm_core.results.grid import axis, check_size, provenance
-from nutm_core.solution import TOLERANCES
+from nutm_core.solution import tolerances
 from nutm_core.sweeps.case import OF_CASE, OF_POINT, OF_POLE, Case, solve_case, sweepable
 
 if TYPE_CHECKING:
@@ -60,8 +60,9 @@ class Table:
         if not isinstance(problem, Problem | SpectralProblem):
             raise InputError(f"expected a Problem or a SpectralProblem, not {shown(problem)}")
         self.problem, self.tol = problem, number(tol, "tol", real=True)
-        if not TOLERANCES[0] <= self.tol <= TOLERANCES[1]:
-            raise InputError("tol must be between {:g} and {:g}".format(*TOLERANCES), "tol")
+        low, high = tolerances(problem)
+        if not low <= self.tol <= high:
+            raise InputError(f"tol must be between {low:g} and {high:g}", "tol")
         self.axes = _checked_axes(problem, over)
         self.shape = tuple(map(len, self.axes.values()))
         self.size = math.prod(self.shape)

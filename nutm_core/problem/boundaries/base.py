@@ -11,7 +11,7 @@ from nutm_core.problem.boundaries.fields import Field
 from nutm_core.problem.checking import shown
 from nutm_core.problem.encoding import entries
 from nutm_core.problem.formula import Parameters
-from nutm_core.problem.functions import Profile
+from nutm_core.problem.initial import InitialProfile
 from nutm_core.problem.samples import Samples
 
 if TYPE_CHECKING:
@@ -65,11 +65,11 @@ class Boundary(ABC):
     def residuals(self, t: Array, q: Array, qx: Array) -> dict[str, Array]:
         """By how much q(0, t) and q_x(0, t) miss each condition, under its name."""
 
-    def corner_clash(self, initial: Profile | Samples) -> str | None:
+    def corner_clash(self, initial: InitialProfile | Samples) -> str | None:
         """How q₀ breaks the condition at x = t = 0, if it does and can be solved all the same."""
         return None
 
-    def corner_drift(self, initial: Profile | Samples, lam: int) -> str | None:
+    def corner_drift(self, initial: InitialProfile | Samples, lam: int) -> str | None:
         """How the condition changes at t = 0 otherwise than the equation makes q₀ change."""
         return None
 

@@ -11,6 +11,7 @@ from nutm_core.problem.boundaries.walls import WALL, Wall
 from nutm_core.problem.checking import rounded_text, shown
 from nutm_core.problem.formula import latex
 from nutm_core.problem.functions import Profile, Source
+from nutm_core.problem.initial import InitialProfile
 from nutm_core.problem.limits import HIGHEST
 from nutm_core.problem.samples import Samples
 
@@ -101,10 +102,10 @@ class Driven(Timed):
     def residuals(self, t: Array, q: Array, qx: Array) -> dict[str, Array]:
         return self.wall.residuals(t, q, qx, self.f(t))
 
-    def corner_clash(self, initial: Profile | Samples) -> str | None:
+    def corner_clash(self, initial: InitialProfile | Samples) -> str | None:
         return self.wall.corner_clash(initial, complex(self.f(0.0)))
 
-    def corner_drift(self, initial: Profile | Samples, lam: int) -> str | None:
+    def corner_drift(self, initial: InitialProfile | Samples, lam: int) -> str | None:
         """Whether f starts off at another rate than the equation gives it from q₀."""
         q, qx, qxx, qxxx = _derivatives(initial, min(0.25, initial.length / 20))
         rate = _derivatives(self.f, min(0.05, self.duration / 50))[1]

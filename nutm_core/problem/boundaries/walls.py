@@ -14,7 +14,7 @@ from nutm_core.problem.boundaries.base import Boundary, boundary_from_dict
 from nutm_core.problem.boundaries.fields import Field, NumberField
 from nutm_core.problem.checking import number, rounded_text
 from nutm_core.problem.formula import latex
-from nutm_core.problem.functions import Profile
+from nutm_core.problem.initial import InitialProfile
 from nutm_core.problem.samples import Samples
 
 VISIBLE_MISMATCH = 1e-8  # a smaller one at the corner is below the accuracy that users ask for
@@ -64,17 +64,18 @@ class Wall(Boundary):
         name = f"|qₓ − ρq{less}| / √(1 + ρ²)" if self.rho else f"|qₓ{less}|"
         return {name: np.abs(qx - self.rho * q - asked) / np.hypot(1, self.rho)}
 
-    def corner_clash(self, initial: Profile | Samples, drive: complex = 0) -> str | None:
-        value = complex(initial(0.0))
-        noise = VISIBLE_MISMATCH + 10 * initial.uncertainty
+    def corner_clash(self, initial: InitialProfile | Samples, drive: complex = 0) -> str | None:
+        value, scale = complex(initial(0.0)), initial.scale
+        height = 1 if scale == 1 else initial.peak
+        noise = VISIBLE_MISMATCH * height + 10 * initial.uncertainty
         if np.isinf(self.rho):
             if abs(value - drive) <= noise:
                 return None
             found, asked = (rounded_text(z, noise / 2) for z in (value, drive))
             return f"q₀(0) = {found}, but the Dirichlet condition asks for {asked}"
-        span = [0, min(0.05, initial.length / 50)]
+        span = [0, min(0.05 / scale, initial.length / 50, *initial.breaks / 2)]
         slope = complex(Chebyshev.interpolate(initial, 14, span).deriv()(0))
-        if abs(slope - self.rho * value - drive) <= noise * (10 + abs(self.rho)):
+        if abs(slope - self.rho * value - drive) <= noise * (10 * scale + abs(self.rho)):
             return None
         found, asked = (rounded_text(z, noise) for z in (slope, self.rho * value + drive))
         if not self.rho:

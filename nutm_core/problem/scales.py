@@ -1,0 +1,56 @@
+"""The unit of length in which data is solved.
+
+If q solves the equation, so does s q(sx, s²t). The solver is tuned for heights and widths near 1, so
+other data is solved in units of 1/s. As s is a power of 2, the change rounds nothing.
+"""
+
+import math
+
+import numpy as np
+
+from nutm_core.arrays import Array
+from nutm_core.errors import InputError
+from nutm_core.problem.limits import HIGHEST, LONGEST, MOST_WIDTHS, SCALES
+
+ORDINARY = 1 / 8, 16.0  # data whose height or inverse width is in this range keeps its units
+
+
+def width_of(x: Array, size: Array) -> float:
+    """∫|q|²/max|q|², which is 1 for sech x."""
+    return float(np.trapezoid((size / size.max()) ** 2, x)) if size.any() else 1.0
+
+
+def natural_scale(peak: float, width: float) -> float:
+    """The s that brings the larger of the height and the inverse width near 1."""
+    rate = max(peak, 1 / width)
+    if ORDINARY[0] <= rate <= ORDINARY[1]:
+        return 1.0
+    if not SCALES[0] <= rate <= SCALES[1]:
+        raise InputError(
+            f"q0 has the height {peak:.3g} and the width {width:.3g}. The larger of the height and"
+            f" the inverse width must be between {SCALES[0]:g} and {SCALES[1]:g}: change the units",
+            "q0",
+        )
+    return 2.0 ** round(math.log2(rate))
+
+
+def fitting_scale(peak: float, width: float, length: float) -> float:
+    """The s nearest to the natural one at which data of this `length` is within the limits."""
+    scale = natural_scale(peak, width)
+    if length * scale <= LONGEST:
+        return scale
+    if length <= LONGEST and peak <= HIGHEST:
+        return 1.0
+    if length > MOST_WIDTHS * width:
+        raise InputError(
+            f"q0 decays too late: it ends at x = {length:.3g}, which is {length / width:.0f} times"
+            f" its width; the limit is {MOST_WIDTHS:g}",
+            "q0",
+        )
+    if peak * length > HIGHEST * LONGEST / 2:
+        raise InputError(
+            f"q0 reaches {peak:.3g} in size and ends at x = {length:.3g}; the limit of their product"
+            f" is {HIGHEST * LONGEST / 2:g}. Reduce its height or its width",
+            "q0",
+        )
+    return 2.0 ** math.floor(math.log2(LONGEST / length))

@@ -1,0 +1,65 @@
+"""The waves that jumps and kinks send out, and how much of them is lost with a band.
+
+A jump J at x = b sends the wavenumber k to the distance d = 4kt, where the wave has the size
+J√(t/π)/d. The wall adds an image of each break, and is itself one if the corner is incompatible. A
+kink is like a jump of the size that it has on the scale of the wave.
+"""
+
+import numpy as np
+from scipy.special import erfc
+
+from nutm_core.arrays import Array
+from nutm_core.problem import Problem
+from nutm_core.scattering.piecewise import INSIDE
+from nutm_core.scattering.rough import SOFTNESS
+
+SAFETY = 1.5
+# From four values at equal steps, the cubic's value at the first of them and one step before it.
+EXTRAPOLATION = np.array([[1, 0, 0, 0], [4, -6, 4, -1]])
+
+
+class Waves:
+    """Those of a problem at a wall, past the wavenumber `band`."""
+
+    def __init__(self, problem: Problem, band: float) -> None:
+        initial, self.band = problem.initial, band
+        assert problem.wall is not None
+        step, breaks = 1 / (2 * band), initial.breaks[:, None]
+        room = np.minimum(step, np.diff(initial.breaks, prepend=0)[:, None] / 3.1)
+        before = initial(breaks / INSIDE - room * np.arange(4)) @ EXTRAPOLATION.T
+        after = initial(breaks * INSIDE + room * np.arange(2))
+        jumps = np.abs(after - before)[:, 0]
+        kinks = np.abs(np.diff(after - before))[:, 0] * step / room[:, 0]
+        # At the wall: a jump if it is Dirichlet's on the scale of the wave, and else a kink.
+        near = min(step, initial.breaks[0] / 3.1)
+        values = initial(near * np.arange(4))
+        slope = abs(values @ [-11, 18, -9, 2]) / (6 * near)
+        rho = abs(problem.wall.rho)
+        corner = 2 * abs(values[0]) * min(1, rho * step)
+        corner += 2 * slope * step * (np.isfinite(rho))
+        self.places = np.r_[initial.breaks, -initial.breaks, 0]
+        self.jumps, self.kinks = np.r_[jumps, jumps, corner], np.r_[kinks, kinks, 0]
+
+    @property
+    def strength(self) -> float:
+        """About 2k|r| at the band."""
+        return float(np.linalg.norm(self.jumps + self.kinks))
+
+    def lost(self, x: Array, t: Array) -> Array:
+        """The size of the waves at (x, t) that the fade removes."""
+        band, softness, total = self.band, SOFTNESS * self.band, np.zeros(len(x))
+        # The fade's edge is a packet that is at the distance 4Kt, and spreads.
+        edge, spread = 4 * band * t, np.hypot(1 / softness, 4 * softness * t)
+        for place, jump, kink in zip(self.places, self.jumps, self.kinks, strict=True):
+            distance = np.abs(x - place) + 1e-300
+            behind = np.clip((edge - distance) / spread, -30, 30)
+            passing = np.minimum(np.sqrt(t / np.pi) / np.maximum(distance, edge / 2), 1 / 2)
+            ringing = np.minimum(1 / (np.pi * band * np.maximum(distance, spread / 20)), 1 / 2)
+            total += (jump + kink * np.minimum(edge / distance, 2)) * passing * erfc(behind) / 2
+            total += (jump + kink) * ringing * np.exp(-(behind**2))
+        return SAFETY * total
+
+    @property
+    def turn(self) -> float:
+        """The phase, in radians, that the removed waves would give the rest as they leave."""
+        return SAFETY * self.strength**2 / (4 * np.pi * self.band**2)
