@@ -1,7 +1,7 @@
 """The solution at a wall for data that is not solved as it stands.
 
-The standard problem is in other units, q(x, t) = s p(sx, s²t), and takes its data as exact. Here its
-results are converted back, and the data's own error, from noise or a cut tail, is added to them.
+The standard problem is in other units, q(x, t) = s p(sx, s²t), and takes its data as exact. Here
+its results are converted back, and the data's own error, from noise or a cut tail, is added.
 """
 
 import warnings
@@ -29,7 +29,9 @@ FINEST_TOL = 1e-12  # and large data no better, since rounding ends there
 WEAKEST = 1e-5
 SPREADING = 30.0  # the nonlinear phase of dispersing waves is about this many times their height²
 NOISE_SHARE = 1.5  # of the noise's effect: the tolerance to which noisy data is solved
-ABSOLUTE = "tol is an absolute error, and rounding leaves {error:.0e} in data of this scale. Raise tol"
+ABSOLUTE = (
+    "tol is an absolute error, and rounding leaves {error:.0e} in data of this scale. Raise tol"
+)
 CUT = "the slow tail of q₀ is cut off, and that is felt there. Take a smaller x or t, or raise tol"
 
 
@@ -42,7 +44,9 @@ def _rescaled_stage(stage: Stage, s: float) -> Stage:
         replace(piece, start=s * piece.start, end=s * piece.end, jump=_of_standard_k(piece.jump, s))
         for piece in stage.pieces
     )
-    residues = (replace(r, location=s * r.location, constant=s * r.constant) for r in stage.residues)
+    residues = (
+        replace(r, location=s * r.location, constant=s * r.constant) for r in stage.residues
+    )
     return replace(
         stage,
         k0=s * stage.k0,

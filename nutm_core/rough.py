@@ -37,7 +37,8 @@ SHARE = 1 / 4  # of the tolerance, for the waves that are lost
 LOOSE, QUICK, PATIENT = 2e-4, 0.7, 2.0
 ROUGH_DATA = (
     "q₀ has a jump or a kink, which sends out waves of every wavelength. Those that arrive at small"
-    " t cannot all be followed, and no value is better than about {floor:.0e}. Raise tol, or smooth q₀"
+    " t cannot all be followed, and no value is better than about {floor:.0e}. Raise tol, or"
+    " smooth q₀"
 )
 
 

@@ -98,7 +98,9 @@ def test_the_default_tolerance_gives_one_warning():
         q = solution([0, 1], 1.5)
     assert len(caught) == 1
     assert pickle.loads(pickle.dumps(solution)).evaluate([0, 1], 1.5, False).q == pytest.approx(q)
-    assert sketch(solution.problem, np.array([0, 1.0]), np.full(2, 1.5))[0] == pytest.approx(q, abs=0.1)
+    assert sketch(solution.problem, np.array([0, 1.0]), np.full(2, 1.5))[0] == pytest.approx(
+        q, abs=0.1
+    )
 
 
 def test_the_long_time_formula():

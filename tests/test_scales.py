@@ -36,7 +36,9 @@ def test_all_that_a_solution_offers_is_rescaled(s):
     one, other, k = solved(1), solved(s), np.array([-0.4, 1.3 + 0.1j])
     for name in ("a", "b", "gamma", "Gamma", "reflection", "tau", "Delta"):
         factor = s if name == "Delta" else 1
-        assert getattr(other.spectrum, name)(s * k) == pytest.approx(factor * getattr(one.spectrum, name)(k))
+        assert getattr(other.spectrum, name)(s * k) == pytest.approx(
+            factor * getattr(one.spectrum, name)(k)
+        )
     for name in ("poles", "constants", "mass", "soliton_mass", "radiation_mass"):
         assert getattr(other.spectrum, name) == pytest.approx(s * getattr(one.spectrum, name))
     assert other.spectrum.expansion("b", s * k) == pytest.approx(one.spectrum.expansion("b", k))
@@ -61,14 +63,18 @@ def test_a_rescaled_contour_can_be_solved_again():
 def test_a_picosecond_pulse_of_height_one_is_linear():
     solution = nutm.solve(nutm.Problem("exp(-(x/1e-12)^2)", 1, nutm.Neumann()), tol=1e-6)
     found = solution.evaluate(X * 1e-12, T * 1e-24)
-    assert np.all(abs(found.q - np.exp(-(X**2) / (1 + 4j * T)) / np.sqrt(1 + 4j * T)) <= found.error)
+    assert np.all(
+        abs(found.q - np.exp(-(X**2) / (1 + 4j * T)) / np.sqrt(1 + 4j * T)) <= found.error
+    )
     with pytest.raises(nutm.InputError, match="natural time is 2e-25"):
         solution(0, 0.5)
 
 
 def test_a_box_of_any_scale():
     q = [
-        nutm.solve(nutm.Problem("2s (s x < 1)", 1, nutm.Neumann(), {"s": s}), 1e-4 * s)(1 / s, s**-2)
+        nutm.solve(nutm.Problem("2s (s x < 1)", 1, nutm.Neumann(), {"s": s}), 1e-4 * s)(
+            1 / s, s**-2
+        )
         for s in (1, 3e4)
     ]
     assert q[1] / 3e4 == pytest.approx(q[0], abs=2e-4)

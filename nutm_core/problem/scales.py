@@ -1,7 +1,7 @@
 """The unit of length in which data is solved.
 
-If q solves the equation, so does s q(sx, s²t). The solver is tuned for heights and widths near 1, so
-other data is solved in units of 1/s. As s is a power of 2, the change rounds nothing.
+If q solves the equation, so does s q(sx, s²t). The solver is tuned for heights and widths near 1,
+so other data is solved in units of 1/s. As s is a power of 2, the change rounds nothing.
 """
 
 import math
@@ -49,8 +49,8 @@ def fitting_scale(peak: float, width: float, length: float) -> float:
         )
     if peak * length > HIGHEST * LONGEST / 2:
         raise InputError(
-            f"q0 reaches {peak:.3g} in size and ends at x = {length:.3g}; the limit of their product"
-            f" is {HIGHEST * LONGEST / 2:g}. Reduce its height or its width",
+            f"q0 reaches {peak:.3g} in size and ends at x = {length:.3g}; the limit of their"
+            f" product is {HIGHEST * LONGEST / 2:g}. Reduce its height or its width",
             "q0",
         )
     return 2.0 ** math.floor(math.log2(LONGEST / length))

@@ -35,6 +35,7 @@ class Axis:
         breaks: Array,
         passive: tuple[str, ...] = (),
         floor: float = FLOOR,
+        most: int = MOST_PANELS,
     ) -> "Axis":
         """Refine from `breaks`, which must miss no feature, for all but the `passive` names."""
         outer = breaks[-1] * 4.0 ** np.arange(1, np.log(FAR / breaks[-1]) / np.log(4) + 1)
@@ -59,8 +60,8 @@ class Axis:
             return bad
 
         start = Panels.along(np.concatenate([breaks, outer]), ORDER)
-        panels, values, bad = refine(start, sample, unresolved, MOST_PANELS)
-        if not np.isfinite(values).all() or (bad.any() and len(panels) > MOST_PANELS / 2):
+        panels, values, bad = refine(start, sample, unresolved, most)
+        if not np.isfinite(values).all() or (bad.any() and len(panels) > most / 2):
             raise AccuracyError(
                 "the spectral functions have more detail than can be resolved, near |k| ="
                 f" {np.median(panels.middle[bad]) if bad.any() else 0:.3g}. The data is too rough,"

@@ -20,6 +20,7 @@ KEPT = 8  # initial conditions whose Jost solutions are kept, for a change of bo
 # witness is changed twice as much, so the error estimate covers it.
 NUDGES = (-1e-11, 1e-11, -1e-6, 1e-6)
 ON_AXIS = 3e-12
+HALVINGS = 4  # of the panel at the wall, that smooth data may need
 
 _recent: OrderedDict[Any, SpaceJost] = OrderedDict()
 
@@ -90,8 +91,13 @@ class InitialSpectrum(Spectrum):
 
     @cached_property
     def _band(self) -> float:
-        """A wavenumber past which only the 1/k tail is left."""
-        return 6 / np.diff(self._jost.breaks).min()
+        """A wavenumber past which only the 1/k tail is left.
+
+        Panels that halve towards the wall, as for √x, stand for a slower tail and not for a feature.
+        """
+        breaks = self._jost.breaks
+        halving = int(np.cumprod(np.isclose(breaks[2:], 2 * breaks[1:-1], atol=0)).sum())
+        return 6 / np.diff(breaks[max(halving - HALVINGS, 0) :]).min()
 
     def _k_breaks(self, band: float) -> Array:
         """A feature of a or b is at least 1/length wide."""

@@ -34,16 +34,17 @@ def piecewise_mesh(q0: Function, breaks: Array, length: float) -> tuple[Array, i
     plain = (panels.start >= breaks[-1]) & (panels.length >= longest_before / 2)
     count = int(plain.argmax()) if plain.any() else len(panels)
     if not resolved or len(panels) + PARTS * count > 2 * MOST_PANELS:
-        raise AccuracyError(
-            f"q0 varies too fast between its breaks, near {panels.middle[panels.length.argmin()]:.4g}."
-        )
+        where = panels.middle[panels.length.argmin()]
+        raise AccuracyError(f"q0 is not smooth, or varies too fast, near {where:.4g}.")
     return np.append(panels.start, length), count
 
 
 class PiecewiseJost(SpaceJost):
     """On the panels between `edges`, of which the first `count` carry the waves of breaks."""
 
-    def __init__(self, q0: Function, lam: int, edges: Array, count: int, order: int = ORDER) -> None:
+    def __init__(
+        self, q0: Function, lam: int, edges: Array, count: int, order: int = ORDER
+    ) -> None:
         self.edges, self.count = edges, count
         self._panels = Panels.along(edges[: count + 1], order)
         self._values = self._panels.sample(q0)
@@ -72,9 +73,14 @@ class PiecewiseJost(SpaceJost):
 
     def _from_series(self, panel: int, k: Array) -> Array:
         """W(near) · diag · W(far)⁻¹, where the columns of W are (1, −λρ*) and (ρ, 1)."""
-        series, powers = self._series[:, panel], (0.5 / (1j * k)) ** np.arange(1, TERMS + 1)[:, None]
+        series, powers = (
+            self._series[:, panel],
+            (0.5 / (1j * k)) ** np.arange(1, TERMS + 1)[:, None],
+        )
         near, far, integral = series @ powers
-        near_star, far_star, integral_star = (series.conj() * (-1) ** np.arange(1, TERMS + 1)) @ powers
+        near_star, far_star, integral_star = (
+            series.conj() * (-1) ** np.arange(1, TERMS + 1)
+        ) @ powers
         below_near, below_far = -self.lam * near_star, -self.lam * far_star
         fast = np.exp(2j * k * self._panels.length[panel] + integral_star)
         slow = np.exp(integral)

@@ -1,8 +1,8 @@
 """The spectrum at a wall for data with jumps or kinks, whose r oscillates for ever.
 
-a, b, r and the poles are as exact as for smooth data. log τ, which enters only integrals, is sampled
-up to a large |k| and replaced by its mean C/k² + … beyond. A fit or a grid cannot hold all of r, so
-`faded` gives the spectrum with r faded out past a *band* |k| < K; δ keeps the whole of log τ.
+a, b, r and the poles are as exact as for smooth data. log τ, which enters only integrals, is
+sampled up to a large |k| and replaced by its mean C/k² + … beyond. A fit or a grid cannot hold all
+of r, so `faded` gives the spectrum with r faded out past a *band* |k| < K; δ keeps all of log τ.
 """
 
 import copy
@@ -32,6 +32,7 @@ WAVE_PANEL = 3.0  # the length of the first panels in k, times the last break
 WINDOWS, KAISER = {False: (0.3, 1.0), True: (0.24, 0.85)}, 18.0
 NOISE = 1e-11  # in log τ, far out
 TRACE = 1e-3  # of the mass: the mean may miss this, where the waves of close breaks beat slowly
+MOST_PANELS = 4000  # along the axis
 SINGULAR = 1e-4  # widths; only a break like that of √x makes panels shorter
 CLEARANCE = 1.3  # the narrowest band, against the wavenumber where only the tail is left
 WITNESS_BAND = 1.15  # against the first solution's
@@ -53,6 +54,7 @@ class RoughSpectrum(WallSpectrum):
 
     _jost: PiecewiseJost
     _trace_tolerance = TRACE
+    _most_panels = MOST_PANELS
 
     def __init__(self, problem: Problem, wall: Wall) -> None:
         self._means: dict[bool, Array] = {}
@@ -89,7 +91,9 @@ class RoughSpectrum(WallSpectrum):
 
     def _k_breaks(self, band: float) -> Array:
         end = self.sampled * (1 + 6 * SAMPLED_SOFTNESS)
-        waves = np.linspace(band, end, 3 + int((end - band) * self._initial.breaks[-1] / WAVE_PANEL))
+        waves = np.linspace(
+            band, end, 3 + int((end - band) * self._initial.breaks[-1] / WAVE_PANEL)
+        )
         return np.append(super()._k_breaks(band), waves[1:])
 
     def _mean(self, jost: SpaceJost, s: Array) -> Array:

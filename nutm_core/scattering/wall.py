@@ -16,7 +16,7 @@ import numpy as np
 from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError
 from nutm_core.problem import Problem, Wall
-from nutm_core.scattering.axis import Axis, LogTau, key, log_tau, winding
+from nutm_core.scattering.axis import MOST_PANELS, Axis, LogTau, key, log_tau, winding
 from nutm_core.scattering.data import Continued, FastPole, PoleFree, ScatteringData
 from nutm_core.scattering.initial import InitialSpectrum
 from nutm_core.scattering.jost import SpaceJost
@@ -39,6 +39,7 @@ MANY_PANELS, TABULATED_BARRIER = 24, -14.0
 
 class WallSpectrum(InitialSpectrum):
     _trace_tolerance = 1e-6  # of the mass
+    _most_panels = MOST_PANELS  # along the axis
 
     def __init__(self, problem: Problem, wall: Wall) -> None:
         super().__init__(problem)
@@ -49,7 +50,8 @@ class WallSpectrum(InitialSpectrum):
             steps = np.log(breaks[1] / max(abs(self._rho), 1e-13)) / np.log(4)
             breaks = np.union1d(breaks, breaks[1] / 4 ** np.arange(1, steps + 1))
         while True:
-            self._axis = Axis.sample(partial(self._on_axis, self._jost), breaks)
+            functions = partial(self._on_axis, self._jost)
+            self._axis = Axis.sample(functions, breaks, most=self._most_panels)
             k, values = self._axis.points(*LINE), self._axis.along("Delta", *LINE)
             if not self._move_off_axis("Δ", k, values):
                 break

@@ -103,6 +103,6 @@ def test_data_past_the_limits_is_refused_with_the_cause():
     with pytest.raises(nutm.InputError, match="limit is 64"):
         spectrum("30*sech(x/3)")
     with pytest.raises(nutm.AccuracyError, match="not smooth"):
-        spectrum("sqrt(x)*exp(-x**2)")
+        spectrum("sin(1e5*x)*exp(-x**2)")
     with pytest.raises(nutm.AccuracyError, match="too strong"):
         spectrum("20*sech(x)", -1)

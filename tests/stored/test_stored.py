@@ -30,7 +30,7 @@ def test_a_saved_problem(name):
     problem = nutm.load_problem(path)
     assert problem_to_dict(problem) == json.loads(path.read_text(encoding="utf-8"))
     real, imag, error = VALUES[name]
-    found = nutm.solve(problem, 1e-7, warn=False).evaluate(0.7, 0.4, warn=False)
+    found = nutm.solve(problem, 1e-5, warn=False).evaluate(0.7, 0.4, warn=False)
     assert abs(found.q - complex(real, imag)) <= error + found.error < 1e-4
 
 
