@@ -1,4 +1,4 @@
-"""Random problems over the sliders' ranges, judged by the time stepper.
+"""Random problems over the sliders' ranges and beyond them, judged by the time stepper.
 
 Run `python -m nutm_core.checks.campaign --help`. It prints a line for each case and then Markdown
 tables, and exits with 1 on a silent wrong value, a crash, or warnings in 2% of the cases.
@@ -10,7 +10,7 @@ import sys
 import time
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
@@ -19,6 +19,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from nutm_core.arrays import Array
+from nutm_core.checks.driven_cases import driven_case
+from nutm_core.checks.everyday_cases import EVERYDAY
 from nutm_core.checks.stepper import Stepped, time_step
 from nutm_core.checks.tables import markdown
 from nutm_core.errors import AccuracyError, InputError
@@ -27,7 +29,9 @@ from nutm_core.problem import Dirichlet, Neumann, Problem, Robin
 from nutm_core.problem.families import RHO, Range, families
 from nutm_core.solution import solve
 
-CASES, SEED = 200, 0
+# Of every ten cases, one is everyday data that no slider offers, and one a driven wall.
+CASES, SEED = 250, 0
+EVERYDAY_TURN, DRIVEN_TURN = 8, 9
 PROMISE = 1e-8  # the error that a value without a warning may have
 MOST_WARNED = 0.02
 AT_AN_END = 0.1  # the chance that a slider is pushed all the way
@@ -55,6 +59,7 @@ class Verdict:
     doubt: Array
     message: str = ""
     failure: str = ""
+    seconds: float = 0.0  # of the solver's processor time
 
     @property
     def warned(self) -> bool:
@@ -78,25 +83,31 @@ def case(number: int, seed: int = SEED) -> Case:
     def spread(low: float, high: float) -> float:
         return float(f"{low * (high / low) ** rng.random():.2g}")
 
-    lam = (1, -1)[number % 2]
-    offered = families(lam)
-    # Sums of solitons share one turn, so that they do not crowd out the humps.
-    weights = np.array([1 / 3 if name.startswith("solitons") else 1 for name in offered])
-    family = offered[rng.choice(list(offered), p=weights / weights.sum())]
-    parameters = {name: slide(span) for name, span in family.ranges.items()}
-    extreme = float(rng.choice([-1, 1])) * spread(1e-6, 1e6)
-    wall = (Dirichlet(), Neumann(), Robin(slide(RHO)), Robin(extreme))[number // 2 % 4]
-    problem = Problem(family.formula, lam, wall, parameters)
+    # The sign and the wall go through all their pairs in each kind of case.
+    turn = number % 10
+    count = number // 10 if turn >= EVERYDAY_TURN else number // 10 * EVERYDAY_TURN + turn
+    lam = (1, -1)[count % 2]
+    if turn == DRIVEN_TURN:
+        problem, text, late = driven_case(rng, lam)
+    else:
+        offered = EVERYDAY[lam] if turn == EVERYDAY_TURN else families(lam)
+        # Sums of solitons share one turn, so that they do not crowd out the humps.
+        weights = np.array([1 / 3 if name.startswith("solitons") else 1 for name in offered])
+        family = offered[rng.choice(list(offered), p=weights / weights.sum())]
+        parameters = {name: slide(span) for name, span in family.ranges.items()}
+        extreme = float(rng.choice([-1, 1])) * spread(1e-6, 1e6)
+        wall = (Dirichlet(), Neumann(), Robin(slide(RHO)), Robin(extreme))[count // 2 % 4]
+        problem = Problem(family.formula, lam, wall, parameters)
+        text = f"Problem({family.formula!r}, {lam}, {wall!r}, {parameters})"
+        # The stepper's cost grows with the height, and the phase turns like its square.
+        late = round(spread(0.5, 2) / np.clip(problem.initial.peak / 2.4, 1, 2.5), 2)
 
-    # The stepper's cost grows with the height, and the phase turns like its square.
-    late = round(spread(0.5, 2) / np.clip(problem.initial.peak / 2.4, 1, 2.5), 2)
     t = np.array([0, spread(1e-6, 1e-2), spread(0.03, 0.2), late])[:, None]
-    x = np.sort(rng.uniform(0, 12, (4, 7)).round(2))
+    x = np.sort(rng.uniform(0, 22 if turn == EVERYDAY_TURN else 12, (4, 7)).round(2))
     x[:, 0] = 0
     x[1:3, 1] = (np.sqrt(t[1:3, 0]) * rng.uniform(0.5, 4, 2)).round(5)  # in the corner's layer
     if problem.corner_mismatch:
         x[0, 0] = 0.01  # q has no one value at such a corner
-    text = f"Problem({family.formula!r}, {lam}, {wall!r}, {parameters})"
     return Case(problem, text, *np.broadcast_arrays(x, t))
 
 
@@ -147,11 +158,12 @@ def _sharpness(doubt: Array) -> str:
     return markdown(["Stepper's uncertainty", *(f"≤ {level:g}" for level in SHARPNESS)], rows)
 
 
-def _summary(verdicts: Sequence[Verdict]) -> tuple[str, bool]:
+def _summary(numbers: Sequence[int], verdicts: Sequence[Verdict]) -> tuple[str, bool]:
     wrong = sum(bool(v.wrong.any()) for v in verdicts)
     crashed = sum(v.failure == "crash" for v in verdicts)
     warned = sum(v.warned for v in verdicts)
     sharp = np.concatenate([v.gap[(v.doubt <= 1e-9) & (not v.message)] for v in verdicts])
+    seconds = np.array([v.seconds for v in verdicts])
     rows: list[list[object]] = [
         ["Problems", len(verdicts)],
         ["Points", sum(v.gap.size for v in verdicts)],
@@ -160,6 +172,8 @@ def _summary(verdicts: Sequence[Verdict]) -> tuple[str, bool]:
         ["Problems with a warning or a refusal", f"{warned} ({warned / len(verdicts):.1%})"],
         ["Points without a warning where the stepper is good to 1e-9", sharp.size],
         ["Largest difference there", f"{sharp.max(initial=0):.1e}"],
+        ["The solver's median time", f"{np.median(seconds):.2f} s"],
+        ["Its slowest case", f"number {numbers[seconds.argmax()]}: {seconds.max():.1f} s"],
     ]
     passed = not wrong and not crashed and warned < MOST_WARNED * len(verdicts)
     return markdown(["Campaign", "Result"], rows), passed
@@ -184,7 +198,7 @@ def _run(
         line = f"stepper ± {np.median(stepped.error[-1]):.0e} at t = {one.t.max():g}"
         if not stepper_only:
             start = time.process_time()
-            verdict = judge(one, stepped)
+            verdict = replace(judge(one, stepped), seconds=time.process_time() - start)
             line = _line(one, verdict)
         return stepped.error, verdict, f"{number:3} {time.process_time() - start:5.1f} s  {line}"
 
@@ -208,7 +222,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
             doubts.append(doubt)
             verdicts += [verdict] if verdict else []
             print(line, flush=True)
-    summary, passed = _summary(verdicts) if verdicts else ("", True)
+    summary, passed = _summary(options.cases, verdicts) if verdicts else ("", True)
+    if verdicts:
+        slowest = options.cases[int(np.argmax([verdict.seconds for verdict in verdicts]))]
+        print(f"\nThe slowest: {case(slowest, options.seed).text}")
     print(f"\n{summary}\n\n{_sharpness(np.array(doubts))}")
     return 0 if passed else 1
 

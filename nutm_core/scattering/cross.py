@@ -48,7 +48,9 @@ def cross_data(
         inner = blaschke(axis.points(*directions) + 0j, poles[marked])
         factor, divisor = inner, None
         if role == "left":
-            factor, divisor = (outer.delta**2 / inner, outer.log_tau) if outer else (1 / inner, None)
+            factor, divisor = (
+                (outer.delta**2 / inner, outer.log_tau) if outer else (1 / inner, None)
+            )
         fitted = fit(axis.for_fit(role, factor, *directions), tol, guesses.get(role))
         return Continued(role, fitted, np.flatnonzero(marked), poles[marked], divisor)
 

@@ -227,6 +227,8 @@ def _first_support(k: Array, values: Array, weight: Array, tol: float) -> Array:
             empty = np.zeros(len(k[window]), dtype=bool)
             local = _aaa(k[window], values[window], weight[window], tol, empty)[0]
             support[start:stop] = local[start - first : stop - first]
+        if support.sum() > MOST_POLES:
+            break
     return support
 
 
@@ -244,10 +246,16 @@ def fit(samples: Samples, tol: float, guess: Rational | None = None) -> Rational
         none = Chain(k[:0] + 0j, k[:0] + 0j)
         return Rational((none, none), none.poles)
 
+    def with_misfit(result: Rational) -> Rational:
+        gap = np.abs(result(k) - samples.values) - 5 * tol / weight
+        return replace(result, misfit=float(np.sum(gap.clip(0) * samples.weight * samples.spacing)))
+
     if guess is not None and len(guess.poles):
         attempt, error = _least_squares(samples, weight, guess.poles)
         if error.max() < 5 * tol:
             return attempt
+        if len(guess.poles) > MOST_POLES / 2:  # other poles would take seconds, or be refused
+            return with_misfit(attempt)
 
     best = np.inf
     used, bounded = samples.lean.copy(), samples.values * growth
@@ -255,8 +263,9 @@ def fit(samples: Samples, tol: float, guess: Rational | None = None) -> Rational
     support[used] = _first_support(k[used], bounded[used], care[used], tol)
     if support.sum() > MOST_POLES:
         raise AccuracyError(
-            f"the reflection coefficient needs a rational fit with over {MOST_POLES} poles: the"
-            " data is too far from the wall for its bandwidth. Move it closer, or raise tol."
+            f"the reflection coefficient oscillates too often for a rational fit of {MOST_POLES}"
+            " poles, which the lenses of steepest descent need. The data has too many waves: it"
+            " is strongly chirped, or long or far from the wall for its bandwidth. Raise tol."
         )
     for goal in (tol, tol / 3, tol / 10):
         for _ in range(4):  # until the samples that were left out agree too
@@ -286,7 +295,4 @@ def fit(samples: Samples, tol: float, guess: Rational | None = None) -> Rational
         attempt, error = _least_squares(samples, weight, result.poles[felt])
         if error.max() < max(3 * tol, 2 * best):
             result = attempt
-    if best < 5 * tol:
-        return result
-    gap = np.abs(result(k) - samples.values) - 5 * tol / weight
-    return replace(result, misfit=float(np.sum(gap.clip(0) * samples.weight * samples.spacing)))
+    return result if best < 5 * tol else with_misfit(result)
