@@ -173,7 +173,7 @@ def _summary(numbers: Sequence[int], verdicts: Sequence[Verdict]) -> tuple[str, 
         ["Points without a warning where the stepper is good to 1e-9", sharp.size],
         ["Largest difference there", f"{sharp.max(initial=0):.1e}"],
         ["The solver's median time", f"{np.median(seconds):.2f} s"],
-        ["Its slowest case", f"number {numbers[seconds.argmax()]}: {seconds.max():.1f} s"],
+        ["Its slowest case", f"number {numbers[int(seconds.argmax())]}: {seconds.max():.1f} s"],
     ]
     passed = not wrong and not crashed and warned < MOST_WARNED * len(verdicts)
     return markdown(["Campaign", "Result"], rows), passed

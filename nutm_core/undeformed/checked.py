@@ -53,7 +53,7 @@ def _attempt(spectrum: Spectrum, x: Array, t: Array, small: float) -> Checked:
     peak = np.abs(q).argmax()
     if len(first.data.poles) and t[peak] not in times:  # a soliton may pass between those times
         gap = max(gap, abs(witness(x[[peak]], t[[peak]])[0, 0, 0] - q[peak]))
-    fastest = max(-witness.layout.low, witness.layout.high)
+    fastest = np.abs([witness.layout.low, witness.layout.high, *first.data.poles]).max()
     phases = EPSILON * np.abs(q).max() * (2 * fastest * x.max() + 4 * fastest**2 * t)
     error = SAFETY * gap + known.real + phases + small
     limit = "rounding" if (phases + known.real).max() > error.max() / 30 else "contour"
