@@ -49,11 +49,11 @@ def seen_before(tab, moves=12):
     app = tab.app
     app.settle()
     app.page.evaluate(chromium["RECORD_JS"], "abs")
-    places = chromium["places"](app, "rho", (0.3, 0.8))
-    for place in places:
-        app.page.mouse.click(*place)
+    for share in (0.3, 0.8):
+        chromium["slide"](app, "rho", share)
         seconds_until(app, "rows >= 128 && done == 1")
         app.settle()
+    places = chromium["places"](app, "rho", (0.3, 0.8))
     before = tab.clock()
     for place in places * (moves // 2):
         app.page.mouse.click(*place)

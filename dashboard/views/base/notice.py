@@ -22,7 +22,7 @@ def sentence(works: Sequence[Work]) -> str:
     """What to say about long work, all of it running or all of it paused."""
     main = max(works, key=lambda work: work.account.spent)
     done = "" if main.progress is None else f" at {main.progress:.0%}"
-    spent = f"{main.account.spent:.0f} s of processor time"
+    spent = f"{main.account.spent:.0f} s of work"
     if not main.paused:
         return f"Computing{done}: {spent}. It pauses at {main.account.allowed:.0f} s."
     if main.stopped:
