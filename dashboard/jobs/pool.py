@@ -224,7 +224,7 @@ class Pool:
                 if lane := self._free_lane(quick):
                     self._start(lane, job)
                 else:
-                    self._make_room(job, ahead=queue[:index], wanted=queue)
+                    self._make_room(job, quick, ahead=queue[:index], wanted=queue)
             if job.lane is not None:
                 running[job] = claims[job]
         for lane in self.lanes:
@@ -238,7 +238,7 @@ class Pool:
         free = [lane for lane in self.lanes if lane.free and (quick or not lane.quick)]
         return min(free, key=lambda lane: not lane.ready, default=None)
 
-    def _make_room(self, job: Job, ahead: list[Job], wanted: list[Job]) -> None:
+    def _make_room(self, job: Job, quick: bool, ahead: list[Job], wanted: list[Job]) -> None:
         """Every process holds a job: send one back to the queue, to begin again later.
 
         Work that its visitor has paused goes first. Otherwise it is the long job that has least to
@@ -247,7 +247,7 @@ class Pool:
         """
         if any(lane.leaving for lane in self.lanes):
             return
-        held = [lane.job for lane in self.lanes if lane.job and not lane.quick]
+        held = [lane.job for lane in self.lanes if lane.job and (quick or not lane.quick)]
         held.sort(key=lambda other: other.seconds)
         choices = [other for other in held if other not in wanted]
         if not job.displaced:
