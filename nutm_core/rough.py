@@ -2,8 +2,8 @@
 
 Only |k| up to about (x + L)/4t reaches a point, for breaks up to L. So:
 
-1. Late times need a narrow band, and are solved like smooth data, on the lenses or on the line.
-2. Earlier ones need more than a fit can hold. The undeformed line takes what reaches them.
+1. At moderate times the undeformed line takes just what reaches the points, from the true r.
+2. Later its grid grows too large, but the band is narrow enough for a rational fit and lenses.
 3. Near t = 0 no grid is large enough. The band is the widest that the budget buys, and the error
    estimate has the waves that are lost.
 """
@@ -30,11 +30,13 @@ from nutm_core.undeformed.line import Window
 FINEST = 1e-7  # of the jumps: no better is tried, for the mean of log τ is not known better
 RUNG = 1.5  # the ratio of neighbouring bands
 FITTED = 50.0  # the widest band of a fit, times the last break: a few hundred poles
+NARROWER = 5  # rungs, by which the band of a fit may cut into the body of r
 WIDEST = 300.0  # of any band, times the data's width
 SHARE = 1 / 4  # of the tolerance, for the waves that are lost
 # The seconds, as the line estimates them, that one group of points may take: at a tolerance of
 # LOOSE times the jumps or more, and at a tighter one.
 LOOSE, QUICK, PATIENT = 2e-4, 0.7, 2.0
+LAST_RESORT = 5.0  # budgets that the narrowest line may take, where no fit is wide enough
 ROUGH_DATA = (
     "q₀ has a jump or a kink, which sends out waves of every wavelength. Those that arrive at small"
     " t cannot all be followed, and no value is better than about {floor:.0e}. Raise tol, or"
@@ -47,9 +49,14 @@ class Plan:
     """Some `points`, and the version of the spectrum that serves them."""
 
     points: Array
-    way: Literal["as smooth", "line"]
+    way: Literal["lenses", "line"]
     spectrum: RoughSpectrum
-    is_faded: bool = True
+
+
+class _Lenses(Evaluator):
+    """An evaluator that is offered no line."""
+
+    _line = None
 
 
 class RoughEvaluator(Evaluator):
@@ -60,9 +67,11 @@ class RoughEvaluator(Evaluator):
         initial, narrowest = problem.initial, spectrum.narrowest
         count = np.log(max(WIDEST / initial.width / narrowest, RUNG**2)) / np.log(RUNG)
         self._bands = (narrowest * RUNG ** np.arange(int(count) + 1)).tolist()
+        # A late point needs only its saddle's neighbourhood, whatever r holds farther out.
+        below = [narrowest / RUNG**n for n in range(NARROWER, 0, -1)]
         widest_fit = min(FITTED / initial.breaks[-1], spectrum.sampled / 3)
-        self._fitted = [band for band in self._bands if band <= max(widest_fit, narrowest)]
-        self._waves = cache(lambda band: Waves(problem, band))
+        self._fitted = [band for band in below + self._bands if band <= max(widest_fit, below[0])]
+        self._waves = cache(lambda band: Waves(problem, band, band < narrowest))
         self._peak, strength = initial.peak, self._waves(narrowest).strength
         self._floor = FINEST * strength
         self._goal = max(tol, self._floor)
@@ -73,16 +82,17 @@ class RoughEvaluator(Evaluator):
         enough = (b for b in self._fitted if self._waves(b).lost(x, t).max() <= SHARE * self._goal)
         return next(enough, None)
 
-    def _affordable(self, spectrum: RoughSpectrum, x: Array, t: Array) -> bool:
+    def _cost(self, spectrum: RoughSpectrum, x: Array, t: Array) -> float:
         line = line_of(spectrum, first_goal(self._goal))
-        return line is not None and line.cost(Window.around(x, t)) <= self._budget
+        return line.cost(Window.around(x, t)) if line else np.inf
 
     def _best_effort(self, points: Array, x: Array, t: Array) -> Plan:
         """The widest band within the budget, or the first that is wide enough."""
-        plan = Plan(points, "as smooth", self.spectrum.faded(self._fitted[-1]))
+        plan = Plan(points, "lenses", self.spectrum.faded(self._fitted[-1]))
         for band in self._bands:
             version = self.spectrum.faded(band, line_is_faded=True)
-            if not self._affordable(version, x[points], t[points]):
+            patience = 1 if plan.way == "line" else LAST_RESORT
+            if self._cost(version, x[points], t[points]) > patience * self._budget:
                 break
             plan, waves = Plan(points, "line", version), self._waves(band)
             if waves.lost(x[points], t[points]).max() + waves.turn * self._peak < self._goal / 2:
@@ -95,27 +105,29 @@ class RoughEvaluator(Evaluator):
         for octave in octaves(t[order]):
             points = order[octave]
             xs, ts = x[points], t[points]
-            if ts[0] and (band := self._fitted_band(xs, ts)):
+            cost = self._cost(self.spectrum, xs, ts) if ts[0] else np.inf
+            band = self._fitted_band(xs, ts) if ts[0] else None
+            if cost <= (QUICK if band else self._budget):
+                yield Plan(points, "line", self.spectrum)
+            elif band:
                 late.setdefault(band, []).append(points)
-            elif ts[0] and self._affordable(self.spectrum, xs, ts):
-                yield Plan(points, "line", self.spectrum, is_faded=False)
             elif 4 * self._bands[0] * ts[-1] > max(np.ptp(xs), self.spectrum._initial.width):
                 yield self._best_effort(points, x, t)
             else:  # no wave of the band has gone far: all earlier times can share one grid
                 yield self._best_effort(order[: octave.stop], x, t)
                 break
         for band, parts in late.items():
-            yield Plan(np.concatenate(parts), "as smooth", self.spectrum.faded(band))
+            yield Plan(np.concatenate(parts), "lenses", self.spectrum.faded(band))
 
     def prepare(self) -> None:
-        self._affordable(self.spectrum, np.zeros(1), np.ones(1))
+        self._cost(self.spectrum, np.zeros(1), np.ones(1))
 
     def groups(self, x: Array, t: Array) -> list[Array]:
         found = []
         with np.errstate(all="ignore"):
             for plan in self.plans(x, t):
-                points, smooth = plan.points, Evaluator(plan.spectrum, self._goal)
-                parts = [slice(None)] if plan.way == "line" else smooth.groups(x[points], t[points])
+                points, lenses = plan.points, _Lenses(plan.spectrum, self._goal)
+                parts = [slice(None)] if plan.way == "line" else lenses.groups(x[points], t[points])
                 found += [points[part] for part in parts]
         return found
 
@@ -128,14 +140,16 @@ class RoughEvaluator(Evaluator):
         error, reason = np.empty(len(x)), ROUGH_DATA.format(floor=self._floor)
         with one_blas_thread(), np.errstate(all="ignore"):
             for plan in self.plans(x, t):
-                points, smooth = plan.points, Evaluator(plan.spectrum, self._goal)
+                points, solver = plan.points, _Lenses(plan.spectrum, self._goal)
                 xs, ts = x[points], t[points]
                 found: Checked | Evaluation
-                found = smooth._on_line(xs, ts) if plan.way == "line" else smooth(xs, ts)
+                found = solver._on_line(xs, ts) if plan.way == "line" else solver(xs, ts)
                 q[points], qx[points], error[points] = found.q, found.qx, found.error
                 waves = self._waves(plan.spectrum.band)
-                if plan.is_faded:
+                if plan.way == "lenses" or plan.spectrum.line_is_faded:
                     error[points] += waves.lost(xs, ts)
+                if plan.way == "lenses":  # both contours drop the far tail of log τ alike
+                    error[points] += first_goal(self._goal) / 10 * np.abs(found.q)
                 if plan.spectrum.line_is_faded:
                     error[points] += waves.turn * np.maximum(np.abs(found.q), self._peak / 4)
         if not (error > self.tol).any():

@@ -10,6 +10,7 @@ from scipy.optimize import brentq
 from scipy.special import erf
 
 import nutm_core as nutm
+from nutm_core.rough import Plan
 from nutm_core.sketch import sketch
 
 CASES = json.loads((Path(__file__).parent / "data/rough.json").read_text())
@@ -90,6 +91,20 @@ def test_the_estimate_is_honest_near_the_start(t):
     assert found.error.max() < 30 * error.max() + 1e-5
     assert "jump or a kink" in found.cause
     assert t < 0.01 or found.error[:-1].max() < 1e-5
+
+
+def test_the_estimate_covers_a_band_that_is_too_narrow(monkeypatch):
+    """For a strong box, against all of r."""
+    problem, x = nutm.Problem("2(x<1)", 1, nutm.Robin(1)), np.linspace(0, 5, 60)
+    whole = nutm.solve(problem, tol=1e-5, warn=False).evaluate(x, [[0.02], [0.06]])
+    monkeypatch.setattr("nutm_core.rough.RoughEvaluator.plans", narrow_line)
+    found = nutm.solve(problem, tol=1e-5, warn=False).evaluate(x, [[0.02], [0.06]], warn=False)
+    error = abs(found.q - whole.q)
+    assert np.all(error <= found.error) and found.error.max() < 10 * error.max()
+
+
+def narrow_line(evaluator, x, t):
+    yield Plan(np.arange(len(x)), "line", evaluator.spectrum.faded(24.0, line_is_faded=True))
 
 
 def test_the_default_tolerance_gives_one_warning():

@@ -93,7 +93,7 @@ class InitialSpectrum(Spectrum):
     def _band(self) -> float:
         """A wavenumber past which only the 1/k tail is left.
 
-        Panels that halve towards the wall, as for √x, stand for a slower tail and not for a feature.
+        Panels that halve towards the wall, as for √x, stand for a slower tail, not for a feature.
         """
         breaks = self._jost.breaks
         halving = int(np.cumprod(np.isclose(breaks[2:], 2 * breaks[1:-1], atol=0)).sum())

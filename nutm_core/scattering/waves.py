@@ -14,14 +14,15 @@ from nutm_core.scattering.piecewise import INSIDE
 from nutm_core.scattering.rough import SOFTNESS
 
 SAFETY = 1.5
+ECHOES = 5  # lengths of the data
 # From four values at equal steps, the cubic's value at the first of them and one step before it.
 EXTRAPOLATION = np.array([[1, 0, 0, 0], [4, -6, 4, -1]])
 
 
 class Waves:
-    """Those of a problem at a wall, past the wavenumber `band`."""
+    """Those of a problem at a wall, past the wavenumber `band`, in the tail or the `body` of r."""
 
-    def __init__(self, problem: Problem, band: float) -> None:
+    def __init__(self, problem: Problem, band: float, body: bool) -> None:
         initial, self.band = problem.initial, band
         assert problem.wall is not None
         step, breaks = 1 / (2 * band), initial.breaks[:, None]
@@ -36,9 +37,15 @@ class Waves:
         slope = abs(values @ [-11, 18, -9, 2]) / (6 * near)
         rho = abs(problem.wall.rho)
         corner = 2 * abs(values[0]) * min(1, rho * step)
-        corner += 2 * slope * step * (np.isfinite(rho))
+        if np.isfinite(rho):
+            corner += 2 * slope * step
         self.places = np.r_[initial.breaks, -initial.breaks, 0]
         self.jumps, self.kinks = np.r_[jumps, jumps, corner], np.r_[kinks, kinks, 0]
+        if body:  # any wave may be lost, also an echo from farther left
+            reach = ECHOES * min(initial.length, initial.breaks[-1] + ECHOES * initial.width)
+            self.places = np.r_[self.places, -reach]
+            self.jumps = np.r_[self.jumps, 4 * initial.peak]
+            self.kinks = np.r_[self.kinks, 0]
 
     @property
     def strength(self) -> float:
