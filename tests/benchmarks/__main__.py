@@ -8,15 +8,16 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from nutm_core.checks.tables import markdown
-from tests.benchmarks import accuracy, scaling, solver, steppers
-from tests.benchmarks.measure import time_unit
+from tests.benchmarks import accuracy, everyday, scaling, solver, steppers
 
-PARTS = ("solver", "steppers", "scaling", "accuracy")
+PARTS = ("solver", "everyday", "steppers", "scaling", "accuracy")
 
 
-def report(part, seconds, options):
+def report(part, options):
     if part == "solver":
-        return markdown(solver.HEADER, solver.rows(seconds, options.repeats))
+        return markdown(solver.HEADER, solver.rows(options.repeats))
+    if part == "everyday":
+        return markdown(everyday.HEADER, everyday.rows(options.repeats))
     if part == "accuracy":
         return "\n\n".join(
             markdown(*table()) for table in (accuracy.references, accuracy.closed_forms)
@@ -37,11 +38,10 @@ def main():
     if options.repeats < 1:
         parser.error("--repeats must be at least 1")
     with threadpool_limits(1):
-        seconds = time_unit()
         versions = f"Python {platform.python_version()}, NumPy {np.__version__}"
-        print(f"U = {seconds * 1e3:.2f} ms ({platform.machine()}, {versions}).")
+        print(f"{platform.machine()}, {versions}.")
         for part in [options.only] if options.only else PARTS:
-            text = report(part, seconds, options)
+            text = report(part, options)
             print(f"\n{text}", flush=True)
             inaccurate |= "INACCURATE" in text
     return int(inaccurate)

@@ -1,8 +1,8 @@
-"""The unit of time, the problems, and timing with cold caches."""
+"""The problems, and timing with cold caches."""
 
+import resource
+import sys
 import time
-
-import numpy as np
 
 import nutm_core as nutm
 
@@ -15,8 +15,11 @@ PROBLEMS = {
 
 
 def cold(name):
+    return uncached(*PROBLEMS[name])
+
+
+def uncached(text, lam, wall):
     """The problem with q₀ as a new callable, for which the solver has nothing cached."""
-    text, lam, wall = PROBLEMS[name]
     formula = nutm.Formula(text)
     return nutm.Problem(lambda x: formula(x), lam, wall)
 
@@ -32,7 +35,7 @@ def best(work, repeats, prepare=tuple):
     return min(times), result
 
 
-def time_unit(repeats=200):
-    """U in seconds: one solve of a dense complex 300 × 300 system."""
-    matrix = np.random.default_rng(0).normal(size=(300, 600)).view(complex)
-    return best(lambda: np.linalg.solve(matrix, matrix[0]), repeats)[0]
+def peak_memory():
+    """Of this process so far, in bytes."""
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak if sys.platform == "darwin" else peak * 1024

@@ -1,8 +1,6 @@
 """Time and peak memory against the number of points, each in a process of its own."""
 
 import multiprocessing
-import resource
-import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -10,9 +8,9 @@ from threadpoolctl import threadpool_limits
 
 import nutm_core as nutm
 from nutm_core.checks import time_step
-from tests.benchmarks.measure import best, cold
+from tests.benchmarks.measure import best, cold, peak_memory
 
-HEADER = ["Points", "Time", "Time per point", "Peak memory of the process", "Error", "Under 1 GB"]
+HEADER = ["Points", "Time", "Time per point", "Peak memory of the process", "Error"]
 SIDES = (125, 250, 500, 1000)
 
 
@@ -20,9 +18,9 @@ def surface(side):
     x, t = np.linspace(0, 10, side), np.linspace(0.1, 3.5, side)[:, None]
     with threadpool_limits(1):
         seconds, q = best(lambda: nutm.solve(cold("Dirichlet"))(x, t), 1)
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        peak = peak_memory()
         error = abs(q[:: side // 5] - time_step(cold("Dirichlet"), x, t[:: side // 5]).q).max()
-    return seconds, peak * (1 if sys.platform == "darwin" else 1024), error
+    return seconds, peak, error
 
 
 def rows():
@@ -34,6 +32,5 @@ def rows():
             f"{seconds:.2f} s",
             f"{seconds / side**2 * 1e6:.1f} µs",
             f"{memory / 1e6:.0f} MB",
-            f"{error:.0e}",
-            ("yes" if memory < 1e9 else "no") if error <= 1e-9 else "INACCURATE",
+            f"{error:.0e}" if error <= 1e-9 else "INACCURATE",
         ]
