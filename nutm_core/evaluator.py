@@ -20,6 +20,7 @@ from nutm_core.undeformed.checked import line_of, solve_line
 from nutm_core.undeformed.line import Line
 
 MANY = 500  # points, past which tiles are worth a thread each
+DOUBLE = 1e-3  # the relative distance of two poles that count as one double pole
 CAUSES = {
     "fit": "no rational function fits the reflection coefficient well enough, because the data is"
     " rough, or far from the wall for its bandwidth. Smooth it, move it closer, or raise tol",
@@ -27,8 +28,10 @@ CAUSES = {
     " or a larger tol; |q| is better than its phase",
     "barrier": "the defocusing data is so strong (τ falls to {tau:.0e}) that it magnifies rounding"
     " errors. Reduce its amplitude or its width, or raise tol",
-    "birth": "Δ, a or d has a real zero (a soliton is being born), and the data had to be changed a"
-    " little to move it. Change the amplitude slightly, or raise tol",
+    "birth": "Δ, a or d has a real zero (a soliton is being born) or a double one, and the data had"
+    " to be changed a little to move it. Change the amplitude slightly, or raise tol",
+    "close": "two poles nearly coincide (a double eigenvalue), and their large constants cancel."
+    " Change the amplitude slightly, or raise tol",
     "contour": "two independent contours disagree, even after refinement. Raise tol, or simplify"
     " the data",
     "data": "the data itself is only good to {doubt:.1e}. Give better data, or raise tol",
@@ -140,6 +143,8 @@ class Evaluator:
             return CAUSES["data"].format(doubt=self.doubt)
         if self.spectrum._notes:
             return CAUSES["birth"]
+        if found.limit != "fit" and _has_double_pole(self.spectrum):
+            return CAUSES["close"]
         if amplification > 1e3 and found.limit != "fit":
             return CAUSES["barrier"].format(tau=amplification**-2)
         return CAUSES[found.limit]
@@ -181,6 +186,13 @@ def describe_miss(x: Array, t: Array, error: Array, tol: float, reason: str) -> 
         f"{(error > tol).sum()} of {len(x)} values miss the tolerance {tol:g}, by up to"
         f" {error[worst]:.1e} at x = {x[worst]:g}, t = {t[worst]:g}: {reason}."
     )
+
+
+def _has_double_pole(spectrum: Spectrum) -> bool:
+    """Whether two close poles have constants that cancel. Those of a soliton and its image add."""
+    z, c = spectrum.poles, spectrum.constants
+    close = np.abs(z[:, None] - z) < DOUBLE * z.imag
+    return bool((close & (np.abs(c[:, None] + c) < DOUBLE * np.abs(c))).any())
 
 
 def _singular(x: Array, t: Array) -> AccuracyError:

@@ -42,3 +42,29 @@ def test_a_strong_chirp():
     solution = nutm.solve(nutm.Problem("sech(x)*exp(-2.5*i*x^2)", 1, nutm.Neumann()), 1e-7)
     found = solution.evaluate(0.5, 0.2)
     assert found.cause is None and abs(found.q - (0.8641611 - 0.0608963j)) < 2e-7
+
+
+DOUBLE = "4(cosh(x)-x sinh(x))/(cosh(2x)+1+2x^2)"
+
+
+def test_a_double_eigenvalue_is_solved_and_named():
+    """The closed form is the limit of two solitons whose poles merge at i/2."""
+    solution = nutm.solve(nutm.Problem(DOUBLE, 1, nutm.Neumann()), 1e-8)
+    x, t = np.array([0, 1.0, 3.0]), np.array([[0], [1.0]])
+    exact = 4 * np.exp(1j * t) * ((1 + 2j * t) * np.cosh(x) - x * np.sinh(x))
+    exact /= np.cosh(2 * x) + 1 + 2 * x**2 + 8 * t**2
+    found = solution.evaluate(x, t)
+    assert (np.abs(found.q - exact) < found.error).all() and found.error.max() < 1e-8
+    assert np.allclose(solution.spectrum.poles, 0.5j, atol=1e-4)
+    assert "double" in solution.evaluate(1, 1e4, warn=False).cause
+
+
+def test_a_real_zero_that_needs_the_larger_change_passes_the_trace_formula():
+    solution = nutm.solve(nutm.Problem(DOUBLE, 1), 1e-4, warn=False)
+    assert abs(solution(1, 0) - solution.problem.initial(np.ones(1))[0]) < 1e-4
+
+
+@pytest.mark.parametrize("q0", ["3*exp(-(x-5)^2/12)", "6*sech((x-5)/3.5)", "4*exp(-(x-9)^2/4)"])
+def test_an_opaque_barrier_is_refused_as_too_strong(q0):
+    with pytest.raises(nutm.AccuracyError, match="defocusing data is too strong"):
+        nutm.solve(nutm.Problem(q0, -1, nutm.Neumann()), warn=False)

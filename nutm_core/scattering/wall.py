@@ -16,10 +16,11 @@ import numpy as np
 from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError
 from nutm_core.problem import Problem, Wall
+from nutm_core.rhp.panels import Panels
 from nutm_core.scattering.axis import MOST_PANELS, Axis, LogTau, key, log_tau, winding
 from nutm_core.scattering.data import Continued, FastPole, PoleFree, ScatteringData
 from nutm_core.scattering.initial import InitialSpectrum
-from nutm_core.scattering.jost import SpaceJost
+from nutm_core.scattering.jost import ORDER, SpaceJost
 from nutm_core.scattering.rational import Rational, fit
 from nutm_core.scattering.spectrum import of_k
 from nutm_core.scattering.tabulated import Tabulated
@@ -30,6 +31,9 @@ LINE = (-1, 1)
 BARRIER = -3.0
 # Past this −log τ, rounding in r moves q by more than its own size.
 OPAQUE = 62.0
+# Past this one, a barrier and its image trap waves in resonances that may be too narrow to sample.
+RESONANT = 25.0
+SPLITTING = 1e-11  # a relative change of q₀, which parts a double zero by about its square root
 # Where −ρ exceeds the amplitude this many times, the bound state stands apart from all other poles.
 FAST = 20.0
 # With more panels in x than this, a and b come from a table, unless a barrier with a lower log τ
@@ -40,6 +44,7 @@ MANY_PANELS, TABULATED_BARRIER = 24, -14.0
 class WallSpectrum(InitialSpectrum):
     _trace_tolerance = 1e-6  # of the mass
     _most_panels = MOST_PANELS  # along the axis
+    _depth = 0.0  # of a defocusing barrier: about the largest −log τ
 
     def __init__(self, problem: Problem, wall: Wall) -> None:
         super().__init__(problem)
@@ -49,30 +54,72 @@ class WallSpectrum(InitialSpectrum):
         if self._rho:  # u and v turn within |ρ|/2 of the origin
             steps = np.log(breaks[1] / max(abs(self._rho), 1e-13)) / np.log(4)
             breaks = np.union1d(breaks, breaks[1] / 4 ** np.arange(1, steps + 1))
-        while True:
-            functions = partial(self._on_axis, self._jost)
-            self._axis = Axis.sample(functions, breaks, most=self._most_panels)
-            k, values = self._axis.points(*LINE), self._axis.along("Delta", *LINE)
-            if not self._move_off_axis("Δ", k, values):
-                break
-        self._log_tau = self._axis.log_tau(*LINE)
-        if (depth := -self._log_tau.values.min()) > OPAQUE:
-            raise AccuracyError(
-                f"the defocusing data is too strong: τ falls to e^−{depth:.0f}, and q is lost in"
-                " the rounding of r. Reduce the amplitude or the width."
-            )
-        wronskian = self._wronskian(self._jost)
-        box = -self._band / 2, self._band / 2, self._initial.peak + 0.1
-        hints = (0.5j * abs(self._rho),) if self._rho else ()
-        zeros = find_zeros(wronskian, self._normal, (k, values), winding(values), box, hints)
-        self._zeros, self._constants = constants(wronskian, zeros)
-        self._check_trace_formula()
+        self._refuse_opaque(breaks)
+        self._sample_axis(breaks)
+        try:
+            self._find_poles()
+        except AccuracyError:
+            if not self._split_double_zero(breaks):
+                raise
 
         # Where both components of χ vanish, as at iρ/2 for an exact Robin soliton, c is 0.
         u, v = self._uv(self._zeros)
         idle = np.minimum(np.abs(u), np.abs(v)) <= 1e-7 * np.abs(self._zeros)
         idle &= np.abs(self._constants) <= 1e-11 * self._initial.peak
         self.poles, self.constants = self._zeros[~idle], self._constants[~idle]
+
+    def _refuse_opaque(self, breaks: Array) -> None:
+        if self.lam < 0:
+            logs = self._on_axis(self._jost, Panels.along(breaks, ORDER).nodes.ravel())
+            self._depth = -min(logs[key("log_tau", side)].min() for side in LINE)
+        if self._depth > OPAQUE:
+            raise self._too_strong()
+
+    def _too_strong(self) -> AccuracyError:
+        return AccuracyError(
+            f"the defocusing data is too strong: τ falls to e^−{self._depth:.0f}, and q is lost in"
+            " the rounding of r. Reduce the amplitude or the width."
+        )
+
+    def _sample_axis(self, breaks: Array) -> None:
+        while True:
+            functions = partial(self._on_axis, self._jost)
+            try:
+                self._axis = Axis.sample(functions, breaks, most=self._most_panels)
+            except AccuracyError:
+                if self._depth > RESONANT:
+                    raise self._too_strong() from None
+                raise
+            k, values = self._axis.points(*LINE), self._axis.along("Delta", *LINE)
+            if not self._move_off_axis("Δ", k, values):
+                break
+        self._log_tau = self._axis.log_tau(*LINE)
+
+    def _find_poles(self) -> None:
+        wronskian = self._wronskian(self._jost)
+        k, values = self._axis.points(*LINE), self._axis.along("Delta", *LINE)
+        box = -self._band / 2, self._band / 2, self._initial.peak + 0.1
+        hints = (0.5j * abs(self._rho),) if self._rho else ()
+        zeros = find_zeros(wronskian, self._normal, (k, values), winding(values), box, hints)
+        self._zeros, self._constants = constants(wronskian, zeros)
+        self._check_trace_formula()
+
+    def _split_double_zero(self, breaks: Array) -> bool:
+        """Whether the poles are found once q₀ is scaled a little, which parts a double zero."""
+        if self.lam < 0 or self._nudge:
+            return False
+        self._nudge = SPLITTING
+        self._jost = self._scaled(self._nudge, ORDER)
+        try:
+            self._sample_axis(breaks)
+            self._find_poles()
+        except AccuracyError:
+            return False
+        self._notes[:] = [
+            "Δ has a double zero: two solitons have the same pole. q₀ is changed by"
+            f" {abs(self._nudge):g} of itself to part them, within the error estimate."
+        ]
+        return True
 
     def _wronskian(self, jost: SpaceJost) -> Wronskian:
         return Wronskian(jost, self.lam, jost, lambda k: -k.conj(), self._uv)
@@ -104,7 +151,7 @@ class WallSpectrum(InitialSpectrum):
         return self.lam * (2 * float(self._zeros.imag.sum()) + min(self._rho, 0)) + 0.0
 
     def _check_trace_formula(self) -> None:
-        gap = self.mass - self.radiation_mass - self.soliton_mass
+        gap = self.mass * (1 + self._nudge) ** 2 - self.radiation_mass - self.soliton_mass
         if abs(gap) > self._trace_tolerance * (1 + self.mass) + 1e-12 * abs(self._rho):
             raise AccuracyError(
                 f"the poles and the radiation miss the mass of q0 by {gap:.1e} (trace formula), so"
