@@ -29,6 +29,7 @@ class Meaning(NamedTuple):
     plain: bool
 
 
+SIGNS = str.maketrans({"²": "^2", "ℜ": " re ", "ℑ": " im "})  # which normalising would lose
 GREEK = str.maketrans(
     {"ψ": " psi ", "φ": " phi ", "θ": " theta ", "τ": " tau ", "ξ": " xi ", "ζ": " zeta "}
     | {"σ": " sigma ", "δ": " delta ", "ω": " omega ", "λ": " lambda ", "ρ": " rho "}
@@ -51,7 +52,7 @@ FILLER = f"part|parts|of|the|in|initial|norm|normali[sz]ed|axis|x|t|{FIELD}|{SYM
 # The first kind with a word in the heading is taken, so “phase error” is an error bar.
 WORDS = {
     Kind.ERROR_BAR: f"(?:{SYMBOL}|x|re|im)?(?:err|errs|errors?|std|sd|sigma)|errorbars?|stde?v"
-    "|stdd?ev|stderr|sem?|dev|deviation|unc|uncert.*|variance|ci|confidence|fehler|erreur"
+    "|stdd?ev|stderr|sem?|dev|deviation|unc|uncert.*|variance|precision|accuracy|ci|confidence|fehler|erreur"
     "|incert.*|unsicherheit|.*abweichung|ecart|погрешность|ошибка|误差|誤差",
     Kind.OTHER: "db[a-z]?|log|ln|freq.*|[kmgt]?hz|omega|wavelength|lambda|wavenumber|spectr.*|psd"
     f"|fft|chirp|energy|counts?|weights?|noise|snr|rms|residuals?|deriv.*|slope|d{SYMBOL}|dx|dt"
@@ -96,7 +97,7 @@ def _kind(text: str, words: list[str], bracketed: list[str]) -> Kind:
     if kind in (Kind.ERROR_BAR, Kind.OTHER):
         return kind
     rooted = _has("sqrt|root", telling) or "1/2" in text
-    if SQUARED.search(BRACKETS.sub("", text.lower().replace("²", "^2"))):
+    if SQUARED.search(BRACKETS.sub("", text.lower())):
         if kind in (Kind.AMPLITUDE, Kind.POWER):
             return Kind.POWER
         return Kind.POWER if kind in (Kind.FIELD, Kind.UNKNOWN) and "|" in text else Kind.OTHER
@@ -113,7 +114,7 @@ def _kind(text: str, words: list[str], bracketed: list[str]) -> Kind:
 
 
 def meaning(heading: str) -> Meaning:
-    text = unicodedata.normalize("NFKD", heading.replace("²", "^2").replace("+/-", "±"))
+    text = unicodedata.normalize("NFKD", heading.translate(SIGNS).replace("+/-", "±"))
     text = "".join(c for c in text if not unicodedata.combining(c))
     words, bracketed = _words(BRACKETS.sub(" ", text)), _words(" ".join(BRACKETS.findall(text)))
     kind = _kind(text, words, bracketed)

@@ -28,6 +28,11 @@ FIELDS = [{"q"}, {"re"}, {"im"}, {"re", "im"}] + [
 Roles = dict[str, Column]
 Choice = str | Mapping[str, str | int]
 WEAK_POSITIONS = ("z", "tau", "xi", "zeta", "s", "r", "y")  # x only if nothing else is
+MARKS = (("real", "imag"), ("re", "im"), ("r", "i"), ("i", "q"), ("cos", "sin"))
+# Headings that may well be a power or a density: I, P_out, n, E2.
+MAYBE_POWER = re.compile(r"(?:[ip](?:in|out|nt|peak|norm|opt|avg)?|n)(?![a-z])|(?:[a-z]|psi)2\b")
+# Words for two versions of one field, which are not its two parts.
+VERSION = re.compile("meas|sim|fit|model|theor|exact|numer|analy|exp|ref|raw|smooth|filt|run|trial")
 FULL_TURN = 2 * np.pi * 1.001  # with room for rounded digits
 
 
@@ -156,6 +161,17 @@ class _Guess:
         unknown = self.meanings[column].kind in (Kind.UNKNOWN, Kind.INDEX)
         return unknown and column.number < x.number and (column.is_grid or column.is_constant)
 
+    def _twins(self) -> tuple[list[Column], list[Column]]:
+        """Two columns named alike but for a mark at one end, as zr and zi, or sig_I and sig_Q."""
+        names = {self.meanings[c].name: c for c in self.of(Kind.FIELD, Kind.UNKNOWN)}
+        for real, imaginary in MARKS:
+            for name, column in names.items():
+                ends = (f"{real}(.*)", rf"{imaginary}\1"), (f"(.*){real}", rf"\1{imaginary}")
+                for pattern, twin in ends:
+                    if (match := re.fullmatch(pattern, name)) and match.expand(twin) in names:
+                        return [column], [names[match.expand(twin)]]
+        return [], []
+
     def _cartesian(self) -> Roles | None:
         real, imaginary = self.of(Kind.REAL), self.of(Kind.IMAGINARY)
         letter_i = self.named(f"{SYMBOL}?i")
@@ -169,6 +185,8 @@ class _Guess:
             real, imaginary = self.named(f"{SYMBOL}?r"), imaginary or letter_i
         if not real and self.of(Kind.IMAGINARY) and len(self.free) == 2:
             real = [c for c in self.of(Kind.FIELD, Kind.UNKNOWN) if c not in letter_i]
+        if not (real and imaginary):
+            real, imaginary = self._twins()
         if not (real and imaginary):
             return None
         re_column, im_column = self.one(real, "re"), self.one(imaginary, "im")
@@ -196,11 +214,11 @@ class _Guess:
         return {role: column, str(unit): phase}
 
     def _alone(self, column: Column) -> Roles:
-        kind, name = self.meanings[column][:2]
+        kind = self.meanings[column].kind
         roles = {Kind.REAL: "re", Kind.AMPLITUDE: "abs", Kind.POWER: "power", Kind.FIELD: "q"}
         if kind in roles:
             return {roles[kind]: column}
-        if kind in (Kind.UNKNOWN, Kind.INDEX) and name not in ("i", "p", "n", "int"):
+        if kind in (Kind.UNKNOWN, Kind.INDEX) and not MAYBE_POWER.match(column.heading.lower()):
             return {"q": column}
         raise self.ask(f"Is {column.label} q₀ itself, or its power, or neither?", q=column)
 
@@ -212,7 +230,8 @@ class _Guess:
             alike &= one.name[:3] == two.name[:3]
         elif len(one.name) == 1:  # x, y, e is a common layout for error bars
             alike &= len(two.name) <= 1 and one.name + two.name not in ("ye", "ys", "ap")
-        if not alike or {one.name, two.name} & {"i", "p"}:
+        doubtful = any(VERSION.match(m.name) or m.name in ("i", "p") for m in (one, two))
+        if not alike or doubtful:
             question = f"If {first.label} is Re q₀, is column {second.number} Im q₀?"
             heading = f" It is headed “{second.heading}”." if second.heading else ""
             raise self.ask(question + heading, re=first, im=second)
