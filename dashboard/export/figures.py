@@ -36,7 +36,8 @@ def saved(drawings: Sequence[Drawing], suffix: str, source: Mapping[str, Any]) -
     from nutm_core.plot import saving
 
     notes = caveats(drawings)
-    figure = layout(drawing() for drawing in drawings)
+    alike = len({drawing.func for drawing in drawings}) == 1
+    figure = layout((drawing() for drawing in drawings), 3 if alike else 2)
     return saving.content(figure, suffix, json.dumps({**source, **notes})), " ".join(notes.values())
 
 

@@ -8,7 +8,7 @@ from bokeh import events, models
 from scipy import ndimage
 
 from dashboard import style
-from dashboard.live.parts import CHIP, NOWHERE, PIXELS, colour_bar, label, legend, refill
+from dashboard.live.parts import CHIP, PIXELS, colour_bar, label, refill
 from nutm_core.plot import theme
 from nutm_core.plot.compute.contour import Ray
 from nutm_core.plot.compute.picture import SYMBOLS, Picture
@@ -79,7 +79,7 @@ class PointMap(HeatMap):
 
     def __init__(self, name: str, moved: Callable[[float, float], None]) -> None:
         ranges = dict(x_range=models.Range1d(0, 1), y_range=models.Range1d(0, 1))
-        super().__init__(name, "", tools="", min_height=120, **ranges)
+        super().__init__(name, "", tools="", min_height=100, **ranges)
         plot = self.plot
         plot.update(toolbar_location=None, styles={"touch-action": "none", "cursor": "crosshair"})
         self.own = style.empty("xs", "ys", name=f"{name}-ray")
@@ -87,13 +87,8 @@ class PointMap(HeatMap):
         plot.multi_line(source=self.solitons, color="black", alpha=0.5, width=2)
         plot.multi_line(source=self.solitons, color="white", width=2, line_dash="dashed")
         plot.multi_line(source=self.own, color=theme.ORANGE, width=2)
-        keys = {
-            "ray x/t": plot.line(*NOWHERE, color=theme.ORANGE, width=2),
-            "soliton": plot.line(*NOWHERE, color=theme.GREY, width=2, line_dash="dashed"),
-        }
-        self.items = legend(plot, "right", keys)
-        plot.legend.update(title="|q|", title_text_font_style="bold", click_policy="none")
-        self.items["ray x/t"].visible = True
+        words = "|q|, the point's ray, solitons dashed"
+        label(plot, "above", text=words, text_font_size="12px", y=3, **PIXELS)
         for gesture in (events.Tap, events.Pan):
             plot.on_event(gesture, lambda event: moved(event.x, event.y))
         self._shown: tuple[float, float, Sequence[Ray]] | None = None
@@ -114,4 +109,3 @@ class PointMap(HeatMap):
         self.own.data = dict(xs=[line[0]], ys=[line[1]])
         xs = [ray.start + ray.velocity * times for ray in solitons]
         refill(self.solitons, xs=xs, ys=[times] * len(xs))
-        self.items["soliton"].visible = bool(xs)

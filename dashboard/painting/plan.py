@@ -7,18 +7,12 @@ import numpy as np
 
 import nutm_core as nutm
 from nutm_core.arrays import Array
-from nutm_core.descent.tiles import SPAN
 
 # Contours, not points, are what costs. A job is large enough to be worth its messages, and small
 # enough that a picture has several: they share the cores and show the progress.
 JOB_POINTS = 30_000
 JOB_CONTOURS = 12
 FEWEST_JOBS = 10
-
-
-def reach(t: float) -> float:
-    """The range of x that one contour serves at this time. At t = 0 contours are cheap."""
-    return 4 * SPAN * math.sqrt(t) if t else math.inf
 
 
 def packed(groups: Sequence[Array]) -> Iterator[Array]:

@@ -28,7 +28,9 @@ def page(context):
 
 def test_the_steps_follow_their_sliders(page, tmp_path):
     async def made():
-        return await films.steps(Work(PROBLEM, 1e-6, jobs.Visitor()), [Scene(4, 1), Scene(4, 2)])
+        return await films.steps(
+            Work(PROBLEM, 1e-6, jobs.Visitor(), endless=True), [Scene(4, 1), Scene(4, 2)]
+        )
 
     with ThreadPoolExecutor(1) as thread:  # Playwright holds this thread's event loop
         content, _ = thread.submit(asyncio.run, made()).result()

@@ -12,9 +12,12 @@ from dashboard.live.surface import Surface
 from dashboard.store import Store
 from dashboard.views.base import View
 from dashboard.views.descent.view import DescentView
+from dashboard.views.shared.figure import FigureCard
 from dashboard.views.solution.view import SolutionView
 from nutm_core.plot.compute.picture import Picture
 from nutm_core.plot.compute.slices import spelled
+from nutm_core.plot.figures.graph import Graph, scale
+from nutm_core.plot.theme import SEQUENTIAL
 
 SOLITON = dict(q0="sech(x)", lam=1, boundary="neumann")
 
@@ -137,3 +140,19 @@ def test_a_contour_that_the_error_estimate_refines_is_drawn_again():
         return source.data["x"] + 1j * source.data["y"]
 
     np.testing.assert_allclose(asyncio.run(scenario()), nodes)
+
+
+def test_a_figure_that_is_updated_in_place_follows_its_data_with_its_axes_and_colours():
+    def growing(size):
+        graph, s = Graph(f"Up to {size}", "s", "square"), np.arange(size + 1.0)
+        graph.image("Map", s, s, s * s[:, None], "product", scale(SEQUENTIAL, (0, size**2)))
+        graph.line("Square", s, s**2, "red")
+        return graph.figure()
+
+    card, plots = FigureCard(View(), "test"), set()
+    for size in (3, 9, 2):
+        card.show(growing, size)
+        plots.add(plot := card.card[0].object)
+        assert size <= plot.x_range.end < size + 1 and size**2 <= plot.y_range.end < 1.2 * size**2
+        assert (plot.title.text, plot.right[0].color_mapper.high) == (f"Up to {size}", size**2)
+    assert len(plots) == 1

@@ -148,6 +148,13 @@ def test_composed_figures_reach_every_format(soliton, hump, tmp_path):
     assert not re.search(r'<(script|link)[^>]*="http', (tmp_path / "figure.html").read_text())
 
 
+def test_figures_side_by_side_keep_their_own_ranges(soliton, hump):
+    figure = plot.slice(soliton, X, 1) + plot.slice(hump, 3 * X, 1) + plot.rays(hump, 2, until=5)
+    panels = [cell[0] for cell in hv.render(figure).children]
+    assert [panel.x_range.end for panel in panels[:3]] == [4, 12, 5]
+    assert panels[0].y_range.end > 1 > 0.5 > panels[1].y_range.end
+
+
 def test_a_holomap_becomes_a_film_or_a_page_with_a_slider(soliton, tmp_path):
     film = hv.HoloMap({t: plot.slice(soliton, X, t) for t in (1, 2)}, "t")
     plot.save(film, tmp_path / "film.gif")

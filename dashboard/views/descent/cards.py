@@ -13,7 +13,7 @@ from dashboard.views.shared.table import number, table, table_pane
 from nutm_core.plot.compute import words
 from nutm_core.plot.compute.contour import STEPS, Contour
 from nutm_core.plot.compute.jump import POLES
-from nutm_core.plot.compute.trace import ROUNDING, Trace
+from nutm_core.plot.compute.trace import Trace
 from nutm_core.plot.figures.traces import trace
 
 RADIATING = "soliton-and-radiation"  # the preset that is offered where there is no contour to see
@@ -84,5 +84,5 @@ class JumpCard:
         self.curves.plot.visible = line is not None
         self.drawing = None if line is None else partial(trace, line)
         if line is not None:
-            self.curves.peak = 1.0 if line.peak <= ROUNDING else 0.0
+            self.curves.peak = 1.0 if line.negligible else 0.0
             self.curves.draw(line)

@@ -76,9 +76,9 @@ class DescentView(View):
             self.player.button,
             self.control("on_ray", align="center"),
         )
-        left = style.column(style.card(self.plane.plot), self.step.card, share=1.4)
-        right = style.column(style.card(self.map.plot, self.value), self.jump.card)
-        return style.column(bar, style.row(left, right))
+        beside = style.column(style.card(self.map.plot, self.value), self.jump.card)
+        plots = style.row(style.card(self.plane.plot, share=1.3), beside)
+        return style.column(bar, plots, self.step.card)
 
     def scene(self) -> Scene:
         store = self.store

@@ -16,6 +16,8 @@ from nutm_core.plot.figures.graph import Figure, library
 
 # The figure fills its card.
 FILLING = dict(responsive=True, frame_width=None, frame_height=None, min_height=110)
+# Ranges that a figure keeps to itself would stay those of the first that was shown.
+FOLLOWING = dict(axiswise=False, shared_axes=True)
 
 
 def exhibit(view: View, drawings: Callable[[], Sequence[Drawing | None]]) -> None:
@@ -54,7 +56,9 @@ class FigureCard:
     def show(self, function: Callable[..., Figure], *results: Any, **options: Any) -> None:
         """Draw function(*results). The `options` are for the page alone, and not for an export."""
         self.drawing = partial(function, *results)
-        self._figure = figure = self.drawing(**options).opts(**FILLING, backend="bokeh")
+        self._figure = figure = self.drawing(**options).opts(
+            **FILLING, **FOLLOWING, backend="bokeh"
+        )
         axes = figure.opts.get("plot", backend="bokeh").kwargs
         shape = figure.keys(), [layer.kdims for layer in figure], axes["logx"], axes["logy"]
         if shape == self._shape:

@@ -45,7 +45,9 @@ class Editor:
         self.source.data = dict(x=[z.real for z in poles], y=[z.imag for z in poles])
         self._following = False
         self.drag.visible = self.active
-        self.plane.plot.toolbar.active_drag = self.drag if self.active else self.pan
+        plot = self.plane.plot  # on a touch screen, a drag upwards would scroll the page
+        plot.styles = plot.styles | {"touch-action": "none" if self.active else ""}
+        plot.toolbar.active_drag = self.drag if self.active else self.pan
 
     def _set(self, pairs: list[tuple[complex, complex]]) -> None:
         self.store.apply({"poles": [z for z, _ in pairs], "constants": [c for _, c in pairs]})

@@ -85,4 +85,6 @@ def jump(solution: Solution, scene: Scene, name: str, checked: bool = True) -> T
     turns = np.abs(((2 * scene.x + 8 * scene.t * k) * steps).real)  # of 2 Re θ
     aliased = (turns > LARGEST_TURN) & (row != column)
     symbol = f"J{'₁₂'[row]}{'₁₂'[column]}"
-    return Trace(f"{symbol}: {name}", symbol, along, s, values[:, row, column], aliased)
+    return Trace(
+        f"{symbol}: {name}", symbol, along, s, values[:, row, column], aliased, floor=solution.tol
+    )

@@ -157,6 +157,7 @@ def traces(solution: Solution, page: str, k_max: float) -> tuple[Trace, ...]:
             values = getattr(spectrum, name)(k)
         expansions = _laws(spectrum, name, k) if laws else ()
         found = Trace(f"{symbol} {line}", symbol, "k", k.real, values, laws=expansions)
+        found = replace(found, floor=solution.tol)
         if tails:
             return replace(found, along="|k|", s=abs(k), log="xy")
         if k.imag.any():

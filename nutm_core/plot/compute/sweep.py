@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from nutm_core.arrays import Array
+from nutm_core.problem.formula.tree import GREEK
 
 if TYPE_CHECKING:
     from xarray import Dataset
@@ -27,7 +28,7 @@ NOTHING = {
 SLICES = {"along_x": "x", "along_t": "t"}
 # An axis is otherwise called by the last word of its quantity's name.
 SYMBOLS = {"asymptotic_amplitude": "α", "pole_count": "poles", "soliton_count": "solitons"}
-GLYPHS = {"rho": "ρ", "xi": "ξ", "eta": "η", "phi": "φ", "kappa": "κ", "beta": "β"}
+GLYPHS = {name: letter for letter, name in GREEK.items()}
 SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 

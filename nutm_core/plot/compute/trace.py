@@ -9,7 +9,6 @@ from nutm_core.plot.compute.sampling import VISIBLE
 
 # A pole on the line may rise this far above the bulk of the values before it leaves the plot.
 SPIKE = 6.0
-# A function no larger than this is drawn as zero, not as magnified noise.
 ROUNDING = 1e-12
 
 
@@ -27,6 +26,8 @@ class Trace:
         The large-k laws of order 1 and 2, where they are wanted.
     spikes : bool
         Whether the line may run through a pole.
+    floor : float
+        A function that is no larger is drawn as zero, and not magnified.
     log : str
         The axes that should be logarithmic, "y" or "xy". Only the modulus is then of interest.
     """
@@ -41,6 +42,7 @@ class Trace:
     cause: str | None = None
     laws: tuple[Array, ...] = ()
     spikes: bool = False
+    floor: float = ROUNDING
     log: str = ""
 
     @property
@@ -50,6 +52,10 @@ class Trace:
         finite = np.append(size[np.isfinite(size)], 0)
         bulk = SPIKE * np.quantile(finite, 0.9) if self.spikes else np.inf
         return float(min(finite.max(), bulk))
+
+    @property
+    def negligible(self) -> bool:
+        return self.peak <= self.floor
 
     @property
     def band(self) -> Array:

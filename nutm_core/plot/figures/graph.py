@@ -45,12 +45,12 @@ def themed(figure: Figure, bokeh: Options, matplotlib: Options) -> Figure:
     return figure
 
 
-def layout(figures: Iterable[Figure]) -> Figure:
-    """Up to three in a row, or else two to a row; each keeps its own axes."""
+def layout(figures: Iterable[Figure], widest: int = 3) -> Figure:
+    """Up to `widest` in one row, or else two to a row; each keeps its own axes."""
     parts = list(figures)
     if len(parts) == 1:
         return parts[0]
-    grid = library().Layout(parts).cols(3 if len(parts) == 3 else 2)
+    grid = library().Layout(parts).cols(len(parts) if len(parts) <= widest else 2)
     return themed(grid, dict(shared_axes=False), dict(sublabel_format="", hspace=0.4, vspace=0.4))
 
 
@@ -98,7 +98,7 @@ class Graph:
         """An element of the class `kind`, with its options for each back end."""
         dimensions = {"kdims": [self.x, self.y]} | dimensions
         element = getattr(library(), kind)(data, group=role, label=label, **dimensions)
-        shared = dict(axiswise=True, framewise=True, show_legend=bool(label))
+        shared = dict(framewise=True, show_legend=bool(label))
         self.layers.append(themed(element, shared | bokeh, shared | matplotlib))
 
     def _columns(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array] | None:
@@ -240,8 +240,9 @@ class Graph:
         # `*` makes a new overlay, which takes its options from the layers.
         self.layers[-1] = themed(self.layers[-1], bokeh, paper)
         self.layers[0] = themed(self.layers[0], axes, axes)
+        apart = dict(axiswise=True)  # beside another figure, it keeps its own ranges
         overlay = library().Overlay(self.layers)
-        return themed(overlay, bokeh | dict(shared_axes=False), paper)
+        return themed(overlay, bokeh | apart | dict(shared_axes=False), paper | apart)
 
 
 def scale(palette: Palette, limits: Limits, log: bool = False, title: str = "") -> Options:

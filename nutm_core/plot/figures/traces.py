@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nutm_core.plot.compute.trace import ROUNDING, Comparison, Trace
+from nutm_core.plot.compute.trace import Comparison, Trace
 from nutm_core.plot.figures.graph import Figure, Graph
 from nutm_core.plot.theme import BLUE, FAINT, GREEN, HEADROOM, INK, ORANGE, TOO_FAST
 
@@ -20,7 +20,7 @@ def trace(
     if line.log:
         return _sizes(line, kept, legend)
     s, symbol, peak = line.s, line.symbol, max(line.peak, kept.peak if kept else 0)
-    title = f"{line.title}: zero to rounding" if 0 < line.peak <= ROUNDING else line.title
+    title = f"{line.title}: negligible" if line.negligible and line.peak else line.title
     graph = Graph(title, line.along, symbol)
     if kept:
         graph.line("KeptRe", kept.s, kept.resolved.real, BLUE, width=1.6, opacity=FAINT)
@@ -38,7 +38,7 @@ def trace(
         graph.line("Comparison", s, comparison.size, GREEN, comparison.label, dash="dashed")
         peak = max(peak, float(np.nanmax(comparison.size, initial=0)))
     graph.missed(s, line.marks)
-    top = top or (HEADROOM * peak if peak > ROUNDING else 1.0)
+    top = top or (HEADROOM * peak if peak > line.floor else 1.0)
     return graph.figure((s.min(), s.max()), (-top, top), legend=legend)
 
 
