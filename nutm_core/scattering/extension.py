@@ -71,7 +71,8 @@ def tabulate(
         last, earlier = tail(values).max(axis=1), tail(values, 6).max(axis=1)
         return (last > tol * scale) & ((last > NOISE * scale) | (last < earlier / 8))
 
-    start = Panels.along(np.linspace(0, end, pieces + 1), ORDER)
+    # A kink at a round number must not hide between two panels.
+    start = Panels.along(end * np.linspace(0, 1, pieces + 1) ** 1.013, ORDER)
     panels, values, _ = refine(start, sample, unresolved, pieces + MOST_PANELS + int(2 * end))
     order = np.argsort(panels.start)
     tables = [Table(panels[order], v) for v in values[order].swapaxes(0, 1)]

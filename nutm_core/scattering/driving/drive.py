@@ -8,7 +8,7 @@ import numpy as np
 from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError
 from nutm_core.problem import Driven
-from nutm_core.scattering.extension import Table, extend, tabulate
+from nutm_core.scattering.extension import NOISE, Table, extend, tabulate
 
 LONGEST = 100.0  # time for which a drive may last
 # A feature that comes this many times its own width after t = 0 makes Γ turn too often to fit.
@@ -36,8 +36,8 @@ def _fade(table: Table, T: float, goal: float) -> tuple[Function, float, float]:
 class Drive:
     """f for t ≤ T, to within `miss`, as a function that is below `goal` past `end`.
 
-    `given` is T, or `end` if that comes first. `unit` is the time in which the cubic term turns q
-    by about a radian, where |q₀| is at most `peak`.
+    `given` is T, or `end` if that comes first. |q| at the wall is about `height`, or the
+    `peak` of q₀ if that is more, and in the time `unit` the cubic term turns it by a radian.
     """
 
     def __init__(self, boundary: Driven, T: float, peak: float, goal: float) -> None:
@@ -45,20 +45,22 @@ class Drive:
         # Robin's f is ρ times the q that it makes, if ρ is large.
         self._effect = 1 / max(self.rho, 1) if np.isfinite(self.rho) else 1.0
         floor = goal / self._effect / 10 * min(1, peak + boundary.f.peak * self._effect)
-        length = T if np.isfinite(T) else boundary.duration
+        length = T if np.isfinite(T) else 1.1 * boundary.duration  # it may end with a jump
         (table,), noise = tabulate([boundary.f], length, goal / 10, max(8, int(length)))
         self._f: Function = table
         self._panels, self.miss = table.panels, noise * self._effect
         felt = np.abs(table.values) > max(floor, noise)
         self.given = self.end = float(table.panels.nodes[felt].max(initial=SHORTEST))
-        self._check(felt)
+        self._check(felt, noise > max(10 * goal, NOISE) * max(1, boundary.f.peak))
         if np.isfinite(T) and felt[-1].any():
             self._f, self.end, miss = _fade(table, T, max(goal / self._effect, noise))
             self.given, self.miss = T, self.miss + miss * self._effect
-        self.height = max(peak, float(np.abs(table.values).max()) * self._effect)
+        size = float(np.abs(table.values).max())
+        # A slope f makes a q of no more than about √f.
+        self.height = max(peak, size if np.isinf(self.rho) else min(size * self._effect, size**0.5))
         self.unit = 1 / (1 + self.height**2)
 
-    def _check(self, felt: Array) -> None:
+    def _check(self, felt: Array, rough: bool) -> None:
         if self.given > LONGEST:
             raise AccuracyError(
                 f"the drive lasts until t = {self.given:.3g}, and the limit is {LONGEST:g}. Give a"
@@ -70,6 +72,11 @@ class Drive:
                 f"the drive is not smooth, or varies too fast for its length, near t ="
                 f" {self._panels.middle[lateness.argmax()]:.4g}. Only its start may be abrupt:"
                 " smooth a kink or a jump, for example with tanh, or give a smaller T."
+            )
+        if rough:
+            raise AccuracyError(
+                "the drive has kinks or noise throughout, or is too fast for its length. If it"
+                " is interpolated from data, give the data as Samples."
             )
 
     def __call__(self, t: Array) -> Array:

@@ -34,7 +34,8 @@ from nutm_core.scattering.jost import _radau as radau
 
 MOST_ITERATIONS = 30
 MOST_WORK = 1.5e6  # iterations times nodes: a few seconds
-MOST_MASS = 40.0  # that a drive may put in
+# A drive may put in this mass, or this many times its height: about what ten solitons hold.
+MOST_MASS, MASS_PER_HEIGHT = 40.0, 20.0
 # Defocusing, a grows like e^(∫|q| dx) on ℝ, and like a power of that on the path. Past this the
 # spectrum would be refused anyway.
 MOST_GROWTH = 1e5
@@ -184,16 +185,17 @@ class _Stepper:
         early = min(1, end / self.drive.unit)
         errors = [_tail(step.g0) * early, _tail(step.g1) * early**1.5]
         allowed = self.goal + 3 * step.noise * (1 + abs(np.nan_to_num(self.drive.rho, posinf=0)))
-        if len(nodes := self.path.incoming):
+        if len(nodes := self.path.approaching):
             waves = _tail(step.b[nodes, 0]) * np.abs(self.path.weights[0][nodes])
             errors.append(waves.sum() * early / 30)
         return float(max(errors) / allowed)
 
     def check(self, now: float) -> None:
         """Refuse a drive that is past a limit at the time `now`."""
-        if self.mass > MOST_MASS and now <= self.drive.given:
-            cause = f"it has put in a mass of {self.mass:.3g}, and the limit is {MOST_MASS:g}"
-        elif np.abs(self.a).max() > MOST_GROWTH:
+        most = max(MOST_MASS, MASS_PER_HEIGHT * self.drive.height)
+        if self.mass > most and now <= self.drive.given:
+            cause = f"it has put in a mass of {self.mass:.3g}, and the limit is {most:.3g}"
+        elif self.lam < 0 and np.abs(self.a).max() > MOST_GROWTH:
             cause = "what it has put in is a barrier that magnifies every error too much"
         elif self.work > MOST_WORK:
             cause = "the missing boundary value has taken too many steps"

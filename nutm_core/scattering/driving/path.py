@@ -20,7 +20,9 @@ from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError
 from nutm_core.rhp.cauchy import cauchy_transform
 from nutm_core.rhp.panels import Panels
+from nutm_core.scattering.driving.incoming import Incoming
 from nutm_core.scattering.jost import SpaceJost
+from nutm_core.scattering.zeros import blaschke
 
 STRIDE = 1.8  # a panel's length over the depth of its start
 DIGITS_PER_NODE = 0.85  # what each node of such a panel adds to Gauss quadrature
@@ -106,40 +108,53 @@ def _vertices(first: float, depth: float, turn: float, angle: float, far: float)
 
 
 class Path:
-    """Nodes `k` on the right half, from the origin outwards.
+    """Nodes `k` on the right half, and in `start` the values of b/B and a/B at ±k for t = 0.
 
-    An integral from 0 to ∞ at some level uses the panels up to that level's tail, and the tail.
-    The nodes are in the order of the levels, so that those of the lower ones come first.
+    B is the Blaschke product of the `incoming` solitons. Their zeros are the first nodes, with
+    residues for values and nothing at −k. The others follow from the origin outwards. An integral
+    at some level uses the panels up to that level's tail, and the tail: `weights[level]` covers the
+    nodes that far.
     """
 
     def __init__(
-        self, initial: InitialValues | None, first: float, far: float, angle: float, goal: float
+        self,
+        initial: InitialValues | None,
+        incoming: Incoming,
+        span: tuple[float, float],
+        angle: float,
+        goal: float,
     ) -> None:
-        """The first panel is `first` long, and the nearest tail begins near |k| = `far`."""
+        """`span` has the |k| at which the first panel ends, and near which the first tail begins."""
         depth, turn = (initial.depth, initial.turn) if initial else (np.inf, 0.0)
-        far = max(far, 4 * turn)
-        ends = far * LEVEL ** np.arange(LEVELS)
-        vertices = _vertices(first, depth, turn, angle, ends[-1])
+        ends = max(span[1], 4 * turn) * LEVEL ** np.arange(LEVELS)
+        vertices = _vertices(span[0], depth, turn, angle, ends[-1])
         order = 2 * int(np.ceil(-np.log10(goal) / DIGITS_PER_NODE / 2))
         panels, counts = Panels.along(vertices, order), np.searchsorted(np.abs(vertices), ends)
         tails = [Panels.along([-1 / vertices[n], 1 / vertices[n]], order) for n in counts]
-        nodes, self.weights = [], []
-        ordinary = np.zeros(0, dtype=complex)
+        self._levels = [(panels[:n], tail) for n, tail in zip(counts, tails, strict=True)]
+        self._onsets = DECAYED / (-4 * (vertices[counts] ** 2).imag)
+        self._incoming, poles = incoming, len(incoming.zeros)
+
+        nodes, self.weights = [incoming.zeros], []
+        weights = np.full(poles, -2j * np.pi)
         for begin, end, tail in zip([0, *counts[:-1]], counts, tails, strict=True):
             u, du = (part[0, order // 2 :] for part in (tail.nodes, tail.weights))
             nodes += [panels.nodes[begin:end].ravel(), 1 / u]
-            ordinary = np.append(ordinary, panels.weights[begin:end])
-            self.weights.append(np.append(ordinary, du / u**2))
-            ordinary = np.append(ordinary, 0 * u)
+            weights = np.append(weights, panels.weights[begin:end])
+            self.weights.append(np.append(weights, du / u**2))
+            weights = np.append(weights, np.zeros(len(u)))
         self.k = np.concatenate(nodes)
-        self._levels = [(panels[:n], tail) for n, tail in zip(counts, tails, strict=True)]
-        self._onsets = DECAYED / (-4 * (vertices[counts] ** 2).imag)
+        # Waves that are still to reach the wall are carried by these nodes.
+        self.approaching = np.flatnonzero(self.k.real < turn)
+
         self.start = np.zeros((2, 2, len(self.k)), dtype=complex)
         self.start[1] = 1
         if initial:
-            self.start = initial(np.append(self.k, -self.k)).reshape(2, 2, -1)
-        # Waves that are still to reach the wall are carried by these nodes.
-        self.incoming = np.flatnonzero(self.k.real < turn)
+            both = np.outer([1, -1], self.k[poles:]).ravel()
+            values = initial(both) / blaschke(both, incoming.zeros)
+            self.start[..., poles:] = values.reshape(2, 2, -1)
+            self.start[..., :poles] = 0
+            self.start[0, 0, :poles] = incoming.residues
 
     def level(self, t: float) -> int:
         """The nearest tail that serves at the time t."""
@@ -151,10 +166,13 @@ class Path:
         level = [len(weights) for weights in self.weights].index(values.shape[-1])
         panels, tail = self._levels[level]
         used, count = self.weights[level] != 0, panels.nodes.size
+        poles = len(self._incoming.zeros)
+        used[:poles] = False
         right, left = (values[:, side, used].T - [0, 1] for side in (0, 1))
         total = cauchy_transform(panels, right[:count], k)
         total -= cauchy_transform(panels, left[:count], -k)
         # With u = 1/s, f(s) ds/(s − k) is (f/u) du/(u − 1/k)/k, and the tail runs backwards.
         on_tail = np.concatenate([left[count:][::-1], right[count:]]) / tail.nodes.T
         total -= cauchy_transform(tail, on_tail, 1 / k) / k[:, None]
-        return (total + [0, 1]).T
+        at_poles = values[:, 0, :poles] @ self._incoming.without_own_zero(k)
+        return (total + [0, 1]).T * blaschke(k, self._incoming.zeros) + at_poles

@@ -21,6 +21,7 @@ from nutm_core.scattering.axis import FLOOR, Axis, LogTau
 from nutm_core.scattering.cross import Outer
 from nutm_core.scattering.driving.births import RunningDelta, Zeros, find_births
 from nutm_core.scattering.driving.drive import Drive
+from nutm_core.scattering.driving.incoming import Incoming, zeros_of_a
 from nutm_core.scattering.driving.jost import DrivenJost
 from nutm_core.scattering.driving.march import Marched, Mesh, march
 from nutm_core.scattering.driving.path import InitialValues, Path
@@ -38,6 +39,7 @@ FAR = 40.0  # where the path's first tail begins, for each unit of |q|: far past
 # Γ takes about two poles to fit for each panel of its samples. Past the first count early times
 # are worth a spectrum of their own, and past the second a fit would take minutes.
 MANY_PANELS, MOST_PANELS = 85, 260
+LATE = 1000.0  # a time by which the error of the poles may have grown to the tolerance
 ON_AXIS = 1e-7  # a zero of Δ with a smaller real part counts as imaginary
 DEEPEST = 0.3  # below ℝ, for the zeros as t runs
 
@@ -69,6 +71,7 @@ class DrivenSpectrum(QuadrantSpectrum):
     def __init__(self, problem: Problem, boundary: Driven, tol: float, T: float) -> None:
         super().__init__(problem)
         self._problem, self._boundary, self._wall = problem, boundary, boundary.wall
+        self._T, self._variants = T, dict[tuple[float, float], DrivenSpectrum | None]()
         self._tol = max(tol, self._initial.uncertainty, boundary.f.uncertainty)
         self._goal = float(np.clip(SHARE * self._tol, *GOALS))
         self._drive = Drive(boundary, T, self._initial.peak, self._goal)
@@ -82,8 +85,9 @@ class DrivenSpectrum(QuadrantSpectrum):
 
         breaks, g0 = self._time.marched.breaks, self._time.marched.g0
         step = np.diff(breaks)[breaks[1:] > self._drive.unit / 4].min(initial=PRIMARY.mesh.unit)
+        height = np.abs(g0(breaks)).max() + max(-self._wall.rho / 2, 0)
         with np.errstate(all="ignore"):  # the search for zeros may stray out of the quadrant
-            self._find_spectrum(step, np.abs(g0(breaks)).max(), max(self._goal, FLOOR))
+            self._find_spectrum(step, height, max(self._goal, FLOOR))
         self._check_barrier()
         self._check_trace_formula()
 
@@ -92,13 +96,20 @@ class DrivenSpectrum(QuadrantSpectrum):
         idle &= np.abs(self.constants) < max(self._goal, 1e-11)
         self.poles, self.constants = self.poles[~idle], self.constants[~idle]
 
+    @cached_property
+    def _approaching(self) -> Array:
+        """The poles of the solitons in q₀ that move to the wall."""
+        if self.lam < 0 or not self._initial.peak:
+            return np.zeros(0, dtype=complex)
+        return zeros_of_a(self._jost, self._k_breaks(self._band), self._initial.peak)
+
     def _march(self, jost: SpaceJost, style: Style, times: Sequence[float] = ()) -> Marched:
         drive, initial = self._drive, None
         if self._initial.peak:
             initial = InitialValues.of(jost, self._initial, self._band, self._goal)
         # On the first panel e^(−4ik²t) turns by a sixteenth of a radian.
-        first, far = 1 / (8 * np.sqrt(drive.end)), FAR * max(1, drive.height)
-        path = Path(initial, first, far, style.angle, self._goal)
+        span = 1 / (8 * np.sqrt(drive.end)), FAR * max(1, drive.height)
+        path = Path(initial, Incoming.among(jost, self._approaching), span, style.angle, self._goal)
         return march(drive, self.lam, path, style.mesh, self._goal, times)
 
     def _time_part(self, jost: SpaceJost, style: Style) -> DrivenJost:
@@ -159,24 +170,31 @@ class DrivenSpectrum(QuadrantSpectrum):
     @property
     def _doubt(self) -> float:
         """What the drive itself leaves open in q."""
-        return self._boundary.f.uncertainty + self._drive.miss + self._goal
+        return self._boundary.f.uncertainty + self._drive.miss + self._goal / 5
 
-    @cached_property
-    def _first_half(self) -> Spectrum:
-        """The spectrum with the drive faded out halfway, or this one if that does no better."""
-        with suppress(AccuracyError):
-            half = DrivenSpectrum(self._problem, self._boundary, self._tol, self._drive.given / 2)
-            if half._doubt < 2 * self._doubt + SHARE * self._tol:
-                return half
-        return self
+    def _variant(self, tol: float, T: float) -> Spectrum:
+        """This spectrum with another tolerance or another T; or itself, if that does no better."""
+        with self._lock:
+            if (tol, T) not in self._variants:
+                variant = None
+                with suppress(AccuracyError):
+                    variant = DrivenSpectrum(self._problem, self._boundary, tol, T)
+                good = variant and variant._doubt < 2 * self._doubt + SHARE * self._tol
+                self._variants[tol, T] = variant if good else None
+            return self._variants[tol, T] or self
 
     def _until(self, t: float) -> Spectrum:
-        """The drive that is still to come makes the jumps oscillate, and costs nodes."""
+        """A drive that is still to come makes the jumps oscillate, so early times do without it.
+
+        And an error in a pole moves its soliton in proportion to t, so very late ones need better.
+        """
+        drive = self._drive
+        if t > LATE and len(self.poles) and self._goal > 10 * GOALS[0]:
+            return self._variant(GOALS[0] / SHARE, self._T)
         costly = len(self._axis.panels) > MANY_PANELS or self._log_tau.amplification > MILD**2
-        if not costly or t > self._drive.given / 2 or self._drive.given < self._drive.unit:
+        if not costly or t > drive.given / 2 or drive.given < drive.unit:
             return self
-        with self._lock:
-            half = self._first_half
+        half = self._variant(self._tol, drive.given / 2)
         return self if half is self else half._until(t)
 
     @property
