@@ -89,7 +89,7 @@ class Evaluator:
             return self._tile(x, t)[1]
 
     def _scattering(self, t: Array) -> Scattering:
-        return self.spectrum._until(float(t.max()))._scattering
+        return self.spectrum._serving(t)._scattering
 
     def _tile(self, x: Array, t: Array) -> tuple[Checked, Deformation]:
         with suppress(np.linalg.LinAlgError):

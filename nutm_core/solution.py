@@ -239,7 +239,7 @@ class Solution:
         the contour.
         """
         xs, ts = self._point(x, t)
-        return stages(self.spectrum._until(ts[0]), self._evaluator.deformation(xs, ts, checked))
+        return stages(self.spectrum._serving(ts), self._evaluator.deformation(xs, ts, checked))
 
     def contour(self, x: float, t: float) -> Stage:
         """The contour on which `self(x, t)` is solved."""

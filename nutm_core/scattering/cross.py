@@ -16,7 +16,7 @@ from nutm_core.scattering.zeros import blaschke
 
 QUADRANT = (-1, 1j)
 TWINS = 1e-3  # zeros of a and d that are closer form a dipole of Γ, which may be too weak to fit
-BESIDE_AXIS = 0.15
+BESIDE_AXIS = 0.15  # a dipole this near iℝ is felt there, and is divided out all the same
 
 
 @dataclass(frozen=True)
@@ -27,13 +27,37 @@ class Outer:
     delta: Array
 
 
+@dataclass(frozen=True)
+class Fitter:
+    """Fits entries that are sampled on `axis`, with some of the `poles` divided out."""
+
+    axis: Axis
+    poles: Array
+    tol: float
+    guesses: dict[str, Rational]
+
+    def entry(self, role: str, marked: Array, *directions: complex) -> Continued:
+        """For "right" or "axis", which has a pole at each of the `marked`."""
+        inner = blaschke(self.axis.points(*directions) + 0j, self.poles[marked])
+        fitted = self._fit(role, inner, *directions)
+        return Continued(role, fitted, np.flatnonzero(marked), self.poles[marked])
+
+    def left(self, constants: Array, outer: Outer | None) -> Continued:
+        """r/τ for k < 0, where it may first be divided by `outer`."""
+        marked = (self.poles.real < 0) & (constants != 0)
+        factor = 1 / blaschke(self.axis.points(-1) + 0j, self.poles[marked])
+        fitted = self._fit("left", factor * outer.delta**2 if outer else factor, -1)
+        divisor = outer.log_tau if outer else None
+        return Continued("left", fitted, np.flatnonzero(marked), self.poles[marked], divisor)
+
+    def _fit(self, role: str, factor: Array, *directions: complex) -> Rational:
+        return fit(self.axis.for_fit(role, factor, *directions), self.tol, self.guesses.get(role))
+
+
 def cross_data(
     lam: int,
-    axis: Axis,
-    poles: Array,
+    fitter: Fitter,
     constants: Array,
-    tol: float,
-    guesses: dict[str, Rational],
     of_a: int = 0,
     residues: Array | None = None,
     outer: Outer | None = None,
@@ -41,27 +65,16 @@ def cross_data(
     """From samples of "right" (λγ*), "axis" (Γ), "left" (r/τ) and "log_tau".
 
     The first `of_a` poles are poles of γ*. With `residues`, all are poles of Γ.
-    With `outer`, r/τ is divided by that before it is fitted.
     """
-
-    def entry(role: str, marked: Array, *directions: complex) -> Continued:
-        inner = blaschke(axis.points(*directions) + 0j, poles[marked])
-        factor, divisor = inner, None
-        if role == "left":
-            factor, divisor = (
-                (outer.delta**2 / inner, outer.log_tau) if outer else (1 / inner, None)
-            )
-        fitted = fit(axis.for_fit(role, factor, *directions), tol, guesses.get(role))
-        return Continued(role, fitted, np.flatnonzero(marked), poles[marked], divisor)
-
+    poles = fitter.poles
     if residues is None:
-        upright = entry("axis", np.zeros(len(poles), dtype=bool), *QUADRANT)
+        upright = fitter.entry("axis", np.zeros(len(poles), dtype=bool), *QUADRANT)
     else:
         twin = (np.abs(poles[:, None] - poles) < TWINS).sum(axis=1) > 1
         marked = ~twin | (np.abs(poles.real) < BESIDE_AXIS)
         pinned = np.where(twin, residues, np.nan)[marked]
-        upright = replace(entry("axis", marked, *QUADRANT), pinned=pinned)
-    right = entry("right", np.arange(len(poles)) < of_a, -1, 1)
-    left = entry("left", (poles.real < 0) & (constants != 0), -1)
-    log_tau = axis.log_tau(-1).above(tol / 10)
-    return ScatteringData(lam, poles, constants, (right, upright, left), log_tau)
+        upright = replace(fitter.entry("axis", marked, *QUADRANT), pinned=pinned)
+    right = fitter.entry("right", np.arange(len(poles)) < of_a, -1, 1)
+    entries = right, upright, fitter.left(constants, outer)
+    log_tau = fitter.axis.log_tau(-1).above(fitter.tol / 10)
+    return ScatteringData(lam, poles, constants, entries, log_tau)

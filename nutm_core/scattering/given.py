@@ -8,7 +8,7 @@ from nutm_core.arrays import Array, Function
 from nutm_core.errors import InputError
 from nutm_core.problem import SpectralProblem
 from nutm_core.scattering.axis import Axis, key
-from nutm_core.scattering.cross import cross_data
+from nutm_core.scattering.cross import Fitter, cross_data
 from nutm_core.scattering.data import ScatteringData
 from nutm_core.scattering.rational import Rational
 from nutm_core.scattering.spectrum import Spectrum, of_k, star
@@ -71,7 +71,7 @@ class GivenSpectrum(Spectrum):
 
     def _continue(self, tol: float, witness: bool, guesses: dict[str, Rational]) -> ScatteringData:
         axis = self._witness_axis if witness else self._axis
-        return cross_data(self.lam, axis, self.poles, self.constants, tol, guesses)
+        return cross_data(self.lam, Fitter(axis, self.poles, tol, guesses), self.constants)
 
     @of_k
     def gamma(self, k: Array) -> Array:

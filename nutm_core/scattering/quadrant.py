@@ -12,7 +12,7 @@ import numpy as np
 
 from nutm_core.arrays import Array
 from nutm_core.scattering.axis import Axis, key, log_tau, winding
-from nutm_core.scattering.cross import QUADRANT, Outer, cross_data
+from nutm_core.scattering.cross import QUADRANT, Fitter, Outer, cross_data
 from nutm_core.scattering.data import ScatteringData, right_of_axis
 from nutm_core.scattering.initial import InitialSpectrum
 from nutm_core.scattering.jost import SpaceJost, TimeJost
@@ -137,7 +137,7 @@ class QuadrantSpectrum(InitialSpectrum):
         axis, (poles, c, residues) = self._witness if witness else (self._axis, self._discrete)
         of_a = len(self.zeros_a)
         outer = self._outer(axis, poles[of_a:], tol)
-        return cross_data(self.lam, axis, poles, c, tol, guesses, of_a, residues, outer)
+        return cross_data(self.lam, Fitter(axis, poles, tol, guesses), c, of_a, residues, outer)
 
     def _outer(self, axis: Axis, zeros: Array, tol: float) -> Outer | None:
         """What makes r/τ large, if it is and that is known. `zeros` are those of d."""

@@ -96,8 +96,8 @@ class Spectrum(ABC):
         """∫|q₀|² dx; without q₀, the mass as t → ∞."""
         return self.radiation_mass + self.soliton_mass
 
-    def _until(self, t: float) -> "Spectrum":
-        """A spectrum that gives the same q up to the time t, and perhaps more cheaply."""
+    def _serving(self, t: Array) -> "Spectrum":
+        """A spectrum that gives the same q at the times t, and perhaps better or more cheaply."""
         return self
 
     def _cross_poles(self) -> tuple[Array, Array]:

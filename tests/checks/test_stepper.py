@@ -69,3 +69,16 @@ def test_bad_requests_are_refused(x, t, cause):
 def test_it_needs_a_wall():
     with pytest.raises(nutm.InputError, match="Robin wall"):
         time_step(exact.soliton(1, 1, 0.4).problem(), 1, 1)
+
+
+@pytest.mark.parametrize("wall", [nutm.Dirichlet(), nutm.Neumann(), nutm.Robin(-0.7)], ids=repr)
+def test_it_lets_an_exact_soliton_in_through_a_driven_wall(wall):
+    wave = exact.soliton(-0.75, 0.75, -1)
+    stepped = time_step(wave.driving(wall), X, 0.6, tol=1e-9)
+    assert (abs(stepped.q - wave.q(X, 0.6)) <= stepped.error).all()
+    assert stepped.error.max() < 1e-9
+
+
+def test_it_stops_where_a_drive_does():
+    with pytest.raises(nutm.InputError, match="past T"):
+        time_step(nutm.Problem("0", 1, nutm.Driven(nutm.Neumann(), "sin(t)", 1)), 0, 2)

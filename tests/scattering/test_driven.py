@@ -10,6 +10,8 @@ from scipy.integrate import simpson
 import nutm_core as nutm
 from nutm_core import Dirichlet, Driven, Neumann, Robin
 from nutm_core.checks import conserved, exact, time_step
+from nutm_core.scattering.driving import path
+from nutm_core.scattering.driving.spectrum import DrivenSpectrum
 
 DATA = json.loads((Path(__file__).parents[1] / "data" / "driven.json").read_text())
 CASES = {case["name"]: case for case in DATA}
@@ -178,6 +180,8 @@ def test_a_drive_that_goes_on_needs_a_finite_T_and_ends_there():
         ("0.1 sin(t)", 150, 1, "the limit is 100"),
         ("2 tanh(t) exp(2 i t)", 20, 1, "put in a mass of"),
         ("tanh(t) exp(-4 i t)", 12, -1, "barrier"),
+        (lambda t: 1.0 * (t < 1), np.inf, 1, "not smooth.*near t = 1"),
+        (lambda t: np.interp(t, np.arange(99) / 9, np.sin(np.arange(99) / 9)), 9, 1, "as Samples"),
         ("abs(t - 2) exp(-t^2)", np.inf, 1, "not smooth.*near t = 2"),
     ],
 )
@@ -191,3 +195,63 @@ def test_bad_arguments_are_named():
         Driven("dirichlet", "exp(-t)")
     with pytest.raises(nutm.InputError, match="driven wall"):
         nutm.solve(nutm.Problem("x exp(-x^2)", -1), 1e-3).at_wall(1)
+
+
+def test_a_soliton_from_afar_keeps_its_place():
+    wave = exact.soliton(0.5, 1, 11)
+    solution = nutm.solve(
+        nutm.Problem(wave.q0, 1, Driven(Neumann(), "1e-13 sech(3 (t - 4))")), 1e-7
+    )
+    plain = nutm.solve(nutm.Problem(wave.q0, 1, Neumann()))
+    x, t = np.array([0, 1, 9, 29]), np.array([[5.5], [20]])
+    assert abs(solution(x, t) - plain(x, t)).max() < 1e-7
+    pushed = nutm.Problem(wave.q0, 1, Driven(Dirichlet(), "0.5 exp(-4 (t - 3)^2)"))
+    assert nutm.solve(pushed, 1e-7, warn=False).evaluate(x, 10).error.max() < 1e-7
+
+
+def test_a_standing_soliton_stays_at_the_wall_for_ever():
+    solution = from_rest(Neumann(), "1.2 exp(-3 (t - 3)^2 + i t)", tol=1e-5)
+    (soliton,) = solution.solitons
+    assert soliton.velocity == 0
+    q = solution([0, 1], 1e6)
+    assert abs(q - solution.asymptotic([0, 1], 1e6)).max() < 2e-3 < abs(q[0]) / 100
+
+
+def test_sech_needs_no_note_though_its_a_has_a_real_zero():
+    solution = nutm.solve(nutm.Problem("sech(x)", 1, Driven(Neumann(), "0")))
+    x, t = np.array([0, 3]), np.array([[1], [1e3]])
+    assert abs(solution(x, t) - np.exp(1j * t) / np.cosh(x)).max() < 1e-9
+    assert not solution.notes
+
+
+@pytest.mark.parametrize("rho", [-5, 1e-4, 1e4])
+def test_any_robin_wall_takes_its_drive(rho):
+    solution, t = from_rest(Robin(rho), "exp(-4 (t - 3)^2)"), np.array([2.5, 3.5, 30])
+    wall = solution.evaluate(0, t)
+    assert max(solution.problem.boundary.residuals(t, wall.q, wall.qx).popitem()[1]) < 1e-6
+
+
+@pytest.mark.parametrize(
+    ("f", "T", "lam"), [("tanh(2 t) exp(-4 i t)", 2.5, -1), ("tanh(t)", 6, 1)], ids=["dam", "train"]
+)
+def test_a_strong_drive_is_met_at_early_and_late_times(f, T, lam):
+    solution, t = from_rest(Dirichlet(), f, T, lam), T * np.array([0.2, 0.6, 1])
+    assert abs(solution(0, t) - solution.problem.boundary.f(t)).max() < 1e-6
+
+
+def test_the_estimate_sees_a_march_that_is_too_coarse(monkeypatch):
+    monkeypatch.setattr(path, "DIGITS_PER_NODE", 2.5)
+    monkeypatch.setattr(DrivenSpectrum, "_check_trace_formula", lambda self: None)
+    x, t, real, imaginary = np.array(CASES["pulse_defocusing"]["points"][13:16]).T
+    found = nutm.solve(problem_of("pulse_defocusing"), 1e-4).evaluate(x, t, warn=False)
+    assert 1e-5 < abs(found.q - real - 1j * imaginary).max() < found.error.max()
+
+
+@pytest.mark.parametrize("t", [3.2, 40])
+def test_the_contour_that_is_shown_is_the_one_that_gives_q(t):
+    solution = solved("flux_pulse")
+    stages = solution.stages(1, t)
+    assert all(
+        np.isfinite(p.jump(np.array([(p.start + p.end) / 2]))).all() for p in stages[0].pieces
+    )
+    assert 2e8j * 1j * stages[-1].matrix(1e8j)[0, 1] == pytest.approx(solution(1, t), abs=1e-6)

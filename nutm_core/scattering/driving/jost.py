@@ -13,10 +13,10 @@ gives close poles and their constants errors that cancel.
 
 import numpy as np
 
-from nutm_core.arrays import Array, Function
+from nutm_core.arrays import Array
 from nutm_core.problem import Wall
 from nutm_core.scattering.driving.march import Marched
-from nutm_core.scattering.jost import WORK, TimeJost
+from nutm_core.scattering.jost import WORK, SpaceJost, TimeJost
 
 ONSET = 8.0  # of the correction in |k|, for each unit of 1 + |g₀|: well past every pole
 NEAR = 4.0  # where 4|k|²T is smaller, the t-part can be integrated forwards with no loss
@@ -35,7 +35,7 @@ class DrivenJost(TimeJost):
     """(B, A) in the closed third quadrant. `initial` gives (b, a) of q₀."""
 
     def __init__(
-        self, marched: Marched, wall: Wall, lam: int, initial: Function, order: int
+        self, marched: Marched, wall: Wall, lam: int, initial: SpaceJost, order: int
     ) -> None:
         super().__init__([marched.g0, marched.g1], lam, resolving_breaks(marched), order)
         self.marched, self.wall, self.initial = marched, wall, initial

@@ -33,12 +33,13 @@ from nutm_core.scattering.driving.path import Path
 from nutm_core.scattering.jost import _radau as radau
 
 MOST_ITERATIONS = 30
-MOST_WORK = 1.5e6  # iterations times nodes: a few seconds
+MOST_WORK = 3e6  # iterations times nodes: about five seconds
 # A drive may put in this mass, or this many times its height: about what ten solitons hold.
 MOST_MASS, MASS_PER_HEIGHT = 40.0, 20.0
 # Defocusing, a grows like e^(∫|q| dx) on ℝ, and like a power of that on the path. Past this the
 # spectrum would be refused anyway.
 MOST_GROWTH = 1e5
+TAIL = 8.0  # goals that the last Legendre coefficients may reach: what they leave is far smaller
 SHORTEST = 1e-14  # step, at an abrupt start
 ROUNDING = 2e-15  # of a sum over the path, against its terms
 KEPT = 4  # widths whose matrices are kept
@@ -184,7 +185,9 @@ class _Stepper:
         """
         early = min(1, end / self.drive.unit)
         errors = [_tail(step.g0) * early, _tail(step.g1) * early**1.5]
-        allowed = self.goal + 3 * step.noise * (1 + abs(np.nan_to_num(self.drive.rho, posinf=0)))
+        allowed = TAIL * self.goal + 3 * step.noise * (
+            1 + abs(np.nan_to_num(self.drive.rho, posinf=0))
+        )
         if len(nodes := self.path.approaching):
             waves = _tail(step.b[nodes, 0]) * np.abs(self.path.weights[0][nodes])
             errors.append(waves.sum() * early / 30)

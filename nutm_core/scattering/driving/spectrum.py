@@ -21,15 +21,16 @@ from nutm_core.scattering.axis import FLOOR, Axis, LogTau
 from nutm_core.scattering.cross import Outer
 from nutm_core.scattering.driving.births import RunningDelta, Zeros, find_births
 from nutm_core.scattering.driving.drive import Drive
+from nutm_core.scattering.driving.folded import FoldedSpectrum
 from nutm_core.scattering.driving.incoming import Incoming, zeros_of_a
 from nutm_core.scattering.driving.jost import DrivenJost
 from nutm_core.scattering.driving.march import Marched, Mesh, march
 from nutm_core.scattering.driving.path import InitialValues, Path
-from nutm_core.scattering.jost import ORDER, SpaceJost
+from nutm_core.scattering.jost import ORDER, SpaceJost, TimeJost
 from nutm_core.scattering.quadrant import QuadrantSpectrum
 from nutm_core.scattering.spectrum import Spectrum, of_k, star
 from nutm_core.scattering.wall import BARRIER
-from nutm_core.scattering.zeros import blaschke
+from nutm_core.scattering.zeros import Wronskian, blaschke
 
 SHARE = 1 / 300  # of the tolerance, that the march works to: ten times finer than the first fits
 GOALS = 1e-13, 1e-7  # below is rounding; above, the poles would be poor and little time saved
@@ -39,7 +40,9 @@ FAR = 40.0  # where the path's first tail begins, for each unit of |q|: far past
 # Γ takes about two poles to fit for each panel of its samples. Past the first count early times
 # are worth a spectrum of their own, and past the second a fit would take minutes.
 MANY_PANELS, MOST_PANELS = 85, 260
-LATE = 1000.0  # a time by which the error of the poles may have grown to the tolerance
+FOLDED = 10.0  # before this time the cross is as good as the folded problem, and saves its fits
+LATE = 100.0  # a time by which the error of the poles may have grown to the tolerance
+UNSEEN = 1e-11  # a change of q₀ that is not worth a note
 ON_AXIS = 1e-7  # a zero of Δ with a smaller real part counts as imaginary
 DEEPEST = 0.3  # below ℝ, for the zeros as t runs
 
@@ -117,7 +120,25 @@ class DrivenSpectrum(QuadrantSpectrum):
 
     @cached_property
     def _witness_time(self) -> DrivenJost:
-        return self._time_part(self._witness_jost, WITNESS)
+        spared = self._time.initial is not self._jost
+        return self._time_part(
+            self._scaled(0, ORDER + 3) if spared else self._witness_jost, WITNESS
+        )
+
+    def _move_off_axis(self, name: str, k: Array, values: Array) -> bool:
+        """A real zero of a, as for sech x, is no birth. Then only γ and Γ take the changed q₀."""
+        notes = self._notes.copy()
+        if not super()._move_off_axis(name, k, values):
+            return False
+        if name == "a" and abs(self._nudge) <= UNSEEN:
+            self._notes = notes
+        else:
+            self._time = self._time_part(self._jost, PRIMARY)
+        return True
+
+    def _wronskians(self, jost: SpaceJost, time: TimeJost) -> tuple[Wronskian, Wronskian]:
+        assert isinstance(time, DrivenJost)
+        return Wronskian(jost, self.lam), Wronskian(time.initial, self.lam, time)
 
     def _normal(self, k: Array) -> Array:
         rho = abs(self._wall.rho)
@@ -172,7 +193,7 @@ class DrivenSpectrum(QuadrantSpectrum):
         """What the drive itself leaves open in q."""
         return self._boundary.f.uncertainty + self._drive.miss + self._goal / 5
 
-    def _variant(self, tol: float, T: float) -> Spectrum:
+    def _variant(self, tol: float, T: float) -> "DrivenSpectrum":
         """This spectrum with another tolerance or another T; or itself, if that does no better."""
         with self._lock:
             if (tol, T) not in self._variants:
@@ -183,19 +204,29 @@ class DrivenSpectrum(QuadrantSpectrum):
                 self._variants[tol, T] = variant if good else None
             return self._variants[tol, T] or self
 
-    def _until(self, t: float) -> Spectrum:
-        """A drive that is still to come makes the jumps oscillate, so early times do without it.
+    @cached_property
+    def _folded(self) -> Spectrum:
+        with np.errstate(all="ignore"):  # the constant of a very late soliton's image may overflow
+            folded = FoldedSpectrum(self)
+        return folded if np.isfinite(folded.constants).all() else self
 
-        And an error in a pole moves its soliton in proportion to t, so very late ones need better.
+    def _serving(self, t: Array) -> Spectrum:
+        """The same q comes better from another spectrum in three cases.
+
+        1. An error in a pole moves its soliton in proportion to t, so very late times need more
+           digits of it.
+        2. Well after the drive, the cross folds.
+        3. A drive that is still to come makes the jumps oscillate, so early times do without it.
         """
-        drive = self._drive
-        if t > LATE and len(self.poles) and self._goal > 10 * GOALS[0]:
-            return self._variant(GOALS[0] / SHARE, self._T)
+        drive, other = self._drive, self
         costly = len(self._axis.panels) > MANY_PANELS or self._log_tau.amplification > MILD**2
-        if not costly or t > drive.given / 2 or drive.given < drive.unit:
-            return self
-        half = self._variant(self._tol, drive.given / 2)
-        return self if half is self else half._until(t)
+        if t.max() > LATE and len(self.poles) and self._goal > 10 * GOALS[0]:
+            other = self._variant(GOALS[0] / SHARE, self._T)
+        elif costly and t.max() <= drive.given / 2 and drive.given > drive.unit:
+            other = self._variant(self._tol, drive.given / 2)
+        if other is not self and (other._goal, other.duration) != (self._goal, self.duration):
+            return other._serving(t)
+        return self._folded if t.min() > max(1.5 * drive.end, FOLDED) else self
 
     @property
     def duration(self) -> float:
@@ -277,10 +308,12 @@ class DrivenSpectrum(QuadrantSpectrum):
         (b, a), (B_star, A_star) = self._jost(np.nan_to_num(left)), self._in_quadrant(left)
         d = a * A_star + self.lam * b * B_star
         r = (b * A_star.conj() - a * B_star.conj()) / d.conj()
-        # The numerator of r* over Δ is even in k for Neumann's wall, and odd for the others.
-        parity = -1 if self._wall.rho else 1
-        turn = d * self._normal(left) / (d.conj() * self._normal(-left))
-        return np.where(k.real > 0, parity * r * turn.conj(), r)
+        return np.where(k.real > 0, self._mirrored(left, r, d), r)
+
+    def _mirrored(self, k: Array, r: Array, d: Array) -> Array:
+        """r at −k, from r and d at real k. r*Δ is even for Neumann's wall and odd for the others."""
+        turn = d * self._normal(k) / (d.conj() * self._normal(-k))
+        return (-1 if self._wall.rho else 1) * r * np.conj(turn)
 
     @of_k
     def tau(self, k: Array) -> Array:
