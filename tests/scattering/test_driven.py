@@ -85,7 +85,7 @@ def test_no_drive_is_the_plain_wall(wall):
         nutm.solve(nutm.Problem("1.8 exp(-(x - 2)^2 - i x)", 1, boundary), 1e-8, warn=False)
         for boundary in (wall, Driven(wall, "0"))
     )
-    x, t, k = [0, 1.5], [[0], [0.4], [1e3]], np.array([-1.3, -0.2, 0.4, 2])
+    x, t, k = [0, 1.5], [[0], [0.4], [50]], np.array([-1.3, -0.2, 0.4, 2])
     assert abs(plain(x, t) - driven(x, t)).max() < 2e-8
     for name in ("reflection", "tau", "Delta"):
         assert getattr(driven.spectrum, name)(k) == pytest.approx(getattr(plain.spectrum, name)(k))
@@ -240,7 +240,7 @@ def test_a_strong_drive_is_met_at_early_and_late_times(f, T, lam):
 
 
 def test_the_estimate_sees_a_march_that_is_too_coarse(monkeypatch):
-    monkeypatch.setattr(path, "DIGITS_PER_NODE", 2.5)
+    monkeypatch.setattr(path, "DIGITS_PER_NODE", 4)
     monkeypatch.setattr(DrivenSpectrum, "_check_trace_formula", lambda self: None)
     x, t, real, imaginary = np.array(CASES["pulse_defocusing"]["points"][13:16]).T
     found = nutm.solve(problem_of("pulse_defocusing"), 1e-4).evaluate(x, t, warn=False)

@@ -124,7 +124,7 @@ class Path:
         angle: float,
         goal: float,
     ) -> None:
-        """`span` has the |k| at which the first panel ends, and near which the first tail begins."""
+        """`span` has the |k| where the first panel ends, and about where the first tail begins."""
         depth, turn = (initial.depth, initial.turn) if initial else (np.inf, 0.0)
         ends = max(span[1], 4 * turn) * LEVEL ** np.arange(LEVELS)
         vertices = _vertices(span[0], depth, turn, angle, ends[-1])

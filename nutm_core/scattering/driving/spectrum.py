@@ -175,7 +175,7 @@ class DrivenSpectrum(QuadrantSpectrum):
         amplification = self._log_tau.amplification
         if amplification > OPAQUE:
             raise AccuracyError(
-                f"the defocusing wave that is left is a barrier: τ falls to {amplification**-2:.0e},"
+                f"the wave that the drive leaves is a barrier: τ falls to {amplification**-2:.0e},"
                 f" and the limit is {OPAQUE**-2:g}. Weaken the drive, or give a T below"
                 f" {0.75 * self._drive.given * np.log(OPAQUE) / np.log(amplification):.2g}."
             )
@@ -194,13 +194,13 @@ class DrivenSpectrum(QuadrantSpectrum):
         return self._boundary.f.uncertainty + self._drive.miss + self._goal / 5
 
     def _variant(self, tol: float, T: float) -> "DrivenSpectrum":
-        """This spectrum with another tolerance or another T; or itself, if that does no better."""
+        """This spectrum with another tolerance or another T; itself, if that is less exact."""
         with self._lock:
             if (tol, T) not in self._variants:
                 variant = None
                 with suppress(AccuracyError):
                     variant = DrivenSpectrum(self._problem, self._boundary, tol, T)
-                good = variant and variant._doubt < 2 * self._doubt + SHARE * self._tol
+                good = variant and variant._doubt < 2 * self._doubt + 10 * SHARE * self._tol
                 self._variants[tol, T] = variant if good else None
             return self._variants[tol, T] or self
 
@@ -311,7 +311,7 @@ class DrivenSpectrum(QuadrantSpectrum):
         return np.where(k.real > 0, self._mirrored(left, r, d), r)
 
     def _mirrored(self, k: Array, r: Array, d: Array) -> Array:
-        """r at −k, from r and d at real k. r*Δ is even for Neumann's wall and odd for the others."""
+        """r at −k, from r and d at real k. r*Δ is even for Neumann's wall, and otherwise odd."""
         turn = d * self._normal(k) / (d.conj() * self._normal(-k))
         return (-1 if self._wall.rho else 1) * r * np.conj(turn)
 

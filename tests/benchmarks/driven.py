@@ -1,0 +1,61 @@
+"""A pulse's surface against the paper's Dirichlet surface, and its preview, as rows of a table."""
+
+import numpy as np
+
+import nutm_core as nutm
+from nutm_core.checks import time_step
+from nutm_core.sketch import sketch
+from tests.benchmarks.measure import best, cold
+from tests.benchmarks.solver import row
+
+HEADER = ["Work, on one thread", "Target", "Measured", "Error", "Met"]
+PULSES = {
+    "Defocusing pulse": (-1, nutm.Dirichlet(), "exp(-4 (t - 3)^2)"),
+    "Pulse that makes a soliton": (1, nutm.Dirichlet(), "1.6 exp(-3 (t - 3.5)^2 + i t)"),
+    "Pulse of flux": (1, nutm.Neumann(), "-1.5 exp(-4 (t - 3)^2 - 2 i t)"),
+}
+TOL, MOST_TIMES_AS_LONG, PREVIEW_SECONDS, PREVIEW_ERROR = 1e-6, 15, 2, 0.05
+X, T = np.linspace(0, 14, 200), np.linspace(0, 14, 128)[:, None]
+PAPER_X, PAPER_T = np.linspace(0, 10, 200), np.linspace(0.1, 3.5, 128)[:, None]
+JUDGED = slice(20, 61, 10)  # rows before, during and after the pulse, where the stepper is quick
+COARSE = np.s_[::2, ::2]
+
+
+def cold_pulse(name):
+    """With f as a new callable, for which nothing is cached."""
+    lam, wall, text = PULSES[name]
+    formula = nutm.Formula(text, "t")
+    return nutm.Problem("0", lam, nutm.Driven(wall, lambda t: formula(t)))
+
+
+def rows(repeats):
+    paper = best(
+        lambda problem: nutm.solve(problem, TOL)(PAPER_X, PAPER_T),
+        repeats,
+        lambda: [cold("Dirichlet")],
+    )[0]
+    x, t = (grid[COARSE].ravel() for grid in np.broadcast_arrays(X, T))
+    for name in PULSES:
+        kept = []  # a callable is known by its identity, which a freed one would pass on
+
+        def prepare(name=name, kept=kept):
+            kept.append(cold_pulse(name))
+            return kept[-1:]
+
+        seconds, q = best(lambda problem: nutm.solve(problem, TOL)(X, T), repeats, prepare)
+        stepped = time_step(kept[0], X, T[JUDGED], tol=TOL / 100)
+        error, ratio = (abs(q[JUDGED] - stepped.q) + stepped.error).max(), seconds / paper
+        yield row(
+            f"{name}, surface",
+            f"{MOST_TIMES_AS_LONG} Dirichlet surfaces",
+            f"{ratio:.1f} ({seconds:.2f} s)",
+            error,
+            ratio <= MOST_TIMES_AS_LONG,
+            error <= TOL,
+        )
+        seconds, rough = best(lambda problem: sketch(problem, x, t)[0], repeats, prepare)
+        error = abs(rough - q[COARSE].ravel()).max()
+        fast, accurate = seconds <= PREVIEW_SECONDS, error <= PREVIEW_ERROR
+        yield row(
+            f"{name}, preview", f"{PREVIEW_SECONDS} s", f"{seconds:.2f} s", error, fast, accurate
+        )
