@@ -64,6 +64,7 @@ class Shape:
 INITIAL = Shape("q₀", "x", "initial", "q0", "samples", FAMILIES | {"zero": Family("Zero", "0", {})})
 DRIVE = Shape("f", "t", "drive", "f", "drive_samples", DRIVES)
 SHAPES = {shape.formula: shape for shape in (INITIAL, DRIVE)}
+SMALL = 0.05  # a smaller constant would be lost on a slider that reaches to 2
 SPECTRAL = ("gamma", "Gamma", "poles", "constants")
 
 
@@ -178,7 +179,7 @@ def _control(store: ProblemParameters, name: str) -> str:
 
 def shape_constants(store: ProblemParameters, shape: Shape) -> dict[str, Range]:
     """The sliders of the family that is chosen for `shape`, if one is."""
-    offered = {**shape.families, **(families(store.lam) if shape is INITIAL else {})}
+    offered = {**shape.families, **(families(store.lam, rough=True) if shape is INITIAL else {})}
     family = offered.get(getattr(store, shape.menu))
     return family.ranges if family else {}
 
@@ -195,7 +196,8 @@ def free_constants(store: ProblemParameters) -> dict[str, Range]:
     for name in store.problem.used_parameters:
         value = store.parameters.get(name)
         if isinstance(value, float) and name not in family_constants(store):
-            reach = 2.0 ** math.ceil(math.log2(1.5 * max(abs(value), 1)))
+            size = abs(value) if 0 < abs(value) < SMALL else max(abs(value), 1)
+            reach = 2.0 ** math.ceil(math.log2(1.5 * size))
             low = -reach if value <= 0 else 0
             sliders[name] = Range(name, "A constant of your formula.", low, reach, value)
     return sliders

@@ -8,7 +8,7 @@ from typing import Any
 import param
 
 import nutm_core as nutm
-from dashboard import problems, values
+from dashboard import fitting, problems, values
 from dashboard.presets import presets
 from dashboard.problems import ProblemParameters
 from dashboard.values import DERIVED
@@ -25,11 +25,16 @@ from dashboard.views.sweep.parameters import SweepParameters
 PERSONAL = ("dark", "present", "drawer", "lesson")
 # A window narrower than this share of its far end has too few floating-point numbers in it.
 NARROWEST = 1e-10
+SMALLEST = 1e-40  # of any window: far below the times of the smallest data that is taken
 
 
 def rounded(value: float, span: float) -> float:
     """`value` with no more digits than can be told apart on an axis of this length."""
     return round(value, 3 - math.floor(math.log10(span)))
+
+
+def _too_narrow(start: float, end: float) -> bool:
+    return end - start < max(NARROWEST * end, SMALLEST)
 
 
 class WindowParameters(param.Parameterized):
@@ -48,8 +53,7 @@ class WindowParameters(param.Parameterized):
         doc="The window in t, anywhere up to 1e8: late times cost no more than early ones.",
     )
     tol = param.Number(
-        1e-6,
-        bounds=(1e-12, 1e-2),
+        fitting.USUAL,
         label="Tolerance",
         doc="The absolute error in q to aim for. Points whose estimate exceeds it are marked.",
     )
@@ -93,6 +97,8 @@ class Store(
         super().__init__()
         self.param.preset.objects = ["", *presets()]
         self._refusal: Exception | None = None  # the solver's, of `problem`
+        self.advice: fitting.Advice | None = None  # on the tolerance for `problem`
+        self._ordinary_tol = self.tol  # to return to when the advice ends
         self.param.watch(self._rebuild, list(problems.NAMES), precedence=0)
         self._rebuild()
         if refused := self.apply(state):
@@ -115,7 +121,8 @@ class Store(
 
         Values may be given as themselves, as JSON or as text. With `reset` the other parameters
         return to their defaults; with a "preset" entry, to that preset's state. Values that are
-        valid one by one but make no problem are kept: see `error`.
+        valid one by one but make no problem are kept: see `error`. Without a "tol" entry, a problem
+        that needs another tolerance gets it: see `advice`.
         """
         changes, refused = self._checked(state)
         afresh = reset or changes.get("preset")
@@ -128,12 +135,27 @@ class Store(
             low, high = changes.get(f"{name}_range", (0, math.inf))
             if name not in state and not low <= changes.get(name, getattr(self, name)) <= high:
                 changes[name] = rounded((low + high) / 2, high - low)
+        tol = changes.pop("tol", None)  # its range depends on the new problem
         self.param.update(changes)
+        if afresh:
+            self._ordinary_tol = fitting.USUAL
+            self.tol = self.advice.tol if self.advice else fitting.USUAL
+        if tol is not None:
+            try:
+                self.tol = values.real(tol, fitting.tolerances(self.problem))
+            except ValueError as error:
+                refused.append(f"tol was not changed: {error}.")
         return refused
 
     def load(self, problem: problems.AnyProblem) -> list[str]:
         """Show a Problem or SpectralProblem made of formulas or samples."""
         return self.apply(problems.state_of(problem))
+
+    def fit_window(self) -> None:
+        """Make the window show the initial data, and its waves as they spread."""
+        if fit := fitting.extent(self.problem):
+            ends = {"x_range": fit.x, "t_range": fit.t}
+            self.apply({n: (0, min(end, self.param[n].bounds[1])) for n, end in ends.items()})
 
     def choose(self, **point: float) -> None:
         """Set x, t or both from a pointer or a clock, to as many digits as the window shows."""
@@ -158,8 +180,9 @@ class Store(
             self.error = self._refusal = error
 
     def _fresh(self, preset: str | None) -> dict[str, Any]:
-        """The defaults of all but the reader's own settings, as a preset changes them."""
-        defaults = {name: self.param[name].default for name in self.state() if name not in PERSONAL}
+        """The defaults of all but the tolerance and the reader's settings, changed by a preset."""
+        names = self.state().keys() - {*PERSONAL, "tol"}
+        defaults = {name: self.param[name].default for name in names}
         return defaults | (self._checked(presets()[preset].state)[0] if preset else {})
 
     def _checked(self, state: Mapping[str, Any]) -> tuple[dict[str, Any], list[str]]:
@@ -172,14 +195,24 @@ class Store(
                 continue
             try:
                 decoded = values.decode(self.param[name], value)
-                if name.endswith("_range") and decoded[1] - decoded[0] < NARROWEST * max(
-                    decoded[1], 1
-                ):
+                if name.endswith("_range") and _too_narrow(*decoded):
                     raise ValueError("it is too narrow")
                 changes[name] = decoded
             except ValueError as error:
                 refused.append(f"{name} was not changed: {error}.")
         return changes, refused
+
+    def _advised_tol(self, problem: problems.AnyProblem) -> float:
+        """A tolerance that the user has chosen stands until the advice changes."""
+        before, self.advice = self.advice, fitting.advice(problem)
+        if before is None:
+            self._ordinary_tol = self.tol
+        if before == self.advice:
+            tol = self.tol
+        else:
+            tol = self.advice.tol if self.advice else self._ordinary_tol
+        low, high = fitting.tolerances(problem)
+        return min(max(tol, low), high)
 
     def _rebuild(self, *_: object) -> None:
         try:
@@ -189,6 +222,6 @@ class Store(
             return
         if self.problem is None or problem.key != self.problem.key:
             self._refusal = None
-            self.param.update(problem=problem, error=None)
+            self.param.update(problem=problem, error=None, tol=self._advised_tol(problem))
         else:
             self.error = self._refusal

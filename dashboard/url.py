@@ -10,12 +10,14 @@ def query(store: Store) -> str:
     """What differs from the defaults, or from the preset that the link names.
 
     `lam` is always there, since a bare address opens on an example instead of the defaults.
+    So is a tolerance that the problem would otherwise choose.
     """
     preset = presets()[store.preset].state if store.preset else {}
+    needed = {"lam", *preset, *(["tol"] if store.advice else [])}
     pairs = {
         name: store.text(name)
         for name, value in store.state().items()
-        if value != store.param[name].default or name in preset or name == "lam"
+        if value != store.param[name].default or name in needed
     }
     return urlencode(pairs, safe=",()*/:=")
 

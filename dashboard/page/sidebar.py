@@ -8,7 +8,7 @@ from typing import Any
 import panel as pn
 
 import nutm_core as nutm
-from dashboard import controls, problems, style
+from dashboard import controls, fitting, problems, style
 from dashboard.presets import presets
 from dashboard.views.base import View
 from dashboard.views.upload.view import SampleUpload
@@ -17,7 +17,6 @@ from nutm_core.problem.drives import DRIVES, ENDS
 from nutm_core.problem.families import Range
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
-TOLERANCES = {f"1e-{digits}": float(f"1e-{digits}") for digits in range(3, 13)}
 # The choices that decide which controls are on show.
 MENUS = ("initial", "boundary", "drive", *settings.switches())
 
@@ -49,6 +48,10 @@ class Sidebar(View):
             rows += [self.heading("Named constants"), self.field("parameters")]
             rows += [self.free_constant(*item) for item in problems.free_constants(store).items()]
         rows += [self.heading("Window and accuracy"), self.field("x_range"), self.field("t_range")]
+        rows.append(self.once("fit", self.fit_button))
+        rows[-1].visible = (
+            isinstance(store.problem, nutm.Problem) and store.problem.initial.peak > 0
+        )
         rows += [self.once("tol", self.tolerance), self.heading("Saved problem")]
         rows.append(self.once("problem", self.problem_file))
         if rows != self.column.objects:
@@ -137,15 +140,22 @@ class Sidebar(View):
         controls.bind(self.store, menu, "preset")
         return controls.labelled(self.store, "preset", menu, margin=(6, 5), **WIDE)
 
+    def fit_button(self) -> Any:
+        button = pn.widgets.Button(label="Fit to the data", margin=0, **WIDE)
+        button.on_click(lambda _: self.store.fit_window())
+        doc = "Choose a window that shows q₀, and its waves as they spread."
+        return controls.Field("fit", "Window", doc, button, **WIDE)
+
     def tolerance(self) -> Any:
         store, menu = self.store, pn.widgets.Select(**WIDE)
 
         def look() -> dict[str, Any]:
             """A link may ask for a tolerance between the listed ones."""
-            listed = store.tol in TOLERANCES.values()
-            return {"options": TOLERANCES | ({} if listed else {f"{store.tol:g}": store.tol})}
+            low, high = (round(math.log10(end)) for end in fitting.tolerances(store.problem))
+            listed = [float(f"1e{power}") for power in range(high - 1, low - 1, -1)]
+            return {"options": {fitting.label(tol): tol for tol in (*listed, store.tol)}}
 
-        controls.bind(store, menu, "tol", look=look)
+        controls.bind(store, menu, "tol", "problem", look=look)
         return controls.labelled(store, "tol", menu, **WIDE)
 
     def upload(self, shape: problems.Shape) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 
 import nutm_core as nutm
-from dashboard import jobs, problems, style
+from dashboard import fitting, jobs, problems, style
 from dashboard.store import Store
 from dashboard.views.base import View, Work
 from dashboard.views.shared.figure import FigureCard
@@ -42,12 +42,15 @@ class Statement(View):
             "In the link: " + " ".join(self.refused) if self.refused else "", "warning"
         )
         self.inadmissible = pn.Column(sizing_mode="stretch_width", visible=False)
+        self.advice = style.text(kind="note")
+        self.misfit = pn.Row(sizing_mode="stretch_width", visible=False)
         self.first_problem = self.store.problem
         self.feed(self.describe, self.annotate, "problem", "tol")
         self.watch(self.typeset, "problem")
         self.watch(self.report, "error")
-        parts = (self.formula, self.link, self.refusal, self.notes, self.inadmissible)
-        return pn.Column(*parts, sizing_mode="stretch_width")
+        self.watch(self.advise, "problem", "tol", "x_range", "t_range")
+        parts = (self.formula, self.link, self.refusal, self.notes, self.advice)
+        return pn.Column(*parts, self.misfit, self.inadmissible, sizing_mode="stretch_width")
 
     async def describe(self, work: Work) -> Sequence[str]:
         return await work.run(attrgetter("notes"), priority=jobs.QUICK)
@@ -60,6 +63,17 @@ class Statement(View):
         self.formula.object = markup(problem.latex)
         if problem is not self.first_problem:
             style.say(self.link, "")
+
+    def advise(self) -> None:
+        """Say why the tolerance is not the usual one, and offer a window that fits the data."""
+        store, advice = self.store, self.store.advice
+        style.say(self.advice, advice.reason if advice and advice.tol == store.tol else "")
+        self.misfit.visible = fitting.misses(store.problem, store.x_range, store.t_range)
+        if self.misfit.visible and not self.misfit.objects:
+            offer = pn.widgets.Button(label="Fit the window", color="primary", margin=(2, 5))
+            offer.on_click(lambda _: store.fit_window())
+            words = style.text("This window does not suit the size of q₀.", "note", align="center")
+            self.misfit.objects = [offer, words]
 
     def report(self) -> None:
         error, message = self.store.error, ""

@@ -14,11 +14,15 @@ class Range:
 
 @dataclass(frozen=True)
 class Family:
-    """`formula` is q₀(x), with one named constant for each entry of `ranges`."""
+    """`formula` is q₀(x) or a drive, with one named constant for each entry of `ranges`.
+
+    A `rough` one has jumps, and so meets no tight tolerance.
+    """
 
     title: str
     formula: str
     ranges: dict[str, Range]
+    rough: bool = False
 
     @property
     def defaults(self) -> dict[str, float]:
@@ -35,6 +39,12 @@ _HUMP = {
     ),
 }
 _CHIRP = Range("Chirp", "β > 0 spreads the packet; β < 0 first compresses it.", -0.5, 0.5, 0)
+_BOX = {
+    "A": replace(_HUMP["A"], default=1),
+    "c": Range("Centre", "The distance c of the middle from the wall.", 0, 5, 0),
+    "w": Range("Half width", "It reaches from c − w, or from the wall, to c + w.", 0.25, 2, 1),
+}
+_EDGE = Range("Edge", "The length s over which each side rises.", 0.15, 1, 0.3)
 _STARTS = ((0.5, 1.0, 3.0), (1.0, 0.75, 8.0), (-0.25, 0.5, 10.0), (0.25, 1.25, 5.5))  # ξ, η, x₀
 
 
@@ -66,26 +76,38 @@ FAMILIES = {
         "A*sech((x-c)/w)*exp(i*kappa*x)",
         _HUMP | {"A": replace(_HUMP["A"], high=6, default=1.2)},
     ),
+    "box": Family("Box", "A*(c-w < x < c+w)", _BOX, rough=True),
+    "plateau": Family(
+        "Plateau",
+        "A*(tanh((x-c+w)/s)-tanh((x-c-w)/s))/2",
+        _BOX | {"s": _EDGE},
+    ),
     "soliton": _solitons(1),
     **{f"solitons{count}": _solitons(count) for count in (2, 3, 4)},
 }
-# Defocusing data is a barrier with τ ≈ exp(−4∫|q₀|), which magnifies rounding errors. These upper
-# ends keep the area below 4. A soliton's profile has area π, so only one is offered, and no
-# narrower than the sech: far from the wall a narrower one traps more waves than a fit can hold.
+# Defocusing data is a barrier with τ ≈ exp(−4∫|q₀|), which magnifies rounding errors by 1/τ. These
+# upper ends keep the area near or below 5.3, where 1e-6 still holds in the opening window. A
+# soliton's profile has the area π, so only one is offered.
 _DEFOCUSING: dict[str, dict[str, float]] = {
-    "gaussian": {"A": 1.5, "w": 1.5},
-    "sech": {"A": 1.25, "w": 1.0},
-    "soliton": {"eta": 1.0},
+    "gaussian": {"A": 2.0, "w": 1.5},
+    "sech": {"A": 1.7, "w": 1.0},
+    "box": {"A": 1.25, "w": 1.5},
+    "plateau": {"A": 1.5, "w": 1.5},
+    "soliton": {},
 }
 
 
-def families(lam: int) -> dict[str, Family]:
-    """The families and ranges that sliders offer for this sign. Typed values may go further."""
-    if lam > 0:
-        return FAMILIES
-    narrowed = {}
-    for name, ends in _DEFOCUSING.items():
-        ranges = FAMILIES[name].ranges
-        ranges = ranges | {key: replace(ranges[key], high=end) for key, end in ends.items()}
-        narrowed[name] = replace(FAMILIES[name], ranges=ranges)
-    return narrowed
+def families(lam: int, rough: bool = False) -> dict[str, Family]:
+    """The families and ranges that sliders offer for this sign, with or without the `rough` ones.
+
+    Typed values may go further.
+    """
+    offered = FAMILIES
+    if lam < 0:
+        offered = {name: _narrowed(FAMILIES[name], ends) for name, ends in _DEFOCUSING.items()}
+    return {name: family for name, family in offered.items() if rough or not family.rough}
+
+
+def _narrowed(family: Family, ends: dict[str, float]) -> Family:
+    ranges = {name: replace(family.ranges[name], high=end) for name, end in ends.items()}
+    return replace(family, ranges=family.ranges | ranges)
