@@ -43,7 +43,8 @@ class ContourChart:
         self._add_pieces(plot)
         self._add_marks(plot)
         self.k0 = label(plot, text_font_style="bold", y_offset=4, **CHIP)
-        self.heading = label(plot, "above", name="descent-heading", text=" ", y=4, **PIXELS)
+        self.heading = label(plot, "above", name="descent-heading", text=" ", y=1, **PIXELS)
+        plot.min_border_top = 22
 
         self.shown = ""
         arguments = dict(source=self.segments, halo=self.halo, plot=plot, poles=self.poles)

@@ -87,8 +87,8 @@ class PointMap(HeatMap):
         plot.multi_line(source=self.solitons, color="black", alpha=0.5, width=2)
         plot.multi_line(source=self.solitons, color="white", width=2, line_dash="dashed")
         plot.multi_line(source=self.own, color=theme.ORANGE, width=2)
-        words = "|q|, the point's ray, solitons dashed"
-        label(plot, "above", text=words, text_font_size="12px", y=3, **PIXELS)
+        plot.min_border_top = 22
+        label(plot, "above", text="|q|: drag the point", y=1, **PIXELS)
         for gesture in (events.Tap, events.Pan):
             plot.on_event(gesture, lambda event: moved(event.x, event.y))
         self._shown: tuple[float, float, Sequence[Ray]] | None = None

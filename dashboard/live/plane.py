@@ -108,7 +108,7 @@ class Plane:
         self._size[attr] = new
         if len(self._size) == 4 and min(self._size.values()) > 20:
             for bar in self._bars:
-                bar.show(tall=self._size["outer_height"] > 1.25 * self._size["outer_width"])
+                bar.show(tall=self._size["outer_height"] > 1.1 * self._size["outer_width"])
             aspect = self._size["inner_height"] / self._size["inner_width"]
             if abs(aspect / self.aspect - 1) > ASPECT_SLACK:
                 self.aspect = round(aspect, 2)

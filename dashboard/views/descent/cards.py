@@ -5,7 +5,7 @@ from functools import partial
 
 import panel as pn
 
-from dashboard import style
+from dashboard import controls, style
 from dashboard.export.figures import Drawing
 from dashboard.live.curves import Curves
 from dashboard.store import Store
@@ -17,7 +17,13 @@ from nutm_core.plot.compute.trace import Trace
 from nutm_core.plot.figures.traces import trace
 
 RADIATING = "soliton-and-radiation"  # the preset that is offered where there is no contour to see
-HINT = '<span style="color: var(--muted)">· tap any piece for its jump</span>'
+HINT = '<span style="color: var(--muted); white-space: nowrap">· tap any piece for its jump</span>'
+# Room for the longest text, so that the plots keep their size from step to step.
+STEADY_CSS = """
+@container (width > 36em) { :host { height: 5.7em !important; overflow: hidden auto; } }
+@container (width > 46em) { :host { height: 4.3em !important; } }
+@container (width > 78em) { :host { height: 2.9em !important; } }
+"""
 RESIDUE = r"\mathop{\rm Res}\limits_{k=z} M^{(j)} = C\,M^{(3-j)}(z)"
 
 
@@ -28,12 +34,23 @@ def _pane(css_class: str, **options: object) -> pn.pane.HTML:
 
 class StepCard:
     def __init__(self, store: Store) -> None:
-        self.store, self.words = store, _pane("step", styles=style.PROSE)
+        self.store, self.words = (
+            store,
+            _pane("step", styles=style.PROSE, stylesheets=[STEADY_CSS], min_width=240),
+        )
         self.offer = pn.widgets.Button(
-            label="Show a case with radiation", color="primary", margin=5, visible=False
+            label="Show a case with radiation",
+            color="primary",
+            margin=5,
+            align="center",
+            visible=False,
         )
         self.offer.on_click(self._radiate)
-        self.card = style.card(self.words, self.offer, sizing_mode="stretch_width")
+        self.card = style.card(
+            controls.toolbar(self.words, self.offer),
+            sizing_mode="stretch_width",
+            styles=style.PROSE | {"container-type": "inline-size"},
+        )
 
     def draw(self, contour: Contour) -> None:
         text = (

@@ -39,6 +39,7 @@ FIRST, FIRST_FACTOR, FINAL = 2_500, 4, 40_000
 # In a drag the contour comes first. Its details wait for a pause, but not for ever.
 PAUSE_SECONDS, MOST_PAUSES = 0.2, 3
 BLEND_SECONDS, BLEND_FRAME_SECONDS = 0.9, 1 / 30
+ONE_LINE = {"white-space": "nowrap", "overflow": "auto hidden", "scrollbar-width": "none"}
 
 
 class DescentView(View):
@@ -52,7 +53,7 @@ class DescentView(View):
         self.chart = ContourChart(self.plane, self.pointed)
         self.map = PointMap("descent-map", self.dragged)
         self.step, self.jump = StepCard(store), JumpCard()
-        self.value = style.text(css_classes=["reading"], margin=(0, 5))
+        self.value = style.text(css_classes=["reading"], margin=(0, 5), styles=ONE_LINE)
         exhibit(self, self.drawings)
 
         self.feeds = [
@@ -117,7 +118,7 @@ class DescentView(View):
         if (shown := self.contour) is None:
             return
         scene, name = shown.scene, jump.chosen(shown, self.store.piece)
-        value = work.run(slices.reading, scene.x, scene.t, fitted=True)
+        value = work.run(slices.reading, scene.x, scene.t, True, fitted=True)
         yield await work.run(jump.jump, scene, name, shown.checked, priority=QUICK, fitted=True)
         yield await value
         if scene == self.scene() and not (shown.checked or self.player.button.value):

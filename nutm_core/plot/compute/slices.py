@@ -57,10 +57,16 @@ def along(solution: Solution, cut: Cut) -> Trace:
     return cut.trace(found, solution.problem.lam, solution.tol)
 
 
-def reading(solution: Solution, x: float, t: float) -> str:
-    """q at a point, to the last digit that its error estimate supports."""
+def reading(solution: Solution, x: float, t: float, brief: bool = False) -> str:
+    """q at a point, to the last digit that its error estimate supports.
+
+    A `brief` one has four digits and no estimate, if that is good enough for them.
+    """
     found = solution.evaluate(x, t, warn=False)
-    return spelled(x, t, complex(found.q), float(found.error))
+    q, error = complex(found.q), float(found.error)
+    if brief and 10 * error < (unit := 1e-3 * abs(q)):
+        return spelled(x, t, q, unit).partition(" ±")[0]
+    return spelled(x, t, q, error)
 
 
 def spelled(x: float, t: float, q: complex, error: float) -> str:

@@ -19,9 +19,9 @@ GENERAL = {
     "delta": "A diagonal jump is a scalar problem, δ₊ = δ₋τ, which a Cauchy integral solves."
     " Dividing by δ clears the real line. But δ spins without limit at k₀, so a square round the"
     " saddle is left undivided. It shrinks like 1/√t.",
-    "truncated": "Wherever J is I to within the tolerance, the contour is dropped. What is left is"
-    " the very contour that gives q here, with a few unknowns at each node. It shrinks onto k₀ as t"
-    " grows, so late times cost no more than early ones.",
+    "truncated": "Wherever J is I to within the tolerance, the contour is dropped. What is left"
+    " gives q here, with a few unknowns at each node. It shrinks onto k₀ as t grows, so late times"
+    " cost no more than early ones.",
 }
 AT_START = {
     "folded": "Γ continues into the first quadrant, so the imaginary rays can swing down onto ℝ."
@@ -58,16 +58,15 @@ def _flipping(contour: Contour) -> str:
         )
     if not flipped:
         crossable = any(ray.start + ray.velocity * contour.scene.t > 0 for ray in contour.rays)
-        advice = "Move the point left of a soliton" if crossable else "None is in x > 0 at this t"
-        return (
-            f"{RESIDUE}, which is huge left of the soliton. Here none is large, so no pole is"
-            f" flipped and nothing changes. {advice}{' to see one flip' if crossable else ''}."
-        )
+        text = f"{RESIDUE}, which is huge left of the soliton. Here none is large, so no pole is"
+        if crossable:
+            return f"{text} flipped. Drag the point left of a dashed line on the map to flip one."
+        return f"{text} flipped and nothing changes."
     some = "one soliton, whose pair" if flipped == 1 else f"{flipped} solitons, whose pairs"
     return (
         f"{RESIDUE}, which is huge left of the soliton. The point is left of {some} a rational"
         " factor w flips (◇): each pole moves to the other column of M, and its constant is"
-        " inverted. No number in the problem is large any more."
+        " inverted, so that none is large."
     )
 
 
@@ -91,7 +90,7 @@ def explain(contour: Contour) -> str:
         text += " Γ's ray moves too, onto a lens of its own."
     if stage == "lenses" and t and any(pole.kind == "swept pole" for pole in contour.poles):
         text += " A lens that passes a pole of the rational fit of its entry leaves a residue (×)."
-    if stage != "truncated" and contour.faint and not contour.radiates:
+    if stage not in ("residues", "truncated") and contour.faint and not contour.radiates:
         text += " This solution has no radiation: J is I to within the tolerance, and drawn grey."
     if np.isnan(contour.segments.size).any():
         text += " This far out J turns too fast to compute, so part of the contour is left grey."
