@@ -54,7 +54,8 @@ def _code(value: Any) -> str:
         ]
         return f"nutm.{type(value).__name__}({', '.join(arguments)})"
     if isinstance(value, nutm.Samples):
-        return f"nutm.Samples({value.x.tolist()!r}, {value.q.tolist()!r}, name={value.name!r})"
+        options = f"name={value.name!r}" if value.decays else f"name={value.name!r}, decays=False"
+        return f"nutm.Samples({value.x.tolist()!r}, {value.q.tolist()!r}, {options})"
     if isinstance(value, Given):
         return repr(value.text)
     return repr(value.tolist() if isinstance(value, np.ndarray) else value)

@@ -39,7 +39,8 @@ def encode_function(function: Given | Samples) -> str | dict[str, Any]:
     """A formula is its text, and samples are their columns."""
     if isinstance(function, Samples):
         columns = {"x": function.x, "re": function.q.real, "im": function.q.imag}
-        return {"name": function.name} | {n: column.tolist() for n, column in columns.items()}
+        data = {"name": function.name} | {n: column.tolist() for n, column in columns.items()}
+        return data if function.decays else data | {"decays": False}
     if function.text is None:
         raise InputError(
             f"{function.name} is a Python function, which cannot be saved: give it as a formula",
@@ -52,10 +53,11 @@ def decode_function(data: Any, name: str) -> Any:
     """Samples, or else `data` as it is, for the problem to check."""
     if not isinstance(data, Mapping):
         return data
-    entries(data, f"a sampled {name}", ("x", "re"), ("im", "name"))
+    entries(data, f"a sampled {name}", ("x", "re"), ("im", "name", "decays"))
     try:
         real = np.array(data["re"], dtype=float)
         imag = np.array(data.get("im", np.zeros_like(real)), dtype=float).reshape(real.shape)
     except (TypeError, ValueError, OverflowError):
         raise InputError("re and im must be lists of numbers of one length", name) from None
-    return Samples(data["x"], real + 1j * imag, str(data.get("name", "")))
+    decays = data.get("decays") is not False
+    return Samples(data["x"], real + 1j * imag, str(data.get("name", "")), decays=decays)

@@ -83,6 +83,8 @@ class Problem(Immutable):
             )
             raise InputError(f"boundary must be one of {calls}, not {shown(boundary)}", "boundary")
         initial = q0 if isinstance(q0, Samples) else InitialProfile(q0, numbers)
+        if isinstance(q0, Samples) and not q0.decays:
+            raise InputError("q0 must decay: decays=False is for the samples of a drive", "q0")
         self._set(q0=q0, lam=lam, boundary=boundary.with_parameters(numbers), initial=initial)
         self._set(parameters=numbers | self.used_parameters)
 

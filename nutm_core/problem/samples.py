@@ -65,7 +65,7 @@ def _checked(x: ArrayLike, q: ArrayLike) -> tuple[Array, Array, str]:
 
 
 class Samples(Immutable):
-    """An initial condition from its values at some points. Calling it gives a smooth fit.
+    """q₀, or a drive, from its values at some points. Calling it gives a smooth fit.
 
     Parameters
     ----------
@@ -75,6 +75,8 @@ class Samples(Immutable):
         Where the samples came from.
     notes : str, optional
         How they were read, for the `description`.
+    decays : bool, optional
+        False for samples in t of a drive that goes on. The fit then holds up to the last of them.
 
     Attributes
     ----------
@@ -96,6 +98,7 @@ class Samples(Immutable):
     q: Array
     name: str
     notes: str
+    decays: bool
     key: str
     identity: str
     length: float
@@ -109,13 +112,18 @@ class Samples(Immutable):
     cut = None
     remarks = ()
 
-    def __init__(self, x: ArrayLike, q: ArrayLike, name: str = "", *, notes: str = "") -> None:
+    def __init__(
+        self, x: ArrayLike, q: ArrayLike, name: str = "", *, notes: str = "", decays: bool = True
+    ) -> None:
         points, values, note = _checked(x, q)
-        smoothed = smooth(points, values)
+        smoothed = smooth(points, values, decays)
         length, peak = extent(smoothed.fit)
         key = hashlib.sha256(points.tobytes() + (values + 0).tobytes()).hexdigest()
+        if not decays:
+            key, length = f"{key} goes on", float(points[-1])
+            peak = float(np.abs(smoothed.fit(points)).max())
         self._set(x=points, q=values, name=str(name)[:200], key=key, identity=key)
-        self._set(notes=f"{notes} {note}".strip(), smoothed=smoothed)
+        self._set(notes=f"{notes} {note}".strip(), smoothed=smoothed, decays=bool(decays))
         self._set(length=length, peak=peak, uncertainty=smoothed.uncertainty)
         width = scales.width_of(*smoothed.fit.scan())
         self._set(width=width, scale=scales.fitting_scale(peak, width, length))

@@ -42,7 +42,7 @@ class Smoothed:
     noise: float = 0.0
 
 
-def _fit(x: Array, q: Array, cells: int, end: float) -> tuple[GaussianSum, Array]:
+def _fit(x: Array, q: Array, cells: int, end: float, decays: bool) -> tuple[GaussianSum, Array]:
     """The best fit with `cells` spacings in [0, end], and by how much it misses each sample."""
     spacing, count = end / cells, cells + 2 * MARGIN + 1
     bins = np.minimum(x / end, 1.1) * max(FEWEST_ROWS, ROWS_PER_CELL * cells)
@@ -66,7 +66,10 @@ def _fit(x: Array, q: Array, cells: int, end: float) -> tuple[GaussianSum, Array
     # Past the samples nothing holds the fit down, so rising above their tail counts as a miss.
     beyond = basis(end + spacing * np.arange(0, MARGIN + REACH, 0.5), spacing, count) @ weights
     rise = np.maximum(np.abs(beyond).max(axis=0) - left[np.searchsorted(x, end)], 0)
-    held_out[-1] += rise
+    if decays:
+        held_out[-1] += rise
+    else:  # the last sample is an end like the first
+        held_out[-1] = np.maximum(np.abs(residual[-1]), FIRST_GAP * held_out[-1])
     # Rounding can put waves between the samples that no sample sees. They change with the ridge.
     between = basis((x[rows[1:]] + x[rows[:-1]]) / 2, spacing, count) @ weights
     held_out[-1, :-1] += np.abs(np.diff(between, axis=1)).max(axis=0) / SAFETY
@@ -86,7 +89,7 @@ def _check_decay(x: Array, tail: float) -> None:
     if tail > LARGEST_TAIL:
         raise InputError(
             f"the samples do not decay: near x = {x[-1]:g} they are still {tail:.0%} of their peak."
-            " Sample further out",
+            " Sample further out; for a drive that goes on, pass decays=False",
             "q0",
         )
 
@@ -106,26 +109,27 @@ def _unseen(fit: GaussianSum, x: Array, tail: float) -> float:
     return max(tail, fitted[points > x[-1]].max(initial=0))
 
 
-def _noisy(x: Array, q: Array, level: float) -> Smoothed:
+def _noisy(x: Array, q: Array, level: float, decays: bool) -> Smoothed:
     _check_miss(level)
     found = denoise(x, q, level)
-    _check_decay(x, found.tail)
+    _check_decay(x, found.tail if decays else 0)
     _check_miss(found.unexplained)
-    bias = SAFETY * found.unexplained + _unseen(found.fit, x, SAFETY * found.tail)
+    unseen = _unseen(found.fit, x, SAFETY * found.tail) if decays else 0
+    bias = SAFETY * found.unexplained + unseen
     worst, typical = WORST_DEVIATIONS * found.worst, TYPICAL_DEVIATIONS * found.typical
     return Smoothed(found.fit, worst + bias, typical + bias, found.overall, level)
 
 
-def _clean(x: Array, q: Array) -> Smoothed:
+def _clean(x: Array, q: Array, decays: bool) -> Smoothed:
     size = np.abs(q)
-    last = size[x >= min(0.96 * x[-1], x[-2])]
+    last = size[x >= min(0.96 * x[-1], x[-2])] if decays else np.zeros(1)
     _check_decay(x, np.sqrt(np.mean(last**2)))
     tail = last.max()
     end = _end(x, size, min(max(ROUNDING / 10, 2 * tail), 1 / 2))
     enough = max(ROUNDING, tail / 10)
     best, score, miss, stalled = GaussianSum(1.0, q), np.inf, np.inf, 0
     for cells in CELLS[max(CELLS[0], 3 * np.sum(x <= end)) >= CELLS]:
-        fit, misses = _fit(x, q, cells, end)
+        fit, misses = _fit(x, q, cells, end, decays)
         # A finer grid must earn its place, for it lets more noise through.
         if (rms := np.sqrt(np.mean(misses**2))) < 0.8 * score:
             best, score, miss, stalled = fit, rms, misses.max(), 0
@@ -135,19 +139,20 @@ def _clean(x: Array, q: Array) -> Smoothed:
             break
     _check_miss(miss)
     if x[0] > 0:  # the wall is reached by extrapolation: see how much the first samples move it
-        without = _fit(x[2:], q[2:], round(end / best.spacing), end)[0]
+        without = _fit(x[2:], q[2:], round(end / best.spacing), end, decays)[0]
         moved = abs(without(np.zeros(1)) - best(np.zeros(1)))[0]
         miss = max(miss, moved * x[0] / x[2])
-    uncertainty = float(SAFETY * (miss + _unseen(best, x, tail)) + ROUNDING)
+    unseen = _unseen(best, x, tail) if decays else 0
+    uncertainty = float(SAFETY * (miss + unseen) + ROUNDING)
     return Smoothed(best, uncertainty, uncertainty, min(uncertainty, LARGEST_OVERALL))
 
 
-def smooth(x: Array, q: Array) -> Smoothed:
-    """The fit to samples in the order of x."""
+def smooth(x: Array, q: Array, decays: bool = True) -> Smoothed:
+    """The fit to samples in the order of x. Unless it `decays`, it ends with the last of them."""
     if not (peak := float(np.abs(q).max())):
         return Smoothed(GaussianSum(1.0, np.zeros(1, complex)), 0.0, 0.0, 0.0)
     level = noise_level(x, q / peak)
-    unit = _noisy(x, q / peak, level) if level else _clean(x, q / peak)
+    unit = _noisy(x, q / peak, level, decays) if level else _clean(x, q / peak, decays)
     fit = GaussianSum(unit.fit.spacing, peak * unit.fit.weights)
     return Smoothed(fit, peak * unit.uncertainty, peak * unit.lasting, unit.overall, peak * level)
 

@@ -10,6 +10,7 @@ from scipy.integrate import simpson
 import nutm_core as nutm
 from nutm_core import Dirichlet, Driven, Neumann, Robin
 from nutm_core.checks import conserved, exact, time_step
+from nutm_core.problem import problem_from_dict, problem_to_dict
 from nutm_core.scattering.driving import path
 from nutm_core.scattering.driving.spectrum import DrivenSpectrum
 
@@ -255,3 +256,19 @@ def test_the_contour_that_is_shown_is_the_one_that_gives_q(t):
         np.isfinite(p.jump(np.array([(p.start + p.end) / 2]))).all() for p in stages[0].pieces
     )
     assert 2e8j * 1j * stages[-1].matrix(1e8j)[0, 1] == pytest.approx(solution(1, t), abs=1e-6)
+
+
+@pytest.mark.parametrize("noise", [0, 1e-3])
+def test_samples_of_a_drive_may_go_on(noise):
+    times = np.linspace(0, 2.2, 221)
+    values = 0.6 * np.sin(2 * times) + noise * np.random.default_rng(0).normal(size=len(times))
+    f = nutm.Samples(times, values, decays=False)
+    problem = problem_from_dict(problem_to_dict(nutm.Problem("0", 1, Driven(Dirichlet(), f, 2))))
+    x, t, real, imaginary = np.array(CASES["periodic_from_rest"]["points"][6:18]).T
+    found = nutm.solve(problem, 1e-5, warn=False).evaluate(x, t, warn=False)
+    assert (abs(found.q - real - 1j * imaginary) < found.error + 1e-6).all()
+    assert found.error.max() < 1e-5 + 10 * noise
+    with pytest.raises(nutm.InputError, match="end at t = 2.2"):
+        Driven(Dirichlet(), f)
+    with pytest.raises(nutm.InputError, match="must decay"):
+        nutm.Problem(f, 1)

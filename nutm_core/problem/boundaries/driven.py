@@ -12,7 +12,7 @@ from nutm_core.problem.checking import rounded_text, shown
 from nutm_core.problem.formula import latex
 from nutm_core.problem.functions import Profile, Source
 from nutm_core.problem.initial import InitialProfile
-from nutm_core.problem.limits import HIGHEST
+from nutm_core.problem.limits import HIGHEST, LONGEST
 from nutm_core.problem.samples import Samples
 
 DRIVE = FunctionField(
@@ -44,7 +44,8 @@ class Driven(Timed):
         Which combination of q and q_x is given.
     f : str, callable or Samples
         A formula in t, a vectorized function or samples. Named constants get their values from the
-        Problem. It may start abruptly, but must be smooth for t > 0.
+        Problem. It may start abruptly, but must be smooth for t > 0. Samples that do not die out
+        are made with ``decays=False``.
     T : float, optional
         The drive is given, and q is computed, for t ≤ T. With the default, infinity, f must die
         out, and q is known at every time.
@@ -81,7 +82,19 @@ class Driven(Timed):
 
     def _function(self, name: str) -> Profile | Samples:
         given = self._given[name]
-        return given if isinstance(given, Samples) else super()._function(name)
+        if not isinstance(given, Samples):
+            return super()._function(name)
+        if not given.decays and given.length < self.T:
+            raise InputError(
+                f"the samples of f end at t = {given.length:g} without dying out: give a T of at"
+                " most that",
+                "T",
+            )
+        if given.peak > (highest := self._highest(name)):
+            raise InputError(f"f reaches {given.peak:.3g} in size; the limit is {highest:g}", name)
+        if min(given.length, self.T) > LONGEST:
+            raise InputError(f"f lasts past t = {LONGEST:g}: give a finite T", name)
+        return given
 
     @property
     def f(self) -> Profile | Samples:
