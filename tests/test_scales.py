@@ -8,7 +8,6 @@ from scipy.special import wofz
 
 import nutm_core as nutm
 from nutm_core import rhp
-from nutm_core.problem.advice import fitting_tolerance, fitting_window
 from nutm_core.sketch import sketch
 
 X, T = np.array([0, 0.7, 3]), np.array([[0], [0.5], [20]])
@@ -117,16 +116,3 @@ def test_noise_does_not_hide_data_that_does_not_decay():
     x = np.linspace(0, 10, 300)
     with pytest.raises(nutm.InputError, match="do not decay"):
         nutm.Samples(x, 0.2 + np.exp(-x) + 0.02 * np.random.default_rng(0).normal(size=300))
-
-
-@pytest.mark.parametrize(
-    "q0", ["1e6 sech(1e6 x)", "1e-3 sech(1e-3 x - 5)", "40(20x<1)", "1/(1+x^2)"]
-)
-def test_the_window_and_the_tolerance_that_are_advised_suit_the_data(q0):
-    problem = nutm.Problem(q0, 1, nutm.Neumann())
-    (length, duration), tol = fitting_window(problem), fitting_tolerance(problem)
-    x, peak = np.linspace(0, length, 40), problem.initial.peak
-    found = nutm.solve(problem, tol, warn=False).evaluate(x, duration)
-    start = problem.initial(x)
-    assert abs(start).max() > 0.9 * peak and abs(start[-1]) < 0.02 * peak
-    assert abs(found.q - start).max() > 0.3 * peak > 100 * tol

@@ -5,6 +5,7 @@ LONGEST = 400.0  # the support of q₀ in x, and of boundary data in t
 HIGHEST = 50.0  # of |q₀| and |g₀|; a slope g₁ may reach its square
 SCALES = 1e-15, 1e18  # of the larger of the height of q₀ and its inverse width
 MOST_WIDTHS = 200.0  # the support of q₀ against its width, where it is past LONGEST
+STRONGEST = 64.0  # its height times its width, there or above HIGHEST: A sech x has A solitons
 MOST_BREAKS = 40  # jumps and kinks
 MOST_POLES = 64
 NEGLIGIBLE = 1e-15  # data has ended where it stays below this share of its peak

@@ -10,7 +10,7 @@ import numpy as np
 
 from nutm_core.arrays import Array
 from nutm_core.errors import InputError
-from nutm_core.problem.limits import HIGHEST, LONGEST, MOST_WIDTHS, SCALES
+from nutm_core.problem.limits import HIGHEST, LONGEST, MOST_WIDTHS, SCALES, STRONGEST
 
 ORDINARY = 1 / 8, 16.0  # data whose height or inverse width is in this range keeps its units
 
@@ -37,6 +37,12 @@ def natural_scale(peak: float, width: float) -> float:
 def fitting_scale(peak: float, width: float, length: float) -> float:
     """The s nearest to the natural one at which data of this `length` is within the limits."""
     scale = natural_scale(peak, width)
+    if peak * width > STRONGEST and (peak > HIGHEST or length > LONGEST):
+        raise InputError(
+            f"q0 is too strong: its height {peak:.3g} times its width {width:.3g} is"
+            f" {peak * width:.3g}, and the limit is {STRONGEST:g}",
+            "q0",
+        )
     if length * scale <= LONGEST:
         return scale
     if length <= LONGEST and peak <= HIGHEST:

@@ -54,7 +54,7 @@ def test_length_and_peak(q0, length, peak):
         ("exp(-x)/x", "not finite at x = 0"),
         ("exp(-x)/(x - 1.2345)", "not finite near x = 1.23"),
         ("1e-9 exp(-x)/(x - pi)^2", "not finite near x = 3.14"),
-        ("1000exp(-x)", "the limit of their product"),
+        ("1000exp(-x)", "too strong"),
         ("exp(-x", "never closed"),
         (lambda x: 1.0, "does not decay"),
         (lambda x: np.where(abs(x - 2) < 1, np.nan, np.exp(-x)), "not finite at x = 1"),

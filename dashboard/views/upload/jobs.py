@@ -1,6 +1,7 @@
 """Reading an uploaded file. It can take seconds, so it runs in a worker."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import nutm_core as nutm
 from nutm_core.problem.reading import read_table, samples_of
@@ -19,8 +20,13 @@ class Reading:
     complaint: str = ""
 
 
-def read(content: bytes, name: str, chosen: dict[str, int] | None, step: float | None) -> Reading:
-    """Without `chosen` roles the headings decide. `step` counts only where no column is x."""
+def read(
+    content: bytes, name: str, chosen: dict[str, int] | None, step: float | None, may_go_on: bool
+) -> Reading:
+    """Without `chosen` roles the headings decide. `step` counts only where no column is x.
+
+    Samples that `may_go_on`, as those of a drive, need not decay.
+    """
     reading = Reading(roles=chosen or {})
     try:
         table = read_table(content)
@@ -34,7 +40,13 @@ def read(content: bytes, name: str, chosen: dict[str, int] | None, step: float |
         reading.roles = {role: column.number for role, column in roles.items()}
         if "x" not in roles and step is None:
             raise ColumnsError("Choose the column of x, or give the step between the samples.")
-        reading.samples = samples_of(table, roles, None if "x" in roles else step, name)
+        samples = partial(samples_of, table, roles, None if "x" in roles else step, name)
+        try:
+            reading.samples = samples()
+        except ColumnsError:
+            if not may_go_on:
+                raise
+            reading.samples = samples(decays=False)
     except ColumnsError as error:
         reading.complaint = error.question
         reading.roles = reading.roles or error.known

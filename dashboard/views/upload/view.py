@@ -94,7 +94,7 @@ class SampleUpload(View):
             step = values.real(self.step.value) if self.step.value.strip() else None
         except ValueError as error:
             return jobs.Reading(*self.offered, complaint=f"The step was not read: {error}.")
-        job = self.content, self.filename, self.chosen, step
+        job = self.content, self.filename, self.chosen, step, self.variable == "t"
         return await work.submit(jobs.read, *job, cache=False)
 
     def show_reading(self, reading: jobs.Reading) -> None:

@@ -73,7 +73,9 @@ def _account(table: Table, roles: Roles, spacing: float | None) -> str:
     return text
 
 
-def samples_of(table: Table, roles: Roles, spacing: float | None, name: str) -> Samples:
+def samples_of(
+    table: Table, roles: Roles, spacing: float | None, name: str, decays: bool = True
+) -> Samples:
     if spacing is not None:
         if (spacing := number(spacing, "spacing", real=True)) <= 0:
             raise InputError(f"spacing must be positive, not {spacing:g}")
@@ -91,7 +93,7 @@ def samples_of(table: Table, roles: Roles, spacing: float | None, name: str) -> 
         q = _field(values)
     x = values["x"] if spacing is None else spacing * np.arange(len(q))
     try:
-        return Samples(x, q, name, notes=account)
+        return Samples(x, q, name, notes=account, decays=decays)
     except InputError as error:  # often a column is not what it was taken for
         raise ColumnsError(
             f"{error}. {account}", "If that is wrong, give columns= (or --columns)."
@@ -99,7 +101,12 @@ def samples_of(table: Table, roles: Roles, spacing: float | None, name: str) -> 
 
 
 def read_samples(
-    file: File, name: str = "", *, columns: Choice | None = None, spacing: float | None = None
+    file: File,
+    name: str = "",
+    *,
+    columns: Choice | None = None,
+    spacing: float | None = None,
+    decays: bool = True,
 ) -> Samples:
     """Read an initial condition from a table of text, or a .npy, .npz, .mat or .xlsx file.
 
@@ -115,6 +122,8 @@ def read_samples(
         phase (in radians) and degrees. By default the headings decide.
     spacing : float, optional
         The step in x, for a file that has no column for it. The first sample is at x = 0.
+    decays : bool, optional
+        False for samples in t of a drive that goes on.
 
     Returns
     -------
@@ -140,6 +149,6 @@ def read_samples(
         else:
             roles = chosen_roles(table, columns)
         own_name = "" if isinstance(file, bytes) else os.path.basename(file)
-        return samples_of(table, roles, spacing, name or own_name)
+        return samples_of(table, roles, spacing, name or own_name, decays)
     except InputError as error:
         raise InputError(str(error), "q0") from None
