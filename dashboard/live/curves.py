@@ -13,7 +13,7 @@ from nutm_core.plot.theme import BLUE, FAINT, GREEN, GREY, HEADROOM, INK, ORANGE
 class Curves:
     """Its data source is called `name`, with the columns s (along the line), abs, re and im."""
 
-    def __init__(self, name: str, title: str, along: str) -> None:
+    def __init__(self, name: str, title: str, along: str, side: str = "right") -> None:
         ranges = dict(x_range=models.Range1d(0, 1), y_range=models.Range1d(-1, 1))
         self.plot = plot = style.figure(title, along, tools="save", min_height=120, **ranges)
         columns = ("s", "abs", "re", "im", "low", "high", "missed")
@@ -32,7 +32,7 @@ class Curves:
             ),
         }
         plot.scatter("s", "missed", source=source, marker="x", size=7, color=RED)
-        self.items = legend(plot, "right", drawn | {"kept": faint, "too fast": band})
+        self.items = legend(plot, side, drawn | {"kept": faint, "too fast": band})
         self.cursor = models.Span(dimension="height", line_color=GREY, line_dash="dotted")
         plot.add_layout(self.cursor)
         self.peak = 0.0

@@ -7,7 +7,7 @@ import panel as pn
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 CSS = """
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
-th, td { padding: 1px 5px; text-align: right; white-space: nowrap; }
+th, td { padding: 1px 3px; text-align: right; white-space: nowrap; }
 th { position: sticky; top: 0; background: var(--paper); color: var(--muted); font-weight: 400; }
 td { border-top: 1px solid var(--rule); }
 :host { font-size: clamp(13px, 0.85vw, 17px); }

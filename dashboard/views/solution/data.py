@@ -19,7 +19,7 @@ TITLES = {"q0": "q₀ = q(x, 0)", "g0": "g₀ = q(0, t)", "g1": "g₁ = qₓ(0, 
 
 class Data(View):
     def build(self) -> Any:
-        self.curves = {name: Curves(name, title, "") for name, title in TITLES.items()}
+        self.curves = {name: Curves(name, title, "", "below") for name, title in TITLES.items()}
         self.drawings: dict[str, Drawing | None] = dict.fromkeys(TITLES)
         exhibit(self, lambda: list(self.drawings.values()))
         self.feed(self.compute, self.draw, "problem", "tol", "x_range", "t_range")

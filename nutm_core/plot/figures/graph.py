@@ -225,6 +225,8 @@ class Graph:
             self.add("Points", "Nothing", [(np.nan, np.nan)], {}, {})
             xlim, ylim = xlim or (1, 10), ylim or (1, 10)
         axes: Options = dict(title=self.title, xlabel=self.x, ylabel=self.y, show_grid=self.grid)
+        if legend == "right":  # it then names the curves, in a plot that has no width to spare
+            axes["ylabel"] = ""
         axes |= dict(logx="x" in self.log, logy="y" in self.log, padding=(0.02, 0.06))
         axes |= {
             name: (float(ends[0]), float(ends[1]))

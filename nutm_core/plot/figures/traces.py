@@ -32,7 +32,7 @@ def trace(
     graph.line("Abs", s, abs(line.values), INK, f"|{symbol}|")
     if line.laws:
         law = np.where(abs(line.laws[-1]) < peak, line.laws[-1], complex(np.nan, np.nan))
-        graph.line("LawRe", s, law.real, BLUE, "large-k law", width=1.5, dash="dashed")
+        graph.line("LawRe", s, law.real, BLUE, "law", width=1.5, dash="dashed")
         graph.line("LawIm", s, law.imag, ORANGE, width=1.5, dash="dashed")
     if comparison:
         graph.line("Comparison", s, comparison.size, GREEN, comparison.label, dash="dashed")
@@ -51,7 +51,7 @@ def _sizes(line: Trace, kept: Trace | None, legend: str) -> Figure:
         )
     size = np.clip(abs(line.values), SMALLEST, 1e100)
     graph.line("Abs", line.s, size, INK, f"|{line.symbol}|", width=3)
-    looks = ("First", BLUE, "less 1/k"), ("Second", ORANGE, "less 1/k² too")
+    looks = ("First", BLUE, "less 1/k"), ("Second", ORANGE, "and 1/k²")
     for law, (role, colour, label) in zip(line.laws, looks, strict=False):
         rest = np.maximum(abs(line.values - law), SMALLEST)
         graph.line(role, line.s, rest, colour, label, width=1.6)
