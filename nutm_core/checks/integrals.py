@@ -19,6 +19,7 @@ ORDER = 32
 MOST_PANELS, ROUNDS = 160, 7  # the work for one time; what they leave unresolved is in `error`
 FASTEST = 12.0  # radiation is followed up to this |k|: a corner's never ends
 FAINT = 1e-12  # a spectral density of mass that is not worth following
+BEYOND = 40  # panels for what has left: enough to average the waves that a jump puts in r
 EXTENT = 20.0  # of initial data that is only implied by spectral data
 SOLITON = np.array([-14, -5, -1.5, 0, 1.5, 5, 14])  # panel edges round its centre, in widths
 
@@ -69,7 +70,7 @@ def _radiated(solution: Solution, k: Array) -> Array:
 
 def _beyond(solution: Solution, k: float) -> Array:
     """The mass and the energy of the radiation faster than x = 4kt."""
-    s, weights = (part.ravel() for part in gauss(np.array([0, 0.5, 1]), 8))
+    s, weights = (part.ravel() for part in gauss(np.linspace(0, 1, BEYOND + 1), 8))
     return np.array([s**0, 4 * (k / s) ** 2]) @ (_radiated(solution, k / s) * weights * k / s**2)
 
 
@@ -102,26 +103,23 @@ def _integrate(solution: Solution, edges: Array, t: float) -> tuple[Array, Array
     return total, error
 
 
-def _at(solution: Solution, t: float, extent: float, fastest: float) -> Array:
-    """Rows inside, error, outside and reach; columns mass and energy."""
+def _at(solution: Solution, t: float, near: Array, fastest: float) -> Array:
+    """Rows inside, error, outside and reach; columns mass and energy. `near` has edges for q₀."""
     around = [s.position + s.velocity * t + SOLITON / s.amplitude for s in solution.solitons]
     marks = np.concatenate([[0], *around])
     marks = marks[marks > 0]
-    reach = max(extent + 4 * fastest * t, marks.max(initial=0))
-    edges = np.unique([*np.linspace(0, reach, 17), *marks, *np.linspace(0, extent, 7)])
+    reach = max(near.max() + 4 * fastest * t, marks.max(initial=0))
+    edges = np.unique([*np.linspace(0, reach, 17), *marks, *near])
     inside, error = _integrate(solution, edges, t)
     problem, outside = solution.problem, np.zeros(2)
     if isinstance(problem, Problem) and problem.wall is None:
         outside += np.nan
     elif t:
-        outside = _beyond(solution, max(reach / (4 * t), 1e-3))
+        outside = _beyond(solution, reach / (4 * t))
     if rho := _spring(problem):
         wall = solution.evaluate(0, t, warn=False)
         inside[1] += rho * abs(wall.q) ** 2
         error[1] += 2 * abs(rho * wall.q) * wall.error
-    jump = isinstance(problem, Problem) and problem.boundary.corner_clash(problem.initial)
-    if t and jump and isinstance(problem.wall, Dirichlet):
-        outside[1] = np.inf
     return np.array([inside, error, outside, [reach, reach]])
 
 
@@ -152,16 +150,22 @@ def conserved(solution: Solution, t: ArrayLike) -> Conserved:
     1.00000
     """
     times, problem = points(0, t)[1], solution.problem
-    extent, initial = EXTENT, np.full(2, np.nan)
+    near, initial, scale = np.linspace(0, EXTENT, 7), np.full(2, np.nan), 1.0
+    infinite = np.zeros(times.shape, dtype=bool)
     if isinstance(problem, Problem):
-        data = Scales.of(problem)
-        extent, densities = max(data.support(1e-8), 1), _densities(data.q, data.qx, problem.lam)
+        data, scale = Scales.of(problem), problem.initial.scale
+        densities = _densities(data.q, data.qx, problem.lam)
+        near = np.append(np.linspace(0, max(data.support(1e-8), 1 / scale), 7), data.breaks)
+        pinned = isinstance(problem.wall, Dirichlet)
+        torn = pinned and problem.boundary.corner_clash(problem.initial) is not None
+        infinite = data.has_jump | (torn & (times > 0))
         initial = (densities * data.weights).sum(axis=(1, 2))
         initial[1] += _spring(problem) * abs(data.corner[0]) ** 2
-    k = np.linspace(0.25, FASTEST, 48)
+    k = scale * np.linspace(0.25, FASTEST, 48)
     fastest = float(k[_radiated(solution, k) > FAINT].max(initial=0)) + k[0]
-    rows = [_at(solution, float(time), extent, fastest) for time in times.ravel()]
+    rows = [_at(solution, float(time), near, fastest) for time in times.ravel()]
     mass, energy = np.reshape(rows, (-1, 4, 2)).T.reshape(2, 4, *times.shape)
+    energy[2] = np.where(infinite, np.inf, energy[2])
     entered = np.full((2, *times.shape), 0.0 if problem.linearizable else np.nan)
     if problem.wall and not problem.linearizable:
         entered[0] = solution.at_wall(times).entered

@@ -12,7 +12,8 @@ from nutm_core.problem import Driven, Problem
 
 ORDER = 24
 RESOLVED = 1e-9  # the last Legendre coefficients on a panel, as a share of the peak
-MOST_PANELS = 4096
+FIRST_WIDTH, MOST_PANELS = 2.0, 4096
+VISIBLE_JUMP = 1e-6  # of the peak: a kink's two sides agree better than this
 
 _NODES, _WEIGHTS = legendre.leggauss(ORDER)
 _TO_LEGENDRE = np.linalg.inv(legendre.legvander(_NODES, ORDER - 1))
@@ -48,9 +49,20 @@ def gauss(edges: Array, order: int) -> tuple[Array, Array]:
     return edges[:-1, None] + half * (1 + nodes), half * weights
 
 
+def _edges(ends: Array, width: float) -> Array:
+    """Equal panels between each two `ends`, none of them wider than `width`."""
+    counts = np.ceil(np.diff(ends) / width * (1 - 1e-12)).astype(int)
+    pieces = zip(ends[:-1], ends[1:], counts, strict=True)
+    return np.concatenate([ends[:1], *(np.linspace(a, b, n + 1)[1:] for a, b, n in pieces)])
+
+
 @dataclass(frozen=True)
 class Scales:
-    """A function q and its slope on equal panels that resolve it, and 4 derivatives at 0."""
+    """A function q and its slope on panels that resolve it, none of them wider than `width`.
+
+    `corner` has its value and three derivatives at 0. `jumps` has a row for each of its `breaks`,
+    with the sizes of the jumps in q and in its slope.
+    """
 
     x: Array
     weights: Array
@@ -58,34 +70,51 @@ class Scales:
     qx: Array
     width: float
     corner: Array
+    breaks: Array
+    jumps: Array
 
     @classmethod
     def of(cls, problem: Problem) -> "Scales":
         """Those of q₀."""
         q0 = problem.initial
-        return cls._resolving(q0, q0.length, max(RESOLVED * q0.peak, 10 * q0.uncertainty))
+        enough = max(RESOLVED * q0.peak, 10 * q0.uncertainty)
+        return cls._resolving(q0, q0.length, q0.breaks, FIRST_WIDTH / q0.scale, enough)
 
     @classmethod
     def of_drive(cls, drive: Driven, end: float) -> "Scales":
         """Those of f up to the time `end`, with t in the place of x."""
-        f = drive.f
-        return cls._resolving(f, min(end, drive.T), max(RESOLVED * f.peak, 10 * f.uncertainty))
+        enough = max(RESOLVED * drive.f.peak, 10 * drive.f.uncertainty)
+        return cls._resolving(drive.f, min(end, drive.T), np.zeros(0), FIRST_WIDTH, enough)
 
     @classmethod
-    def _resolving(cls, function: Function, length: float, enough: float) -> "Scales":
-        panels = max(length / 2, 2)
+    def _resolving(
+        cls, function: Function, length: float, breaks: Array, width: float, enough: float
+    ) -> "Scales":
+        ends, panels = np.union1d([0, length], breaks), max(length / width, 2)
         while True:
-            x, weights = gauss(np.linspace(0, length, int(panels) + 1), ORDER)
+            edges = _edges(ends, length / int(panels))
+            x, weights = gauss(edges, ORDER)
             q = function(x.ravel()).reshape(x.shape)
             series = _TO_LEGENDRE @ q.T
             if np.abs(series[-2:]).max() <= enough or panels > MOST_PANELS:
                 break
             panels *= 1.25
-        width = length / len(x)
-        qx = legendre.legval(_NODES, legendre.legder(series, scl=2 / width))
-        first = _TO_LEGENDRE @ function(width / 4 * (1 + _NODES))
-        corner = [legendre.legval(-1, legendre.legder(first, n, scl=4 / width)) for n in range(4)]
-        return cls(x, weights, q, qx, width, np.array(corner))
+        widths = np.diff(edges)
+        slopes = legendre.legder(series) * 2 / widths
+        # Half a panel gives the derivatives at the corner some more digits.
+        first = _TO_LEGENDRE @ function(widths[0] / 4 * (1 + _NODES))
+        corner = [legendre.legval(-1, legendre.legder(first, n, 4 / widths[0])) for n in range(4)]
+        after = np.searchsorted(edges, breaks)
+        jumps = [
+            np.append(legendre.legval(-1, s), 0)[after] - legendre.legval(1, s)[after - 1]
+            for s in (series, slopes)
+        ]
+        qx = legendre.legval(_NODES, slopes)
+        return cls(x, weights, q, qx, widths.max(), np.array(corner), breaks, np.abs(jumps).T)
+
+    @property
+    def has_jump(self) -> bool:
+        return bool((self.jumps[:, 0] > VISIBLE_JUMP * np.abs(self.q).max()).any())
 
     @property
     def bandwidth(self) -> float:

@@ -16,6 +16,7 @@ from nutm_core.checks.radau import POINTS, Marcher
 from nutm_core.checks.scales import Scales, points, wall_of
 from nutm_core.errors import InputError
 from nutm_core.problem import Driven, Problem
+from nutm_core.problem.standard import standard_problem
 
 REFINEMENT = 1.4  # of the wavenumbers carried, from run to run; a corner's error then halves
 SAFETY = 2.0  # on the difference of two runs, which is about the finer one's error at a corner
@@ -28,6 +29,15 @@ GROWTH = 0.15  # of the steps near t = 0, as a share of t
 FOCUSING = 12.0  # wavenumbers that a focusing hump develops, per unit of its height
 BAND = 8.0  # times this much earlier get runs of their own, which can afford faster waves
 ROUNDING = 2e-12  # of a run, as a share of the peak
+FEWEST_WAVES = 24.0  # the least wavenumber that is carried, for the sake of the corner
+STRONGEST_BOND = 12.0  # past this −ρ the bound state is damped, and counted in the error
+STEP_RADIANS, ELEMENT_RADIANS = 16.0, 36.0  # of the fastest wave that is carried
+NONLINEAR_STEP = 0.55  # |q|² times the step, at which the iteration still converges quickly
+LAYER = 8.0  # decay lengths that one element resolves, of a corner's layer or a bound state
+STRONG, FAINT = 1e-2, 1e-11  # shares of the peak: the cubic term matters; the data matters
+TAIL_FADE = 30.0  # in √t
+ABSORBING = 50.0  # in √t: twice the length of the turned line, at whose end nothing is left
+OTHER_ELEMENTS = 30  # the graded ones, and those of the turned line
 NEIGHBOURS = np.array([0, 0.13, 0.31])  # two runs may cross at a point, but not at all of these
 
 
@@ -80,31 +90,53 @@ class Run:
 
     def __init__(self, problem: Problem, data: Data, x: Array, t: Array, fineness: float) -> None:
         self.problem, self.fineness = problem, fineness
-        rho, peak, first, last = wall_of(problem), data.peak, t.min(), t.max()
-        waves = max(1.3 * data.bandwidth, 24, 3 * data.wavenumber, 4 * min(-rho, 12))
-        self.longest = 16 / (waves * fineness) ** 2
+        self.rho, self.breaks, self.last = wall_of(problem), data.initial.breaks, float(t.max())
+        # The wavenumber that is carried: the data's, its typical one with room to spare, and the
+        # decay rate of a bound state at the wall.
+        bound = 4 * min(-self.rho, STRONGEST_BOND)
+        waves = max(1.3 * data.bandwidth, FEWEST_WAVES, 3 * data.wavenumber, bound)
+        self.longest = STEP_RADIANS / (waves * fineness) ** 2
         self.growth = GROWTH / fineness
-        self.start = min(first, self.longest)
-        widest = 36 / max(waves, FOCUSING * peak * (problem.lam > 0)) / fineness
+        self.start = min(t.min(), self.longest)
+        humps = FOCUSING * data.peak if problem.lam > 0 else 0
+        self.widest = ELEMENT_RADIANS / max(waves, humps) / fineness
+        self.narrowest = min(self.widest / 2, LAYER * np.sqrt(self.growth * t.min()))
 
         # Whatever is disturbed where the nonlinearity fades must have no time to come back.
-        fade = (3 + 0.5 * data.wavenumber * last) * np.sqrt(fineness)
-        inner = max(x.max(), data.initial.support(1e-2)) + (1 + data.wavenumber * last)
-        self.fade, self.end = fade, max(inner + fade, data.initial.support(1e-11))
-        self.cost = ITERATIONS * (self.end / widest + 30) * last / self.longest
-        self.wall = rho, widest, min(widest / 2, 8 * np.sqrt(self.growth * first)), last
+        travel = data.wavenumber * self.last
+        self.fade = (3 + travel / 2) * np.sqrt(fineness)
+        inner = max(x.max(), data.initial.support(STRONG)) + 1 + travel
+        self.end = max(inner + self.fade, data.initial.support(FAINT))
+        if problem.initial.cut:  # a slow tail fades too, so gently that it hardly moves
+            self.fade = max(self.fade, TAIL_FADE * fineness * np.sqrt(self.last))
+            self.end = inner + self.fade
+        self.cost = (
+            ITERATIONS * (self.end / self.widest + OTHER_ELEMENTS) * self.last / self.longest
+        )
+
+    def _graded(self, length: float, bond: float = 0.0) -> Array:
+        """Edges from 0 to `length` or a little past it, which resolve e^(−bond·x) too."""
+        edges = [0.0]
+        while edges[-1] < length:
+            width = np.clip(2 * self.growth * edges[-1], self.narrowest, self.widest)
+            edges.append(edges[-1] + min(width, max(edges[-1], LAYER / bond) if bond else np.inf))
+        return np.array(edges)
 
     def _mesh(self) -> Mesh:
-        rho, widest, narrowest, last = self.wall
-        edges = [0.0]
-        while edges[-1] < self.end:
-            width = np.clip(2 * self.growth * edges[-1], narrowest, widest)
-            bound_state = max(edges[-1], -8 / rho) if rho < 0 else np.inf
-            edges.append(edges[-1] + min(width, bound_state))
+        """Elements shrink towards the wall, and from both sides towards each break of q₀."""
+        parts, origin, bond = [], 0.0, max(-self.rho, 0)
+        for place in self.breaks[self.breaks < self.end]:
+            half = (place - origin) / 2
+            outward, inward = self._graded(half, bond), self._graded(half)
+            parts += [origin + half * outward[:-1] / outward[-1]]
+            parts += [place - half * inward[:0:-1] / inward[-1]]
+            origin, bond = place, 0
+        edges = np.concatenate([*parts, origin + self._graded(self.end - origin, bond)])
         self.end = edges[-1]
         # On the turned line a wave decays at least like exp(−s²/4t).
-        depths = widest / 2 * 2.0 ** np.arange(max(np.log2(50 * np.sqrt(last) / widest), 3))
-        return Mesh(np.concatenate([edges, self.end + np.exp(0.25j * np.pi) * depths]), rho)
+        count = max(np.log2(ABSORBING * np.sqrt(self.last) / self.widest), 3)
+        depths = self.widest / 2 * 2.0 ** np.arange(count)
+        return Mesh(np.concatenate([edges, self.end + np.exp(0.25j * np.pi) * depths]), self.rho)
 
     def step_at(self, t: ArrayLike) -> Array:
         return np.minimum(self.longest, self.growth * np.maximum(t, self.start))
@@ -116,13 +148,17 @@ class Run:
         start = np.zeros_like(mesh.nodes)
         start[real] = initial(mesh.nodes[real].real)
         fading = erfc(9 * ((mesh.nodes.real - self.end) / self.fade + 0.5)) / 2
+        if initial.cut:
+            start *= fading
         marcher = Marcher(mesh, start, 2 * self.problem.lam * fading * real, tol)
         q, now, order = np.empty(x.shape, dtype=complex), 0.0, np.argsort(t)
         times, firsts = np.unique(t[order], return_index=True)
         for time, index in zip(times, np.split(order, firsts[1:]), strict=True):
             while now < time:
                 turning = self.fineness * np.abs(marcher.values).max() ** 2
-                step = min(float(self.step_at(now)), 0.55 / max(turning, 1e-300), time - now)
+                step = min(
+                    float(self.step_at(now)), NONLINEAR_STEP / max(turning, 1e-300), time - now
+                )
                 stages = np.minimum(now + step * POINTS, time)
                 marcher.advance(step, boundary.f(stages) if isinstance(boundary, Driven) else None)
                 now = time if step == time - now else now + step
@@ -135,7 +171,7 @@ def _damped(problem: Problem, data: Data, x: Array, t: Array, step: Array) -> Ar
     """The size of what steps this long have removed: the corner's fast waves, and a bound state.
 
     The wave at (x, t) has k = x/2t and the size 2 (|Bq| + |Bq_t|/k²) / (k |k + iρ| √(4πt)), where
-    Bq = q_x − ρq − f is taken at the corner.
+    Bq = q_x − ρq − f is taken at the corner. A break of q₀ and its image send out the like.
     """
     rho, (q, qx, qxx, qxxx) = wall_of(problem), data.initial.corner
     cosine, sine = np.cos(np.arctan(rho)), np.sin(np.arctan(rho))
@@ -146,10 +182,13 @@ def _damped(problem: Problem, data: Data, x: Array, t: Array, step: Array) -> Ar
     f, ft = data.drive.corner[:2] * (-1 if np.isinf(rho) else cosine) if data.drive else (0, 0)
     mismatch = abs(cosine * qx - sine * q - f) + abs(cosine * qxt - sine * qt - ft) / k**2
     size = mismatch / (k * np.hypot(k * cosine, sine) * np.sqrt(np.pi * t)) * (k > fastest)
-    if rho < 0:
-        state = 2 * abs(q - (qx - f / cosine) / rho) if rho < -1 else 0
-        state += 2 * abs(qt - (qxt - ft / cosine) / rho) / rho**2 if rho < -1 else 0
-        felt = state**2 * data.peak * data.bandwidth / max(-rho, 1) ** 3
+    for place, (jump, kink) in zip(data.initial.breaks, data.initial.jumps, strict=True):
+        k = np.maximum(np.abs([x - place, x + place]) / (2 * t), fastest)
+        size += ((jump + kink / k) / (k * np.sqrt(4 * np.pi * t)) * (k > fastest)).sum(axis=0)
+    if rho < -1:
+        state = 2 * abs(q - (qx - f / cosine) / rho)
+        state += 2 * abs(qt - (qxt - ft / cosine) / rho) / rho**2
+        felt = state**2 * data.peak * data.bandwidth / -(rho**3)
         size += (-rho > fastest) * (state * np.exp(rho * x) + felt)
     return SAFETY * size
 
@@ -212,6 +251,9 @@ def time_step(
         raise InputError("tol and effort must be positive numbers")
     if (ts > problem.T).any():
         raise InputError(f"t = {ts.max():g} is past T = {problem.T:g}, where the drive ends", "t")
+    if problem.linearizable and (s := problem.initial.scale) != 1:
+        standard = time_step(standard_problem(problem), s * xs, s * s * ts, tol / s, effort)
+        return Stepped(s * standard.q, s * standard.error + problem.initial.uncertainty)
     q = np.array(problem.initial(xs.ravel())).reshape(xs.shape)
     error, waiting = np.full(xs.shape, problem.initial.uncertainty), np.array(ts > 0)
     if not waiting.any() or not (data := Data.of(problem, ts.max())).peak:

@@ -35,3 +35,17 @@ def test_what_a_corner_sends_out_of_range_is_accounted_for():
 def test_a_soliton_is_found_however_far_it_has_gone():
     solution = nutm.solve(nutm.SpectralProblem(1, poles=[-1 + 0.5j], constants=[1]), 1e-7)
     assert conserved(solution, 1e4).mass.inside == pytest.approx(2, abs=1e-6)
+
+
+def test_a_box_keeps_its_mass_and_has_no_finite_energy():
+    found = conserved(nutm.solve(nutm.Problem("2 (x < 1)", 1, nutm.Neumann()), 1e-3), 1)
+    assert found.mass.initial == pytest.approx(4)
+    assert found.mass.inside + found.mass.outside == pytest.approx(4, abs=5e-3)
+    assert found.energy.outside == np.inf
+
+
+def test_the_integrals_follow_the_scale_of_the_data():
+    s = 1e6
+    solution = nutm.solve(nutm.Problem(f"{s} sech({s} x)", 1, nutm.Neumann()), 1e-8 * s)
+    found = conserved(solution, 1 / s**2)
+    assert (found.mass.inside, found.energy.inside) == pytest.approx((s, -(s**3) / 3))

@@ -8,6 +8,7 @@ import nutm_core as nutm
 from nutm_core.checks import exact, time_step
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "data" / "time_stepping.json").read_text())
+ROUGH = json.loads((Path(__file__).parents[1] / "data" / "rough.json").read_text())
 X = np.linspace(0, 6, 7)
 
 
@@ -82,3 +83,18 @@ def test_it_lets_an_exact_soliton_in_through_a_driven_wall(wall):
 def test_it_stops_where_a_drive_does():
     with pytest.raises(nutm.InputError, match="past T"):
         time_step(nutm.Problem("0", 1, nutm.Driven(nutm.Neumann(), "sin(t)", 1)), 0, 2)
+
+
+@pytest.mark.parametrize("case", ROUGH, ids=lambda case: case["name"])
+def test_it_takes_breaks_and_slow_tails(case):
+    x, t, real, imaginary = np.array([p for p in case["points"] if p[1] == 0.5]).T
+    stepped = time_step(problem_of(case), x, t, effort=0.1)
+    assert (abs(stepped.q - real - 1j * imaginary) <= stepped.error + 3 * case["uncertainty"]).all()
+    assert stepped.error.max() < (1e-3 if "box" in case["name"] else 1e-6)
+
+
+@pytest.mark.parametrize("s", [1e-3, 1e6])
+def test_it_takes_any_scale(s):
+    problem = nutm.Problem(f"{s} sech({s} x)", 1, nutm.Neumann())
+    stepped = time_step(problem, 1 / s, 0.5 / s**2, tol=1e-9 * s)
+    assert abs(stepped.q - s * np.exp(0.5j) / np.cosh(1)) <= stepped.error < 1e-9 * s
