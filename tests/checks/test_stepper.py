@@ -13,7 +13,7 @@ X = np.linspace(0, 6, 7)
 
 
 def problem_of(case):
-    rho = case["rho"] or 0
+    rho = case.get("rho") or 0
     wall = nutm.Dirichlet() if case["boundary"] == "dirichlet" else nutm.Robin(rho)
     return nutm.Problem(case["q0"], case["lam"], wall)
 

@@ -183,6 +183,7 @@ def test_a_drive_that_goes_on_needs_a_finite_T_and_ends_there():
         ("tanh(t) exp(-4 i t)", 12, -1, "barrier"),
         (lambda t: 1.0 * (t < 1), np.inf, 1, "not smooth.*near t = 1"),
         (lambda t: np.interp(t, np.arange(99) / 9, np.sin(np.arange(99) / 9)), 9, 1, "as Samples"),
+        ("exp(-4 (t - 3)^2) + exp(-1e6 (t - 2.4)^2)", np.inf, 1, "too fast.*near t = 2.39"),
         ("abs(t - 2) exp(-t^2)", np.inf, 1, "not smooth.*near t = 2"),
     ],
 )
@@ -272,3 +273,13 @@ def test_samples_of_a_drive_may_go_on(noise):
         Driven(Dirichlet(), f)
     with pytest.raises(nutm.InputError, match="must decay"):
         nutm.Problem(f, 1)
+
+
+def test_the_estimate_grows_where_a_soliton_remembers_the_noise_of_its_drive():
+    times = np.linspace(0, 7, 351)
+    noise = 3e-4 * np.random.default_rng(1).normal(size=len(times))
+    f = nutm.Samples(times, problem_of("pulse_makes_soliton").boundary.f(times) + noise)
+    true = solved("pulse_makes_soliton")
+    x = true.solitons[0].position + 60 * true.solitons[0].velocity
+    found = from_rest(Dirichlet(), f, tol=1e-3).evaluate(x, 60, warn=False)
+    assert 3 * f.uncertainty < abs(found.q - true(x, 60)) < found.error

@@ -3,16 +3,22 @@
 q for t ≤ T does not depend on what follows, so a drive that goes on is faded out after T.
 """
 
+import copy
+
 import numpy as np
 
 from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError
-from nutm_core.problem import Driven
+from nutm_core.problem import Driven, Samples
+from nutm_core.problem.functions import Profile
 from nutm_core.scattering.extension import NOISE, Table, extend, tabulate
 
 LONGEST = 100.0  # time for which a drive may last
 # A feature that comes this many times its own width after t = 0 makes Γ turn too often to fit.
 LATEST_FEATURE = 300.0
+# Points for each unit of time, at which the table is compared with a formula, and with a function
+# that may be dear: a spike can hide between its nodes.
+PROBES, DEAR_PROBES = 512, 32
 SHORTEST = 0.01  # time that is marched, even if f is zero
 
 
@@ -33,6 +39,13 @@ def _fade(table: Table, T: float, goal: float) -> tuple[Function, float, float]:
     return min(attempts, key=lambda attempt: attempt[2])
 
 
+def _too_sharp(t: float) -> AccuracyError:
+    return AccuracyError(
+        f"the drive is not smooth, or varies too fast for its length, near t = {t:.4g}. Only its"
+        " start may be abrupt: smooth a kink or a jump, for example with tanh, or give a smaller T."
+    )
+
+
 class Drive:
     """f for t ≤ T, to within `miss`, as a function that is below `goal` past `end`.
 
@@ -48,10 +61,11 @@ class Drive:
         length = T if np.isfinite(T) else 1.1 * boundary.duration  # it may end with a jump
         (table,), noise = tabulate([boundary.f], length, goal / 10, max(8, int(length)))
         self._f: Function = table
+        self._gain = 1.0
         self._panels, self.miss = table.panels, noise * self._effect
         felt = np.abs(table.values) > max(floor, noise)
         self.given = self.end = float(table.panels.nodes[felt].max(initial=SHORTEST))
-        self._check(felt, noise > max(10 * goal, NOISE) * max(1, boundary.f.peak))
+        self._check(boundary.f, table, felt, noise, max(10 * goal, NOISE))
         if np.isfinite(T) and felt[-1].any():
             self._f, self.end, miss = _fade(table, T, max(goal / self._effect, noise))
             self.given, self.miss = T, self.miss + miss * self._effect
@@ -60,27 +74,36 @@ class Drive:
         self.height = max(peak, size if np.isinf(self.rho) else min(size * self._effect, size**0.5))
         self.unit = 1 / (1 + self.height**2)
 
-    def _check(self, felt: Array, rough: bool) -> None:
+    def _check(
+        self, f: Profile | Samples, table: Table, felt: Array, noise: float, allowed: float
+    ) -> None:
+        """`felt` marks the nodes where f matters. The table may be `allowed` so much `noise`."""
         if self.given > LONGEST:
             raise AccuracyError(
                 f"the drive lasts until t = {self.given:.3g}, and the limit is {LONGEST:g}. Give a"
                 " smaller T, or let it die out sooner."
             )
-        lateness = self._panels.start / self._panels.length * felt.any(axis=1)
+        panels, allowed = table.panels, allowed * max(1, f.peak)
+        lateness = panels.start / panels.length * felt.any(axis=1)
         if lateness.max() > LATEST_FEATURE:
-            raise AccuracyError(
-                f"the drive is not smooth, or varies too fast for its length, near t ="
-                f" {self._panels.middle[lateness.argmax()]:.4g}. Only its start may be abrupt:"
-                " smooth a kink or a jump, for example with tanh, or give a smaller T."
-            )
-        if rough:
+            raise _too_sharp(panels.middle[lateness.argmax()])
+        if noise > allowed:
             raise AccuracyError(
                 "the drive has kinks or noise throughout, or is too fast for its length. If it"
                 " is interpolated from data, give the data as Samples."
             )
+        density = DEAR_PROBES if f.key is None else PROBES
+        t = np.arange(1, panels.end[-1] * density) / density
+        if (unseen := np.abs(table(t) - f(t)) > 10 * allowed).any():
+            raise _too_sharp(t[unseen][0])
 
     def __call__(self, t: Array) -> Array:
-        return self._f(t)
+        return self._gain * self._f(t)
+
+    def scaled(self, gain: float) -> "Drive":
+        scaled = copy.copy(self)
+        scaled._gain = gain
+        return scaled
 
     def longest_step(self, now: float, width: float) -> float:
         """In [now, now + width], no feature of f can hide between the stages of such a step."""

@@ -215,30 +215,34 @@ class _Stepper:
 
 
 @dataclass(frozen=True)
-class Mesh:
-    """Steps of `unit` times a power of two, with so many `stages`."""
+class Scheme:
+    """The free choices: the path's `angle` below ℝ, and steps of `unit` times a power of two."""
 
+    angle: float
     unit: float
     stages: int
 
 
 def march(
-    drive: Drive, lam: int, path: Path, mesh: Mesh, goal: float, times: Sequence[float] = ()
+    drive: Drive, lam: int, path: Path, scheme: Scheme, goal: float, times: Sequence[float] = ()
 ) -> Marched:
     """Both boundary values to about `goal`. b and a are kept at the sorted `times`."""
-    stepper, to_legendre = _Stepper(drive, lam, path, mesh.stages, goal), _to_legendre(mesh.stages)
+    stepper, to_legendre = (
+        _Stepper(drive, lam, path, scheme.stages, goal),
+        _to_legendre(scheme.stages),
+    )
     breaks, rows, seen = [0.0], [], list[Array]()
-    width, level, guess = mesh.unit, len(path.weights) - 1, 0j
+    width, level, guess = scheme.unit, len(path.weights) - 1, 0j
     while (now := breaks[-1]) < drive.end:
         while width > drive.longest_step(now, width):
             width /= 2
         # A jump at the corner leaves terms in log k, which only the farthest tail can ignore.
-        singular = now and breaks[1] < SINGULAR * mesh.unit
+        singular = now and breaks[1] < SINGULAR * scheme.unit
         needed = level if singular else min(level, path.level(max(now, width / 16)))
         step = stepper.solve(drive(now + width * stepper.fractions), width, needed, guess)
         excess = stepper.excess(step, now + width) if step else np.inf
         stepper.check(now)
-        if step is None or (excess > 1 and width > SHORTEST * mesh.unit):
+        if step is None or (excess > 1 and width > SHORTEST * scheme.unit):
             # At an abrupt start the error falls only like the width itself.
             width /= 2 if now or step is None else 2 ** np.ceil(np.log2(excess) / 2 + 1)
             continue
@@ -250,7 +254,7 @@ def march(
             seen.append(legendre.legval(2 * (time - now) / width - 1, series.T).transpose(2, 0, 1))
         level, guess = needed, (step.g1 if np.isinf(drive.rho) else step.g0)[-1]
         # Doubling a step multiplies its error by up to 2^stages, and mostly by far less.
-        if excess < 2.0 ** (-0.6 * mesh.stages) or width > now / 2:
+        if excess < 2.0 ** (-0.6 * scheme.stages) or width > now / 2:
             width *= 2
     g0, g1, mass = np.array(rows).swapaxes(0, 1) @ to_legendre
     steps = partial(Steps, np.array(breaks))

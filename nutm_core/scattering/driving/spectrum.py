@@ -6,9 +6,7 @@ Riemann–Hilbert problem serves during the drive and for ever after. Its d is t
 the drive has left behind.
 """
 
-from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -19,45 +17,27 @@ from nutm_core.problem import Driven, Problem
 from nutm_core.rhp.panels import Panels
 from nutm_core.scattering.axis import FLOOR, Axis, LogTau
 from nutm_core.scattering.cross import Outer
-from nutm_core.scattering.driving.births import RunningDelta, Zeros, find_births
-from nutm_core.scattering.driving.drive import Drive
+from nutm_core.scattering.driving.births import Zeros
 from nutm_core.scattering.driving.folded import FoldedSpectrum
-from nutm_core.scattering.driving.incoming import Incoming, zeros_of_a
+from nutm_core.scattering.driving.history import GOALS, SHARE, History
 from nutm_core.scattering.driving.jost import DrivenJost
-from nutm_core.scattering.driving.march import Marched, Mesh, march
-from nutm_core.scattering.driving.path import InitialValues, Path
 from nutm_core.scattering.jost import ORDER, SpaceJost, TimeJost
 from nutm_core.scattering.quadrant import QuadrantSpectrum
 from nutm_core.scattering.spectrum import Spectrum, of_k, star
 from nutm_core.scattering.wall import BARRIER
 from nutm_core.scattering.zeros import Wronskian, blaschke
 
-SHARE = 1 / 300  # of the tolerance, that the march works to: ten times finer than the first fits
-GOALS = 1e-13, 1e-7  # below is rounding; above, the poles would be poor and little time saved
-MILD = 10.0  # a growth of a that needs no finer march
-OPAQUE = 1e8  # an amplification of errors in r, past which hardly four digits of q are left
-FAR = 40.0  # where the path's first tail begins, for each unit of |q|: far past every wave
+# Amplifications of an error in r, 1/√τ. Past the first, early times are worth a spectrum of their
+# own, and past the second hardly four digits of q are left.
+STRONG, OPAQUE = 100.0, 1e8
 # Γ takes about two poles to fit for each panel of its samples. Past the first count early times
 # are worth a spectrum of their own, and past the second a fit would take minutes.
 MANY_PANELS, MOST_PANELS = 85, 260
 FOLDED = 10.0  # before this time the cross is as good as the folded problem, and saves its fits
 LATE = 100.0  # a time by which the error of the poles may have grown to the tolerance
-UNSEEN = 1e-11  # a change of q₀ that is not worth a note
+TRACE = 1e-5  # of the mass: a lost pole or a failed march misses by far more
+UNSEEN = 1e-11  # a change of q₀ that is not worth a note, or a constant that is not worth a pole
 ON_AXIS = 1e-7  # a zero of Δ with a smaller real part counts as imaginary
-DEEPEST = 0.3  # below ℝ, for the zeros as t runs
-
-
-@dataclass(frozen=True)
-class Style:
-    """Free choices in the march: the path's angle below ℝ, and the steps."""
-
-    angle: float
-    mesh: Mesh
-    order: int
-
-
-PRIMARY = Style(np.pi / 6, Mesh(0.5, 14), ORDER)
-WITNESS = Style(np.pi / 7, Mesh(0.6, 15), ORDER + 1)
 
 
 class DrivenSpectrum(QuadrantSpectrum):
@@ -73,57 +53,31 @@ class DrivenSpectrum(QuadrantSpectrum):
 
     def __init__(self, problem: Problem, boundary: Driven, tol: float, T: float) -> None:
         super().__init__(problem)
-        self._problem, self._boundary, self._wall = problem, boundary, boundary.wall
-        self._T, self._variants = T, dict[tuple[float, float], DrivenSpectrum | None]()
+        self._problem, self._boundary, self._wall, self._T = problem, boundary, boundary.wall, T
+        self._variants: dict[tuple[float, float], DrivenSpectrum | None] = {}
         self._tol = max(tol, self._initial.uncertainty, boundary.f.uncertainty)
-        self._goal = float(np.clip(SHARE * self._tol, *GOALS))
-        self._drive = Drive(boundary, T, self._initial.peak, self._goal)
-        self._goal = max(self._goal, self._drive.miss / 10)
-        self._time = self._time_part(self._jost, PRIMARY)
-        growth = np.abs(self._time.marched.last).max()
-        if self.lam < 0 and growth > MILD:
-            self._goal = max(self._goal / growth, GOALS[0])
-            self._drive = Drive(boundary, T, self._initial.peak, self._goal)
-            self._time = self._time_part(self._jost, PRIMARY)
+        history = History(problem, T, self._tol, self._jost, self._k_breaks(self._band))
+        self._history, first = history, history.first
+        self._time = DrivenJost(first, self._wall, self.lam, self._jost, ORDER)
 
-        breaks, g0 = self._time.marched.breaks, self._time.marched.g0
-        step = np.diff(breaks)[breaks[1:] > self._drive.unit / 4].min(initial=PRIMARY.mesh.unit)
-        height = np.abs(g0(breaks)).max() + max(-self._wall.rho / 2, 0)
+        bound_state = max(-self._wall.rho / 2, 0)
+        height = np.abs(first.g0(first.breaks)).max() + bound_state
         with np.errstate(all="ignore"):  # the search for zeros may stray out of the quadrant
-            self._find_spectrum(step, height, max(self._goal, FLOOR))
+            self._find_spectrum(history.step, height, max(history.goal, FLOOR))
         self._check_barrier()
         self._check_trace_formula()
 
         # At k = i|ρ|/2 Δ may vanish though nothing is there: a bound state that is not excited.
-        idle = np.abs(self.poles - 0.5j * min(abs(self._wall.rho), 1e300)) < ON_AXIS
-        idle &= np.abs(self.constants) < max(self._goal, 1e-11)
+        idle = np.hypot(self.poles.real, self.poles.imag - abs(self._wall.rho) / 2) < ON_AXIS
+        idle &= np.abs(self.constants) < max(history.goal, UNSEEN)
         self.poles, self.constants = self.poles[~idle], self.constants[~idle]
 
     @cached_property
-    def _approaching(self) -> Array:
-        """The poles of the solitons in q₀ that move to the wall."""
-        if self.lam < 0 or not self._initial.peak:
-            return np.zeros(0, dtype=complex)
-        return zeros_of_a(self._jost, self._k_breaks(self._band), self._initial.peak)
-
-    def _march(self, jost: SpaceJost, style: Style, times: Sequence[float] = ()) -> Marched:
-        drive, initial = self._drive, None
-        if self._initial.peak:
-            initial = InitialValues.of(jost, self._initial, self._band, self._goal)
-        # On the first panel e^(−4ik²t) turns by a sixteenth of a radian.
-        span = 1 / (8 * np.sqrt(drive.end)), FAR * max(1, drive.height)
-        path = Path(initial, Incoming.among(jost, self._approaching), span, style.angle, self._goal)
-        return march(drive, self.lam, path, style.mesh, self._goal, times)
-
-    def _time_part(self, jost: SpaceJost, style: Style) -> DrivenJost:
-        return DrivenJost(self._march(jost, style), self._wall, self.lam, jost, style.order)
-
-    @cached_property
     def _witness_time(self) -> DrivenJost:
-        spared = self._time.initial is not self._jost
-        return self._time_part(
-            self._scaled(0, ORDER + 3) if spared else self._witness_jost, WITNESS
-        )
+        spared = self._time.initial is not self._jost  # see `_move_off_axis`
+        jost = self._scaled(0, self._witness_jost.order) if spared else self._witness_jost
+        marched = self._history.march(jost, witness=True)
+        return DrivenJost(marched, self._wall, self.lam, jost, ORDER + 1)
 
     def _move_off_axis(self, name: str, k: Array, values: Array) -> bool:
         """A real zero of a, as for sech x, is no birth. Then only γ and Γ take the changed q₀."""
@@ -133,7 +87,8 @@ class DrivenSpectrum(QuadrantSpectrum):
         if name == "a" and abs(self._nudge) <= UNSEEN:
             self._notes = notes
         else:
-            self._time = self._time_part(self._jost, PRIMARY)
+            marched = self._history.march(self._jost)
+            self._time = DrivenJost(marched, self._wall, self.lam, self._jost, ORDER)
         return True
 
     def _wronskians(self, jost: SpaceJost, time: TimeJost) -> tuple[Wronskian, Wronskian]:
@@ -158,7 +113,7 @@ class DrivenSpectrum(QuadrantSpectrum):
         raise AccuracyError(
             "the spectrum has more detail than can be resolved: the drive is too long or too late"
             " for its frequencies, or too strong. Weaken it, start it sooner, or give a T below"
-            f" {self._drive.given / 2:.2g}."
+            f" {self.duration / 2:.2g}."
         )
 
     def _outer(self, axis: Axis, zeros: Array, tol: float) -> Outer | None:
@@ -177,12 +132,12 @@ class DrivenSpectrum(QuadrantSpectrum):
             raise AccuracyError(
                 f"the wave that the drive leaves is a barrier: τ falls to {amplification**-2:.0e},"
                 f" and the limit is {OPAQUE**-2:g}. Weaken the drive, or give a T below"
-                f" {0.75 * self._drive.given * np.log(OPAQUE) / np.log(amplification):.2g}."
+                f" {0.75 * self.duration * np.log(OPAQUE) / np.log(amplification):.2g}."
             )
 
     def _check_trace_formula(self) -> None:
         gap = self.mass - self.radiation_mass - self.soliton_mass
-        if not abs(gap) < max(1e-5, 1e3 * self._goal) * (1 + self.mass):
+        if not abs(gap) < max(TRACE, 1e3 * self._history.goal) * (1 + self.mass):
             raise AccuracyError(
                 f"the poles and the radiation miss the mass that has entered by {gap:.1e} (trace"
                 " formula), so the spectrum is not resolved. Weaken or shorten the drive."
@@ -190,8 +145,7 @@ class DrivenSpectrum(QuadrantSpectrum):
 
     @property
     def _doubt(self) -> float:
-        """What the drive itself leaves open in q."""
-        return self._boundary.f.uncertainty + self._drive.miss + self._goal / 5
+        return self._history.doubt
 
     def _variant(self, tol: float, T: float) -> "DrivenSpectrum":
         """This spectrum with another tolerance or another T; itself, if that is less exact."""
@@ -218,20 +172,20 @@ class DrivenSpectrum(QuadrantSpectrum):
         2. Well after the drive, the cross folds.
         3. A drive that is still to come makes the jumps oscillate, so early times do without it.
         """
-        drive, other = self._drive, self
-        costly = len(self._axis.panels) > MANY_PANELS or self._log_tau.amplification > MILD**2
-        if t.max() > LATE and len(self.poles) and self._goal > 10 * GOALS[0]:
+        drive, goal, other = self._history.drive, self._history.goal, self
+        costly = len(self._axis.panels) > MANY_PANELS or self._log_tau.amplification > STRONG
+        if t.max() > LATE and len(self.poles) and goal > 10 * GOALS[0]:
             other = self._variant(GOALS[0] / SHARE, self._T)
         elif costly and t.max() <= drive.given / 2 and drive.given > drive.unit:
             other = self._variant(self._tol, drive.given / 2)
-        if other is not self and (other._goal, other.duration) != (self._goal, self.duration):
+        if (other._history.goal, other.duration) != (goal, self.duration):
             return other._serving(t)
         return self._folded if t.min() > max(1.5 * drive.end, FOLDED) else self
 
     @property
     def duration(self) -> float:
         """The time up to which the missing boundary value is marched."""
-        return self._drive.given
+        return self._history.drive.given
 
     @property
     def mass(self) -> float:
@@ -246,34 +200,13 @@ class DrivenSpectrum(QuadrantSpectrum):
         copies = 1 - np.sign(z.real) * (np.abs(z.real) > ON_AXIS)
         return self.lam * (2 * float(copies @ z.imag) + min(self._wall.rho, 0)) + 0.0
 
-    def _at_wall(self, t: Array) -> tuple[Array, Array, Array, Array]:
-        """g₀, g₁, the mass that has entered, and the error of the computed value, by the march."""
-        first, second = self._time.marched, self._witness_time.marched
-        t, rho = np.minimum(t, self._drive.end), self._wall.rho
-        f, entered = self._boundary.f(t), first.mass(t) * (t > 0)
-        if np.isinf(rho):
-            g0, g1, gap = f, first.g1(t), first.g1(t) - second.g1(t)
-        else:
-            g0, g1, gap = first.g0(t), rho * first.g0(t) + f, first.g0(t) - second.g0(t)
-        error = 3 * np.abs(gap) + 10 * self._doubt + self._initial.uncertainty
-        # At t = 0 a first step may not have resolved the corner, and q₀ decides.
+    def _at_wall(self, t: Array) -> list[Array]:
         *_, value, slope = self._moments
-        if np.isfinite(rho):
-            g0[t == 0], g1[t == 0] = value, rho * value + f[t == 0]
-        else:
-            g1[t == 0] = np.nan if self._boundary.corner_clash(self._initial) else slope
-        return g0, g1, entered, np.where(t > 0, error, 10 * self._doubt)
+        return self._history.at_wall(t, self._witness_time.marched, value, slope)
 
     def _zeros_as_time_runs(self, t: Array) -> Zeros:
-        times, rows = np.unique(np.minimum(t, self._drive.end), return_inverse=True)
-        marched = self._march(self._jost, PRIMARY, times.tolist())
-        delta = RunningDelta(marched, times, self._wall, self.lam, self._jost)
-        reach = max(1.3 * np.abs(self._zeros_d).max(initial=0), 1 + self._drive.height)
-        depth = min(DEEPEST, self.strip) if self._initial.peak else DEEPEST
-        with np.errstate(all="ignore"):
-            zeros = find_births(delta, reach, depth)
-        found = [zeros[row] for row in rows]
-        return Zeros(np.repeat(t, [len(k) for k in found]), np.concatenate(found), depth)
+        reach = 1.3 * np.abs(self._zeros_d).max(initial=0)  # a pole overshoots on its way
+        return self._history.zeros(t, self._jost, reach, self.strip)
 
     def _in_quadrant(self, k: Array) -> Array:
         """B* and A*, with A* → 1. They are nan outside the closed second quadrant."""
