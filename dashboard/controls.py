@@ -17,6 +17,7 @@ from nutm_core.plot.compute.slices import short
 BUTTONS_LETTERS = 34
 
 State = Mapping[str, Any]
+Span = tuple[float, float]
 
 
 class Field(pn.Row):
@@ -110,7 +111,7 @@ def slider(
     name: str,
     label: str,
     doc: str,
-    span: tuple[float, float] | str,
+    span: Span | Callable[[], Span],
     step: float | None = None,
     *,
     follows: Sequence[str] = (),
@@ -121,16 +122,16 @@ def slider(
 ) -> Field:
     """A slider beside a box that takes any number.
 
-    `span` is the slider's range, or the name of the store parameter that holds it. A number that
-    is no parameter itself `follows` some that are: see `bind` for `show` and `read`. With `log`
-    the slider moves through decades, and `step` is in decades too.
+    `span` is the slider's range, or gives it. A range that changes, and a number that is no
+    parameter itself, need the parameters that it `follows`: see `bind` for `show` and `read`.
+    With `log` the slider moves through decades, and `step` is in decades too.
     """
-    names = [*(follows or [name]), *([span] if isinstance(span, str) else [])]
+    names = follows or [name]
     number = show or (lambda: getattr(store, name))
     state = read or (lambda value: {name: value})
 
-    def ends() -> tuple[float, float]:
-        return getattr(store, span) if isinstance(span, str) else span
+    def ends() -> Span:
+        return span() if callable(span) else span
 
     def place(value: float) -> float:
         return math.log10(max(value, ends()[0])) if log else value

@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -17,10 +18,12 @@ FRAME_SECONDS = 1 / 20
 def sliders(view: View, width: int = 215) -> list[Any]:
     """Sliders for x and t that span the window."""
     store = view.store
-    return [
-        controls.slider(store, name, name, store.param[name].doc, f"{name}_range", width=width)
-        for name in "xt"
-    ]
+
+    def slider(name: str, window: str) -> controls.Field:
+        span, doc = partial(getattr, store, window), store.param[name].doc
+        return controls.slider(store, name, name, doc, span, follows=[name, window], width=width)
+
+    return [slider("x", "x_range"), slider("t", "t_range")]
 
 
 def play_button(view: View) -> pn.widgets.Toggle:

@@ -175,7 +175,10 @@ def slice(solution: Solution, x: ArrayLike, t: ArrayLike) -> Figure:
 
 
 def spectrum(
-    solution: Solution, colouring: str | None = None, curves: str | None = "real", k_max: float = 5
+    solution: Solution,
+    colouring: str | None = None,
+    curves: str | None = "real",
+    k_max: float | None = None,
 ) -> Figure:
     """The poles in the k-plane, and three spectral functions along the axes.
 
@@ -187,8 +190,8 @@ def spectrum(
     curves : {"real", "axes", "tails", "initial", "boundary"} or None
         γ, Γ and r on ℝ; γ and Γ with their large-k laws; what those laws leave over; a, b and τ;
         or A, B and the global relation. With None, the plane alone.
-    k_max : float
-        How far the curves reach.
+    k_max : float, optional
+        How far the curves reach: by default 5, times the problem's `scale`.
 
     Returns
     -------
@@ -208,7 +211,8 @@ def spectrum(
     lines: tuple[Trace, ...] = ()
     if curves is not None:
         page = _one_of(curves, found.pages, "curves")
-        lines = spectral.traces(solution, page, _positive(k_max, "k_max"))
+        reach = 5 * solution.problem.scale if k_max is None else _positive(k_max, "k_max")
+        lines = spectral.traces(solution, page, reach)
     colours = spectral.colours(solution, name, found.viewport, PIXELS, FACTOR)
     return layout([plane.poles(found, colours), *map(traces.trace, lines)])
 
@@ -248,7 +252,7 @@ def contour(
     return plane.contour(steps.contour(_solved(solution), scene))
 
 
-def rays(solution: Solution, speeds: ArrayLike | None = None, until: float = 20) -> Figure:
+def rays(solution: Solution, speeds: ArrayLike | None = None, until: float | None = None) -> Figure:
     """Re q against the long-time formula along rays, and how fast their difference falls.
 
     Parameters
@@ -256,8 +260,9 @@ def rays(solution: Solution, speeds: ArrayLike | None = None, until: float = 20)
     solution : Solution
     speeds : float or array_like, optional
         The x/t of each ray. By default, up to three that carry radiation and no soliton.
-    until : float
-        Where the plots of Re q end. On a fast ray they show only the last 40 oscillations.
+    until : float, optional
+        Where the plots of Re q end: by default 20, over the square of the problem's `scale`. On a
+        fast ray they show only the last 40 oscillations.
 
     Returns
     -------
@@ -273,7 +278,8 @@ def rays(solution: Solution, speeds: ArrayLike | None = None, until: float = 20)
     --------
     >>> figure = plot.rays(nutm.solve(nutm.Problem("x*exp(-x^2)", -1), tol=1e-6), [2])
     """
-    solution, end = _solved(solution), _positive(until, "until")
+    scale = _solved(solution).problem.scale
+    end = 20 / scale**2 if until is None else _positive(until, "until")
     chosen = long_time.chosen_rays(solution) if speeds is None else axis(speeds, "speeds", 0)
     waves = [long_time.wave(solution, float(speed), end) for speed in np.atleast_1d(chosen)]
     _warn(next((wave.cause for wave in waves if wave.cause), None))

@@ -110,6 +110,11 @@ class Problem(Immutable):
         return self.boundary.linearizable
 
     @property
+    def scale(self) -> float:
+        """The s for which x is naturally counted in 1/s, t in 1/s², and k and x/t in s."""
+        return self.initial.scale if self.linearizable else 1.0
+
+    @property
     def driven(self) -> bool:
         """Whether one boundary value is given, and the other computed."""
         return self.wall is not None and not self.linearizable
@@ -191,7 +196,7 @@ class SpectralProblem(Immutable):
     constants: Array
     parameters: dict[str, Any]
     # As for a Problem, of which nothing is prescribed at x = 0.
-    T = np.inf
+    T, scale = np.inf, 1.0
     wall = None
     linearizable = driven = False
     corner_mismatch = None

@@ -26,7 +26,7 @@ class Late(LongTime):
         return self.frame("")
 
     async def compute_slice(self, work: Work) -> AsyncIterator[long_time.LateSlice]:
-        yield await work.run(long_time.late_slice, self.store.late)
+        yield await work.run(long_time.late_slice, self.store.late / work.problem.scale**2)
 
     async def compute_map(self, work: Work) -> AsyncIterator[tuple[Picture, list[Soliton]]]:
         painter = Painter(work, self.store.x_range, self.store.times())

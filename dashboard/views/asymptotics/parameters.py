@@ -4,6 +4,8 @@ import param
 
 from dashboard.values import choice
 
+UNITS = "For very large or very small data, it is counted in that data's natural time."
+
 
 class AsymptoticsParameters(param.Parameterized):
     far = choice(
@@ -21,12 +23,14 @@ class AsymptoticsParameters(param.Parameterized):
         bounds=(0.1, 1e8),
         softbounds=(1, 100),
         label="Until t",
-        doc="Where the plots of Re q end. On a fast ray they show only the last 40 oscillations.",
+        doc="Where the plots of Re q end. On a fast ray they show only the last 40 oscillations. "
+        + UNITS,
     )
     late = param.Number(
         20.0,
         bounds=(0.1, 1e4),
         softbounds=(1, 100),
         label="At t",
-        doc="The time of the slice, up to 1e4. It reaches as far as the solution has spread.",
+        doc="The time of the slice, up to 1e4. It reaches as far as the solution has spread. "
+        + UNITS,
     )

@@ -16,14 +16,16 @@ from nutm_core.plot.figures.long_time import COLOURS
 FASTEST = 1000
 
 
-def speeds_of(text: str) -> list[float]:
+def speeds_of(text: str, scale: float) -> list[float]:
     try:
         speeds = [float(word) for word in text.replace(",", " ").split()]
     except ValueError:
         speeds = [math.nan]
-    if len(speeds) > len(COLOURS) or not all(0 <= speed <= FASTEST for speed in speeds):
+    fastest = FASTEST * max(scale, 1)
+    if len(speeds) > len(COLOURS) or not all(0 <= speed <= fastest for speed in speeds):
         raise nutm.InputError(
-            f"Give up to {len(COLOURS)} rays x/t between 0 and {FASTEST}, such as 2, 6, 10.", "rays"
+            f"Give up to {len(COLOURS)} rays x/t between 0 and {fastest:g}, such as 2, 6, 10.",
+            "rays",
         )
     return speeds
 
@@ -44,7 +46,7 @@ class Rays(LongTime):
         self.follow(self.compute_errors, partial(errors.show, figures.decay), *scene)
         caption = (
             "Re q, the long-time formula, and the envelope of its radiation, which falls like 1/√t."
-            f" Nothing is fitted but the slopes of the errors, from t = {long_time.SETTLED} on."
+            " Nothing is fitted but the slopes of the errors, over the last four decades."
             " Errors too small for the solver to measure are left out."
         )
         self.waves[-1].hide()
@@ -52,11 +54,14 @@ class Rays(LongTime):
         return self.frame(caption, cells=[stack, errors.card])
 
     async def speeds(self, work: Work) -> list[float]:
-        return speeds_of(self.store.rays) or await work.run(long_time.chosen_rays)
+        return speeds_of(self.store.rays, work.problem.scale) or await work.run(
+            long_time.chosen_rays
+        )
 
     async def compute_waves(self, work: Work) -> AsyncIterator[tuple[long_time.Wave, int, int]]:
         speeds = await self.speeds(work)
-        waves = [work.run(long_time.wave, speed, self.store.ray_end) for speed in speeds]
+        end = self.store.ray_end / work.problem.scale**2
+        waves = [work.run(long_time.wave, speed, end) for speed in speeds]
         for number, wave in enumerate(waves):
             yield await wave, number, len(speeds)
 

@@ -21,15 +21,14 @@ AHEAD = 8  # frames that the workers compute before they are due
 
 
 def ray_sliders(store: Store, width: int) -> list[controls.Field]:
-    both: dict[str, Any] = dict(follows=["x", "t"], width=width)
+    both: dict[str, Any] = dict(follows=["x", "t", "problem"], width=width)
     return [
         controls.slider(
             store,
             "speed",
             "x/t",
             "The ray. Its saddle is k₀ = −x/4t.",
-            (0, course.FASTEST),
-            0.1,
+            lambda: course.speeds(store),
             show=lambda: course.speed(store),
             read=lambda speed: course.on_ray(store, speed, store.t),
             **both,
@@ -39,7 +38,7 @@ def ray_sliders(store: Store, width: int) -> list[controls.Field]:
             "decade",
             "t",
             "The time, on a logarithmic scale. x moves with it.",
-            (course.EARLIEST, course.LATEST),
+            lambda: course.times(store),
             0.05,
             show=lambda: store.t,
             read=lambda t: course.on_ray(store, course.speed(store), t),

@@ -4,25 +4,40 @@ import numpy as np
 
 from dashboard.store import Store, rounded
 
-EARLIEST, LATEST = 1e-2, 1e6  # on a ray
-FASTEST = 20.0
+# The ends of a ray, and the fastest on its slider, in the units of the problem's scale.
+EARLIEST, LATEST, FASTEST = 1e-2, 1e6, 20.0
+
+
+def times(store: Store) -> tuple[float, float]:
+    """The first and the last t on a ray."""
+    unit = store.problem.scale**-2
+    return EARLIEST * unit, min(LATEST * unit, store.param.t.bounds[1])
+
+
+def speeds(store: Store) -> tuple[float, float]:
+    return 0, FASTEST * store.problem.scale
 
 
 def speed(store: Store) -> float:
     """x/t. No ray passes through t = 0, so there it is x, as far as the slider reaches."""
-    return float(f"{store.x / store.t:.6g}") if store.t else min(store.x, FASTEST)
+    return (
+        float(f"{store.x / store.t:.6g}")
+        if store.t
+        else min(store.x * store.problem.scale**2, speeds(store)[1])
+    )
 
 
 def on_ray(store: Store, speed: float, t: float) -> dict[str, float]:
-    t = min(t or EARLIEST, store.t_limit)
+    t = min(t or times(store)[0], store.t_limit)
     return {"x": float(f"{speed * t:.12g}"), "t": t}
 
 
 def course(store: Store, count: int) -> list[dict[str, float]]:
     """Through the decades along the chosen ray, or else through the window at the chosen x."""
     if store.on_ray:
-        times = np.geomspace(EARLIEST, min(LATEST, store.t_limit), count)
-        return [on_ray(store, speed(store), float(f"{t:.3g}")) for t in times]
+        first, last = times(store)
+        decades = np.geomspace(first, min(last, store.t_limit), count)
+        return [on_ray(store, speed(store), float(f"{t:.3g}")) for t in decades]
     start, end = store.times()
-    times = np.linspace(start, end, count + 1)[1:]
-    return [{"x": store.x, "t": min(rounded(float(t), end - start), end)} for t in times]
+    steps = np.linspace(start, end, count + 1)[1:]
+    return [{"x": store.x, "t": min(rounded(float(t), end - start), end)} for t in steps]

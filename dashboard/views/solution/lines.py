@@ -23,7 +23,7 @@ def across(store: Store, t: float) -> Cut:
 
 def onwards(store: Store, x: float) -> Cut:
     start, end = store.times()
-    return Cut("t", np.linspace(start, end, POINTS), x)
+    return Cut("t", np.linspace(start, end, POINTS), x, store.problem.scale)
 
 
 def priority(cut: Cut) -> jobs.Priority:

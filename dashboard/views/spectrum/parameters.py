@@ -27,7 +27,11 @@ class SpectrumParameters(param.Parameterized):
         {"Δ": "Delta", "d": "d", "a": "a", "Γ": "Gamma", "None": "none"},
     )
     k_max = param.Number(
-        5.0, bounds=(0.1, 30), step=0.1, label="|k| to", doc="How far the curves reach."
+        5.0,
+        bounds=(0.1, 30),
+        step=0.1,
+        label="|k| to",
+        doc="How far the curves reach; for very large or very small data, in units of its scale.",
     )
     pole_window = param.NumericTuple(
         None, length=3, doc="The k-plane's Re k, Im k and radius, or None to fit the poles."

@@ -85,7 +85,7 @@ class SpectrumView(View):
             yield await work.run(spectrum.colours, name, viewport, *size, priority=BACKGROUND)
 
     async def compute_graphs(self, work: Work) -> list[tuple[Trace, Trace | None]]:
-        page = self.store.curves, self.store.k_max
+        page = self.store.curves, self.store.k_max * work.problem.scale
         lines = await work.run(spectrum.traces, *page)
         kept = await of_kept(self, work, spectrum.traces, *page)
         if kept is None or kept[0].symbol != lines[0].symbol:  # it may not have this page

@@ -38,7 +38,9 @@ class Scene:
     framing: Framing = Framing()
 
     def viewport(self, solution: Solution) -> Viewport:
-        return self.framing.viewport(solution.spectrum.poles, self.x, self.t)
+        return self.framing.viewport(
+            solution.spectrum.poles, self.x, self.t, solution.problem.scale
+        )
 
 
 @dataclass(frozen=True)
@@ -186,11 +188,11 @@ def contour(solution: Solution, scene: Scene, checked: bool = True) -> Contour:
     solid = [stroke for stroke in parts if not stroke.faded]
     return Contour(
         scene=scene,
-        tol=solution.tol,
+        tol=solution.tol / solution.problem.scale,
         k0=stage.k0,
         square=stage.square,
         folds=len(stages["folded"].pieces) == 1,
-        radiates=solution.spectrum.radiation_mass > solution.tol**2,
+        radiates=solution.spectrum.radiation_mass > solution.tol**2 / solution.problem.scale,
         viewport=viewport,
         segments=_segments(parts, viewport),
         latex={stroke.name: stroke.piece.latex for stroke in parts},

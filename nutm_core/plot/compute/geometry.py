@@ -7,7 +7,7 @@ import numpy as np
 
 from nutm_core.arrays import Array
 from nutm_core.descent.stages import Stage
-from nutm_core.plot.compute.viewport import Disc, Viewport
+from nutm_core.plot.compute.viewport import Disc, Viewport, stepped
 from nutm_core.rhp import Piece
 
 # The whole view has one of the radii RADIUS·GROWTH^n, so that it stands still while k₀ moves.
@@ -28,19 +28,20 @@ class Framing:
     disc: Disc = (0.0, 0.0, 3.0)
     aspect: float = 0.85  # height over width
 
-    def viewport(self, poles: Array, x: float, t: float) -> Viewport:
+    def viewport(self, poles: Array, x: float, t: float, scale: float) -> Viewport:
+        """RADIUS and DISTANT are in units of the problem's `scale`."""
         if self.zoom == "free":
             return Viewport.free(self.disc, self.aspect)
         k0, reach = (-x / (4 * t), SADDLE_REACH / np.sqrt(t)) if t else (-np.inf, 0.0)
         if self.zoom == "saddle" and t:
             return Viewport.around(k0, reach, self.aspect)
         points = [*(1.2 * poles), 0]
-        if -k0 < max(DISTANT, 4 * reach):
+        if -k0 < max(DISTANT * scale, 4 * reach):
             points += [1.1 * k0 - reach, k0 + reach, 1j * reach]
         # The viewport reaches 1.25 radii left of the origin, where the saddle is, and 0.75 right.
         need = max(max(-k.real / 1.25, k.real / 0.75, k.imag) for k in map(complex, points))
-        radius = RADIUS * GROWTH ** np.ceil(np.log(max(need / RADIUS, 1)) / np.log(GROWTH))
-        return Viewport.around(-radius / 4, float(radius), self.aspect)
+        radius = stepped(need, RADIUS * scale, GROWTH)
+        return Viewport.around(-radius / 4, radius, self.aspect)
 
 
 @dataclass(frozen=True)

@@ -86,5 +86,11 @@ def jump(solution: Solution, scene: Scene, name: str, checked: bool = True) -> T
     aliased = (turns > LARGEST_TURN) & (row != column)
     symbol = f"J{'₁₂'[row]}{'₁₂'[column]}"
     return Trace(
-        f"{symbol}: {name}", symbol, along, s, values[:, row, column], aliased, floor=solution.tol
+        f"{symbol}: {name}",
+        symbol,
+        along,
+        s,
+        values[:, row, column],
+        aliased,
+        floor=solution.tol / solution.problem.scale,
     )

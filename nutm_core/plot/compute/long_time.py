@@ -10,6 +10,7 @@ from nutm_core.checks.experiments import sharpened
 from nutm_core.checks.integrals import SOLITON
 from nutm_core.solution import Solution
 
+# Speeds and times here are in the units of the problem's scale.
 SPEEDS = np.arange(0.25, 48.1, 0.25)  # the x/t among which rays are chosen
 CLEARANCE = 0.7  # of a chosen ray from a soliton's velocity
 MOST_TURNS, POINTS = 40, 640  # of Re q along a ray: more could not be told apart
@@ -56,23 +57,26 @@ class LateSlice:
 
 def _radiation(solution: Solution) -> Array:
     """The share of the radiation's mass that is slower than each of SPEEDS, or zeros."""
-    mass = np.cumsum(solution.asymptotic_parts(SPEEDS, 1).envelope ** 2)
+    scale = solution.problem.scale
+    mass = np.cumsum((solution.asymptotic_parts(SPEEDS / scale, scale**-2).envelope / scale) ** 2)
     return mass / mass[-1] if mass[-1] > 1e-16 else 0 * mass
 
 
 def chosen_rays(solution: Solution) -> list[float]:
     """Up to three x/t that carry radiation and no soliton."""
-    share = _radiation(solution)
+    share, scale = _radiation(solution), solution.problem.scale
     wanted = SPEEDS[np.searchsorted(share, [0.15, 0.5, 0.85])] if share.any() else [1, 2, 4]
-    velocities = np.array([soliton.velocity for soliton in solution.solitons])
+    velocities = np.array([soliton.velocity / scale for soliton in solution.solitons])
     free = SPEEDS[abs(SPEEDS[:, None] - velocities).min(axis=1, initial=np.inf) > CLEARANCE]
-    return sorted({float(free[abs(free - speed).argmin()]) for speed in wanted})
+    return sorted({scale * float(free[abs(free - speed).argmin()]) for speed in wanted})
 
 
 def wave(solution: Solution, speed: float, end: float) -> Wave:
     """At most the last MOST_TURNS turns before the time `end`."""
-    heights = [s.amplitude for s in solution.solitons if abs(s.velocity - speed) < CLEARANCE]
-    frequency = speed**2 / 4 + max(heights, default=0) ** 2 + 1e-9
+    scale = solution.problem.scale
+    near = CLEARANCE * scale
+    heights = [s.amplitude for s in solution.solitons if abs(s.velocity - speed) < near]
+    frequency = speed**2 / 4 + max(heights, default=0) ** 2 + 1e-9 * scale**2
     t = np.linspace(max(end / 20, end - 2 * np.pi * MOST_TURNS / frequency), end, POINTS)
     parts = solution.asymptotic_parts(speed * t, t)
     found, formula = solution.evaluate(speed * t, t, warn=False), parts.radiation + parts.solitons
@@ -81,15 +85,14 @@ def wave(solution: Solution, speed: float, end: float) -> Wave:
 
 
 def decay(solution: Solution, speed: float) -> Decay:
-    formula = solution.asymptotic(speed * TIMES, TIMES)
-    found = sharpened(solution).evaluate(speed * TIMES, TIMES, warn=False)
-    gap = abs(found.q - formula)
+    t = TIMES / solution.problem.scale**2
+    found = sharpened(solution).evaluate(speed * t, t, warn=False)
+    gap = abs(found.q - solution.asymptotic(speed * t, t))
     gap[gap <= found.error] = np.nan
     fitted = np.isfinite(gap) & (TIMES >= SETTLED)
     if fitted.sum() < 3:
-        return Decay(speed, TIMES, gap, np.nan)
-    slope = np.polyfit(np.log(TIMES[fitted]), np.log(gap[fitted]), 1)[0]
-    return Decay(speed, TIMES, gap, float(slope))
+        return Decay(speed, t, gap, np.nan)
+    return Decay(speed, t, gap, float(np.polyfit(np.log(t[fitted]), np.log(gap[fitted]), 1)[0]))
 
 
 def staying(solution: Solution) -> list[Soliton]:
@@ -99,10 +102,11 @@ def staying(solution: Solution) -> list[Soliton]:
 
 def late_slice(solution: Solution, t: float) -> LateSlice:
     """As far as the solution has spread, with more points on each soliton."""
-    fastest = SPEEDS[np.searchsorted(_radiation(solution), 0.995) % len(SPEEDS)]
+    scale = solution.problem.scale
+    fastest = scale * SPEEDS[np.searchsorted(_radiation(solution), 0.995) % len(SPEEDS)]
     near = np.interp(np.linspace(0, len(SOLITON) - 1, 121), range(len(SOLITON)), SOLITON)
     humps = [s.position + s.velocity * t + near / s.amplitude for s in staying(solution)]
-    reach = 1.1 * max([fastest * t, 5, *(hump[-1] for hump in humps)])
+    reach = 1.1 * max([fastest * t, 5 / scale, *(hump[-1] for hump in humps)])
     x = np.unique(np.concatenate([np.linspace(0, reach, SLICE_POINTS), *humps]).clip(0))
     parts, found = solution.asymptotic_parts(x, t), solution.evaluate(x, t, warn=False)
     missed = found.error > solution.tol

@@ -1,7 +1,7 @@
 """q along a line of fixed x or fixed t, and what it may be compared with."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from nutm_core.plot.compute.trace import Comparison, Trace
 from nutm_core.problem import Problem, SpectralProblem
 from nutm_core.solution import Evaluation, Solution
 
-# The step in x by which a slice in t finds q_xx, and from it the local frequency.
+# The step in x by which a slice in t finds q_xx, and from it the local frequency. It is in
+# units of the data's scale.
 NEIGHBOUR = 0.01
 
 
@@ -26,24 +27,28 @@ def short(number: float) -> str:
 
 @dataclass(frozen=True)
 class Cut:
-    """The line `along` "x" or "t", through the values `s`, on which the other one is `at`."""
+    """The line `along` "x" or "t", through the values `s`, on which the other one is `at`.
+
+    `scale` is the problem's.
+    """
 
     along: str
     s: Array
     at: float
+    scale: float = 1.0
 
     @property
     def points(self) -> tuple[Array, Array]:
         """x and t of the grid to sample: one row, or the column at x and its NEIGHBOUR."""
         if self.along == "x":
             return self.s[None, :], np.array([[self.at]])
-        return self.at + np.array([[0, NEIGHBOUR]]), self.s[:, None]
+        return self.at + np.array([[0, NEIGHBOUR / self.scale]]), self.s[:, None]
 
     def trace(self, found: Evaluation, lam: int, tol: float, slope: bool = False) -> Trace:
         """q, or with `slope` q_x, from what was found at the `points`."""
         step, across = np.gradient(self.s), self.along == "x"
         title = f"At {'t' if across else 'x'} = {short(self.at)}"
-        dx, dt = (step, 0.0) if across else (NEIGHBOUR, step[:, None])
+        dx, dt = (step, 0.0) if across else (NEIGHBOUR / self.scale, step[:, None])
         line = np.s_[0, :] if across else np.s_[:, 0]
         aliased = under_sampled(found.q, found.qx, lam, dx, dt)[line]
         symbol, values = ("qₓ", found.qx[line]) if slope else ("q", found.q[line])
@@ -53,6 +58,7 @@ class Cut:
 
 
 def along(solution: Solution, cut: Cut) -> Trace:
+    cut = replace(cut, scale=solution.problem.scale)
     found = solution.evaluate(*cut.points, warn=False)
     return cut.trace(found, solution.problem.lam, solution.tol)
 

@@ -10,8 +10,9 @@ from nutm_core.asymptotics import Soliton
 from nutm_core.errors import InputError
 from nutm_core.plot.compute.colouring import Colouring, colouring, enlarged
 from nutm_core.plot.compute.trace import Trace
-from nutm_core.plot.compute.viewport import Disc, Viewport
+from nutm_core.plot.compute.viewport import Disc, Viewport, stepped
 from nutm_core.scattering.initial import InitialSpectrum
+from nutm_core.scattering.rescaled import RescaledSpectrum
 from nutm_core.scattering.spectrum import Spectrum
 from nutm_core.solution import Solution
 
@@ -25,6 +26,7 @@ PAGES = {
     "boundary": "global_relation",
 }
 COLOURINGS = ("Delta", "d", "a", "Gamma")
+# Every k below is in units of the problem's scale.
 # The fitted view has one of the radii RADIUS·GROWTH^n, so that it stands still while poles move.
 RADIUS, GROWTH = 1.6, 1.4
 # A hump at x = 10 turns r by 40 radians for each unit of k.
@@ -62,13 +64,13 @@ def colourings(solution: Solution) -> tuple[str, ...]:
     return (*(name for name in COLOURINGS if hasattr(solution.spectrum, name)), "none")
 
 
-def framed(poles: Array, disc: Disc | None, aspect: float) -> Viewport:
+def framed(poles: Array, disc: Disc | None, aspect: float, scale: float) -> Viewport:
     """The user's disc, or else every pole, with a quarter of the height below ℝ."""
     if disc is not None:
         return Viewport.free(disc, aspect)
     need = 1.25 * max(np.abs(poles.real).max(initial=0), poles.imag.max(initial=0) / aspect / 1.5)
-    across = RADIUS * GROWTH ** np.ceil(np.log(max(need / RADIUS, 1)) / np.log(GROWTH))
-    return Viewport(complex(0, across * aspect / 2), float(across), float(across * aspect))
+    across = stepped(need, RADIUS * scale, GROWTH)
+    return Viewport(complex(0, across * aspect / 2), across, across * aspect)
 
 
 def poles(solution: Solution, disc: Disc | None, aspect: float, others: Array) -> Poles:
@@ -78,7 +80,7 @@ def poles(solution: Solution, disc: Disc | None, aspect: float, others: Array) -
         solution.solitons,
         getattr(spectrum, "strip", 0.0),
         (spectrum.soliton_mass, spectrum.radiation_mass),
-        framed(np.append(spectrum.poles, others), disc, aspect),
+        framed(np.append(spectrum.poles, others), disc, aspect, solution.problem.scale),
         pages(solution),
         colourings(solution),
     )
@@ -98,7 +100,11 @@ def colours(
     if name == "none":
         return None
     symbol = f"{SYMBOLS.get(name, name)}(k)"
-    floor, wall, reach = -getattr(spectrum, "strip", np.inf), np.inf, FARTHEST
+    floor, wall, reach = (
+        -getattr(spectrum, "strip", np.inf),
+        np.inf,
+        FARTHEST * solution.problem.scale,
+    )
     if hasattr(spectrum, "d") and name != "a":  # it is made of the boundary's A* and B*
         floor, reach = 0.0, min(reach, _reach(solution))
         if name != "Delta":
@@ -129,20 +135,20 @@ def _product(k: Array, poles: Array) -> Array:
 def _laws(spectrum: Spectrum, name: str, k: Array) -> tuple[Array, ...]:
     """The large-k laws of order 1 and 2, if the spectrum knows them."""
     with suppress(InputError):
-        if isinstance(spectrum, InitialSpectrum):
+        if isinstance(spectrum, InitialSpectrum | RescaledSpectrum):
             return tuple(spectrum.expansion(name, k, order) + 0 * k for order in (1, 2))
     return ()
 
 
 def traces(solution: Solution, page: str, k_max: float) -> tuple[Trace, ...]:
     """The three curves of a page, or else of the default page."""
-    spectrum, reach = solution.spectrum, _reach(solution)
+    spectrum, reach, scale = solution.spectrum, _reach(solution), solution.problem.scale
     page = page if page in pages(solution) else "real"
     k_max, tails = min(k_max, reach), page == "tails"
-    half = np.linspace(0, k_max, int(np.clip(POINTS_PER_UNIT * k_max, *POINTS)) + 1)[1:]
+    half = np.linspace(0, k_max, int(np.clip(POINTS_PER_UNIT * k_max / scale, *POINTS)) + 1)[1:]
     half -= half[0] / 2  # Γ may have a pole at 0
     if tails:
-        half = TAILS * min(reach / TAILS[-1], 1) ** np.linspace(0, 1, len(TAILS))
+        half = scale * TAILS * min(reach / TAILS[-1], 1) ** np.linspace(0, 1, len(TAILS))
     lines = {
         "on ℝ": np.append(-half[::-1], half),
         "for k > 0": half,
@@ -157,11 +163,11 @@ def traces(solution: Solution, page: str, k_max: float) -> tuple[Trace, ...]:
             values = getattr(spectrum, name)(k)
         expansions = _laws(spectrum, name, k) if laws else ()
         found = Trace(f"{symbol} {line}", symbol, "k", k.real, values, laws=expansions)
-        found = replace(found, floor=solution.tol)
+        found = replace(found, floor=solution.tol / scale)
         if tails:
             return replace(found, along="|k|", s=abs(k), log="xy")
         if k.imag.any():
-            on_axis = bool((np.abs(spectrum.poles.real) < 1e-3).any())
+            on_axis = bool((np.abs(spectrum.poles.real) < 1e-3 * scale).any())
             return replace(found, along="Im k", s=k.imag, spikes=on_axis)
         return found
 

@@ -12,6 +12,11 @@ FINEST, FARTHEST = 1e-10, 1e12
 Disc = tuple[float, float, float]  # the centre's real and imaginary parts, and the radius
 
 
+def stepped(need: float, least: float, growth: float) -> float:
+    """The first of least·growth^n, n ≥ 0, that is at least `need`."""
+    return float(least * growth ** np.ceil(np.log(max(need / least, 1)) / np.log(growth)))
+
+
 @dataclass(frozen=True)
 class Viewport:
     """`across` and `up` are half the width and half the height."""
