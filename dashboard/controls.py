@@ -74,8 +74,11 @@ def bind(
         nonlocal following
         following = True
         try:
+            options = getattr(widget, "options", None)
             # A widget never hears of its own edit: by then the hand has moved it on.
             widget.param.update({**look(), **({} if editing else {"value": show()})})
+            if getattr(widget, "options", None) != options:
+                widget.param.trigger("value")  # or buttons would keep the old choice's place
         finally:
             following = False
         if field is not None:

@@ -56,3 +56,13 @@ def test_buttons_hide_what_does_not_apply_and_leave_the_choice_in_the_store():
     assert (widget.values, widget.value, store.colouring) == (["d", "a"], "d", "Delta")
     widget.value = "a"
     assert store.colouring == "a"
+
+
+def test_the_chosen_button_stays_lit_when_others_appear_before_it():
+    store = Store(colouring="a")
+    _, widget = controls.buttons(
+        store, "colouring", lambda: ["a"] if store.problem.linearizable else ["d", "a"]
+    )
+    model = widget.get_root()
+    store.apply({"boundary": "values"})
+    assert model.labels[model.active] == "a"
