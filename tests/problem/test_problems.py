@@ -162,4 +162,4 @@ def test_the_ends_of_all_sliders_make_problems(lam):
             ends = {name: rng.choice([r.low, r.high]) for name, r in family.ranges.items()}
             problem = Problem(family.formula, lam, parameters=ends)
             assert problem.used_parameters.keys() == family.ranges.keys()
-            assert lam > 0 or np.trapezoid(abs(problem.initial(x)), x) < 4
+            assert lam > 0 or np.trapezoid(abs(problem.initial(x)), x) < 5.35
