@@ -24,7 +24,21 @@ SAME_DATA = 1e-11  # formula texts carry 15 digits
 class Exact:
     """The reflectionless solution with these poles and constants, as in the residue conditions.
 
-    `wall` is a boundary condition that it satisfies, or None.
+    Parameters
+    ----------
+    poles, constants : tuple of complex
+        As for a `SpectralProblem`.
+    lam : {1, -1}, optional
+        λ: solitons or positons.
+    wall : Neumann or Robin, optional
+        A boundary condition that it satisfies.
+
+    Examples
+    --------
+    >>> from nutm_core.checks import exact
+    >>> wave = exact.soliton(xi=1, eta=1, x0=0.4)
+    >>> print(f"{abs(wave.q(0.4, 0)):.3f}")
+    2.000
     """
 
     poles: tuple[complex, ...]
@@ -168,9 +182,12 @@ def _sum(terms: list[tuple[complex, str]]) -> str:
         digits = [f"{part:+.15g}{unit}" for part, unit in parts if abs(part) > least]
         if digits:
             number = digits[0] if len(digits) == 1 else f"+({''.join(digits).lstrip('+')})"
-            text += (
-                (number[0] if number[1:] == "1" else f"{number}*") + factor if factor else number
-            )
+            if not factor:
+                text += number
+            elif number[1:] == "1":
+                text += number[0] + factor
+            else:
+                text += f"{number}*{factor}"
     return text.lstrip("+") or "0"
 
 
@@ -234,10 +251,25 @@ def _candidates(problem: Problem | SpectralProblem) -> Iterator[tuple[str, Exact
 
 
 def closed_form(problem: Problem | SpectralProblem) -> tuple[str, Exact] | None:
-    """The name and the closed form of the problem's solution, for comparison, or None.
+    """The closed form of a problem's solution, for comparison.
 
     Known are EXAMPLES, standing waves at a wall, spectral data of poles alone, and one soliton or
     positon whose formulas name xi, eta, x0 and perhaps phi.
+
+    Parameters
+    ----------
+    problem : Problem or SpectralProblem
+
+    Returns
+    -------
+    tuple of (str, Exact), or None
+        Its name and the solution, if it is known.
+
+    Examples
+    --------
+    >>> from nutm_core.checks import exact
+    >>> exact.closed_form(nutm.Problem("2 sech(x)", 1, nutm.Neumann()))[0]
+    'breather'
     """
     with np.errstate(all="ignore"):  # a candidate that overflows is no match
         return next((c for c in _candidates(problem) if c[1].solves(problem)), None)

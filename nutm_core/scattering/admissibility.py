@@ -11,6 +11,10 @@ from nutm_core.errors import InadmissibleError
 # miss, as from rounded constants, goes into the error estimate.
 ADMISSIBLE = 1e-5
 LESSON = "q0 and g0 already decide g1."
+# A slope is less exact than q by a wavenumber, in the solver and in data with rounded constants.
+SLOPE_ERROR, SLOPE_MISS = 100.0, 30.0
+TIMES = np.arange(7, 97) / 96  # shares of T: four octaves, since the corner is tested on its own
+DRAWN_TURNS = 100.0  # radians of e^(4ik²T) that those times resolve, for the picture of a residual
 
 Trace = Callable[[Array], tuple[Array, Array, Array]]  # t → q, q_x and the error, at x = 0
 
@@ -38,15 +42,15 @@ def compare_at_wall(given: list[Function], T: float, at_wall: Trace) -> float:
     For finite T, the bound that the global relation puts on aB − bA hardly feels the late part of
     the data. The solution's own boundary values do.
     """
-    t = T * np.arange(7, 97) / 96
+    t = T * TIMES
     q, qx, error = at_wall(t)
     g0, g1 = (f(t) for f in given)
-    gaps = np.abs(q - g0) - error, np.abs(qx - g1) - 100 * error
+    gaps = np.abs(q - g0) - error, np.abs(qx - g1) - SLOPE_ERROR * error
     scale = max(1, np.abs(g0).max(), np.abs(g1).max())
-    for name, gap, allowed in zip(("g0", "g1"), gaps, (1, 30), strict=True):
+    for name, gap, allowed in zip(("g0", "g1"), gaps, (1, SLOPE_MISS), strict=True):
         if gap.max() > allowed * ADMISSIBLE * scale:
             # To first order, the residual on ℝ is the transform of the mismatch.
-            k = np.linspace(0, np.sqrt(25 / T), 120)
+            k = np.linspace(0, np.sqrt(DRAWN_TURNS / (4 * T)), 120)
             mismatch = 2 * k[:, None] * (q - g0) + 1j * (qx - g1)
             residual = np.abs(np.trapezoid(mismatch * np.exp(4j * np.outer(k * k, t)), t))
             raise InadmissibleError(

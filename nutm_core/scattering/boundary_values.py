@@ -16,9 +16,23 @@ from nutm_core.scattering.quadrant import QuadrantSpectrum
 from nutm_core.scattering.spectrum import of_k, star
 
 MOST_TURNS = 2e5  # of e^(4ik²t) over [0, T], in radians, at which A and B are still computed
+PANEL_TURNS = 6.0  # radians of it that one panel resolves
+# With a finite T every digit costs dearly, so the values are only resolved to this share of the
+# tolerance: ten times finer than the first fits. Past the second number no time is saved.
+SHARE, COARSEST = 1 / 300, 1e-8
+# For finite T the global relation is tested where |e^(4ik²T)| falls from e^−½ to e^−DECAY. The
+# residual may be LARGEST_B times that exponential, which is generous for the b of q(·, T).
+DECAY, LARGEST_B = 60.0, 30.0
+SAME_TIME = 1e-9  # breaks that are closer are one
+
+
+def _span(T: float) -> float:
+    """The time in which the values fade after T. Longer is smoother, but makes Γ turn faster."""
+    return min(0.7 * T, max(1.05, T / 4))
 
 
 def _rate(size: Array) -> Array:
+    """How fast the t-part turns at small k, from columns |g₀| and |g₁|."""
     return 4 * size[:, 0] ** 2 + 2 * size[:, 1]
 
 
@@ -32,26 +46,22 @@ class BoundaryValueSpectrum(QuadrantSpectrum):
     def __init__(self, problem: Problem, boundary: BoundaryValues, tol: float) -> None:
         super().__init__(problem)
         self._T = boundary.T
-        # With a finite T, every digit costs dearly.
-        fine = float(np.clip(tol / 300, FLOOR, 1e-8)) if np.isfinite(self._T) else FLOOR
+        fine = float(np.clip(SHARE * tol, FLOOR, COARSEST)) if np.isfinite(self._T) else FLOOR
         tables, noise = tabulate([boundary.g0, boundary.g1], boundary.duration, fine / 10)
         self._given: list[Function] = list(tables)
         fine = max(fine, noise / 3)
         self._data = self._given
         self._miss, end = 0.0, boundary.duration
         if np.isfinite(self._T):
-            span = 0.7 * self._T if self._T < 1.5 else max(1.05, self._T / 4)
-            extensions, self._miss = extend(self._given, self._T, fine, span)
+            extensions, self._miss = extend(self._given, self._T, fine, _span(self._T))
             self._data, end = list(extensions), self._T + extensions[0].span
         if noise > 10 * NOISE:
             self._miss += noise
-        self._time = TimeJost(
-            self._data, self.lam, mesh(self._data, end, _rate, "g0 or g1", 30 * fine)
-        )
+        # Collocation is far more accurate than the interpolants that the mesh is judged by.
+        breaks = mesh(self._data, end, _rate, "g0 or g1", 30 * fine)
+        self._time = TimeJost(self._data, self.lam, breaks)
         _, _, value, slope = self._moments
         check_at_start(self._given, value, slope, *self.global_relation())
-
-        breaks = self._time.breaks
         self._find_spectrum(np.diff(breaks).min(), np.abs(self._data[0](breaks)).max(), fine)
 
     @property
@@ -64,21 +74,21 @@ class BoundaryValueSpectrum(QuadrantSpectrum):
         For T = ∞ that is 0. For finite T it is −e^(4ik²T) b_T, which is bounded by the exponential.
         """
         if np.isfinite(self._T):
-            k = np.sqrt(1j * np.linspace(0.5, 60, 120) / (4 * self._T))
+            k = np.sqrt(1j * np.linspace(0.5, DECAY, 120) / (4 * self._T))
         else:
             k = np.linspace(0, self._band / 2, 241) + 0j
         (b, a), (B, A) = self._jost(k), self._time(k)
         allowed = np.exp(-4 * (k * k).imag * self._T) if np.isfinite(self._T) else 0
         # Defocusing spectral functions are not bounded by 1; their own size stands in.
         size = np.maximum(1, np.abs(a * A) + np.abs(b * B))
-        return k, np.maximum(np.abs(a * B - b * A) / size - 30 * allowed, 0)
+        return k, np.maximum(np.abs(a * B - b * A) / size - LARGEST_B * allowed, 0)
 
     def _data_error(self, at_wall: Trace) -> float:
         """What a slight inadmissibility may do to q. `at_wall` evaluates the solution at x = 0."""
         k, residual = self.global_relation()
         if np.isfinite(self._T):
             return compare_at_wall(self._given, self._T, at_wall) + residual.max() + self._miss
-        return float(np.trapezoid(np.maximum(residual - 1e-12, 0), k.real)) + self._miss
+        return float(np.trapezoid(np.maximum(residual - FLOOR, 0), k.real)) + self._miss
 
     def _BA(self, k: Array) -> Array:
         """(B, A). A cut at T, or a k where the solution grows, needs e^(4ik²t) resolved."""
@@ -91,26 +101,29 @@ class BoundaryValueSpectrum(QuadrantSpectrum):
             )
         out = np.empty((2, len(k)), dtype=complex)
         out[:, plain] = self._time(k[plain])
-        level = np.ceil(np.log2(np.maximum(turns / 6, 1)))
+        level = np.ceil(np.log2(np.maximum(turns / PANEL_TURNS, 1)))
         for n in np.unique(level[~plain]):
             breaks = np.union1d(
                 np.linspace(0, end, 2 ** int(n) + 1), self._time.breaks.clip(max=end)
             )
-            breaks = breaks[np.append(np.diff(breaks) > 1e-9 * end, True)]
+            breaks = breaks[np.append(np.diff(breaks) > SAME_TIME * end, True)]
             mine = ~plain & (level == n)
             out[:, mine] = TimeJost(self._given, self.lam, breaks).once(k[mine])
         return out
 
     @of_k
     def A(self, k: Array) -> Array:
+        """The second spectral function of the boundary values."""
         return self._BA(k)[1]
 
     @of_k
     def B(self, k: Array) -> Array:
+        """The first spectral function of the boundary values."""
         return self._BA(k)[0]
 
     @of_k
     def d(self, k: Array) -> Array:
+        """d = aA* + λbB*."""
         (b, a), (B_star, A_star) = self._jost(k), star(self._BA, k)
         return a * A_star + self.lam * b * B_star
 
@@ -130,7 +143,7 @@ class BoundaryValueSpectrum(QuadrantSpectrum):
         """The terms of A and of B, and G = ∫(conj(g₀)g₁ − conj(g₁)g₀) dt."""
         lam, end = self.lam, min(self._T, self._time.breaks[-1])
         panels = Panels.along(
-            np.union1d(self._time.breaks[self._time.breaks < end - 1e-9], end), ORDER
+            np.union1d(self._time.breaks[self._time.breaks < end - SAME_TIME], end), ORDER
         )
         g0, g1 = (panels.sample(f) for f in self._given)
         G = 2j * np.sum(panels.weights * (g0.conj() * g1).imag)

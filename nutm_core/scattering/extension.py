@@ -18,6 +18,17 @@ MOST_MODES = 200  # of each sign
 ORDER = 24
 MOST_PANELS = 32  # made by bisection, and two for each unit of time. Finer detail is noise.
 NOISE = 1e-7  # a flat Legendre tail below this, relative to the data, is taken for noise
+FEWEST_MODES, MORE_MODES = 6, 1.3  # the first count, and the factor from each to the next
+PERIOD = 3.0  # of the modes, in spans: half as long again as the two spans that they serve
+# erfc(5.5) is rounding. The blend runs between ±5.5 over the span before T. The window is still
+# 0.98 at T, so that the series need hardly make up for it, and reaches 5.6 a span later.
+BLEND, WINDOW_START, WINDOW_END = 5.5, -1.4, 5.6
+PRIOR = 4.0  # the highest mode is expected to be e^−PRIOR of the lowest
+RIDGES = 1e-14, 1e-6  # the range of the fit's penalty, against its largest singular value
+OVERSHOOT = 2.0  # how much larger than the data its continuation may be
+UNEVEN = (
+    1.013  # the power that spaces the first panels: a kink at a round number is then inside one
+)
 
 
 @dataclass(frozen=True)
@@ -34,14 +45,14 @@ class Extension:
         values = self.given(np.minimum(t, self.T)) + 0j
         late = s > -1
         series = _basis(s[late], len(self.coefficients) // 2) @ self.coefficients
-        values[late] += (series - values[late]) * erfc(-11 * s[late] - 5.5) / 2
+        values[late] += (series - values[late]) * erfc(-BLEND * (2 * s[late] + 1)) / 2
         return values
 
 
 def _basis(s: Array, modes: int) -> Array:
-    """Modes of period 3, in a window that falls from about 1 at s = 0 to rounding at s = 1."""
-    waves = np.exp(2j * np.pi / 3 * np.outer(s, np.arange(-modes, modes + 1)))
-    return waves * erfc(7 * s - 1.4)[:, None] / 2
+    """Fourier modes in a window that falls from about 1 at s = 0 to rounding at s = 1."""
+    waves = np.exp(2j * np.pi / PERIOD * np.outer(s, np.arange(-modes, modes + 1)))
+    return waves * erfc(WINDOW_START + (WINDOW_END - WINDOW_START) * s)[:, None] / 2
 
 
 @dataclass(frozen=True)
@@ -68,11 +79,11 @@ def tabulate(
         return values
 
     def unresolved(panels: Panels, values: Array) -> Array:
+        """The tail of noise is flat: six degrees earlier it is not eight times as large."""
         last, earlier = tail(values).max(axis=1), tail(values, 6).max(axis=1)
         return (last > tol * scale) & ((last > NOISE * scale) | (last < earlier / 8))
 
-    # A kink at a round number must not hide between two panels.
-    start = Panels.along(end * np.linspace(0, 1, pieces + 1) ** 1.013, ORDER)
+    start = Panels.along(end * np.linspace(0, 1, pieces + 1) ** UNEVEN, ORDER)
     panels, values, _ = refine(start, sample, unresolved, pieces + MOST_PANELS + int(2 * end))
     order = np.argsort(panels.start)
     tables = [Table(panels[order], v) for v in values[order].swapaxes(0, 1)]
@@ -83,27 +94,33 @@ def tabulate(
 def extend(
     data: Sequence[Function], T: float, tol: float, span: float
 ) -> tuple[list[Extension], float]:
-    """Continuations of `data` that end at T + span, and how far they miss it on [0, T]."""
+    """Continuations of `data` that end at T + span, and how far they miss it on [0, T].
+
+    1. The span before T is fitted by windowed modes, at points that crowd towards both its ends.
+    2. The penalty follows the error that is left, so that noise is not continued.
+    3. Modes are added until the fit meets `tol` or stops improving. One that overshoots past T is
+       kept only if there is no other.
+    """
     size = max(np.abs(f(np.linspace(0, T, 200))).max() for f in data)
-    best, modes = np.inf, 6
+    best, modes = np.inf, FEWEST_MODES
     while True:
         s = -(np.sin(np.linspace(0, np.pi / 2, 5 * modes + 30)) ** 2)
         values = np.stack([f(T + span * s) for f in data], axis=1)
         # Favouring low modes keeps the continuation small and slow.
-        prior = np.exp(-4 * np.abs(np.linspace(-1, 1, 2 * modes + 1)))
+        prior = np.exp(-PRIOR * np.abs(np.linspace(-1, 1, 2 * modes + 1)))
         matrix = _basis(s, modes) * prior
         u, singular, vh = linalg.svd(matrix, full_matrices=False)
         projection = u.conj().T @ values
         floor = max(np.abs(values - u @ projection).max(), tol / 10) / max(size, tol)
-        ridge = singular[0] * np.clip(floor / 30, 1e-14, 1e-6)
+        ridge = singular[0] * np.clip(floor / 30, *RIDGES)
         series = vh.conj().T @ (projection * (singular / (singular**2 + ridge**2))[:, None])
         error = np.abs(matrix @ series - values).max()
         beyond = np.abs((_basis(np.linspace(0, 1, 50), modes) * prior) @ series).max()
         stalled = error > best / 2 and best < NOISE * max(size, 1)
         last = modes >= MOST_MODES
-        if (beyond < 2 * size + 1e-3 and error < best / 2) or (last and best == np.inf):
+        if (beyond < OVERSHOOT * size + 1e-3 and error < best / 2) or (last and best == np.inf):
             best = error
             result = [Extension(f, T, span, c * prior) for f, c in zip(data, series.T, strict=True)]
         if best < tol or stalled or last:
             return result, best
-        modes = min(int(1.3 * modes), MOST_MODES)
+        modes = min(int(MORE_MODES * modes), MOST_MODES)

@@ -15,17 +15,21 @@ from nutm_core.scattering.spectrum import Spectrum, of_k, star
 
 # Nothing says how narrow a given function's features are: these panels sample every 0.03 or so.
 BREAKS = np.concatenate([np.linspace(0, 10, 21), np.geomspace(10, 100, 13)[1:]])
-LARGEST = 1e7
+LARGEST = 1e7  # a larger value is taken for a pole on the axis
+FAR = 1e6, 1e9  # k times a function that decays like 1/k hardly changes between these
+LEAST_TAU = 1e-13  # below it, rounding cannot tell the sign of τ
 
 
 class GivenSpectrum(Spectrum):
+    """γ, Γ and the poles are the problem's own."""
+
     def __init__(self, problem: SpectralProblem) -> None:
         super().__init__(problem.lam)
         self.poles, self.constants = problem.poles, problem.constants
         self._gamma: Function = problem.gamma or np.zeros_like
         self._Gamma: Function = problem.Gamma or np.zeros_like
         for name, directions in (("gamma", (1, -1)), ("Gamma", (-1, 1j))):
-            far = np.outer(directions, [1e6, 1e9])
+            far = np.outer(directions, FAR)
             size = np.abs(far * self._checked(name, far))
             if (size[:, 1] > 2 * size[:, 0] + 1e-9).any():
                 raise InputError(f"{name} must decay at least like 1/k along its axes", name)
@@ -47,7 +51,7 @@ class GivenSpectrum(Spectrum):
         r = gamma[1] + self.lam * Gamma[0].conj()
         for k, values in ((-s, r), (s, gamma[0])):
             tau = 1 + self.lam * np.abs(values) ** 2
-            if tau.min() <= 1e-13:
+            if tau.min() <= LEAST_TAU:
                 raise InputError(
                     f"τ = 1 − |r|² must be positive, but is {tau.min():.3g} at k ="
                     f" {k.flat[tau.argmin()]:.4g}: no defocusing solution has this data."

@@ -27,6 +27,14 @@ from nutm_core.scattering.zeros import (
     polish,
 )
 
+STEP_TURNS = 12.0  # radians of e^(4ik²t) in one panel of t, past which only a tail of B is left
+# The first panels in k hold this many radians of it over the whole time. Bisection does the rest.
+PANEL_TURNS, MOST_FIRST_PANELS = 320.0, 40
+HEADROOM = 0.1  # no zero is higher than the data, and the search starts a little above it
+# iℝ feels a zero within so many of its samples' spacings, plus a margin.
+FELT_SPACINGS, FELT_MARGIN = 3.0, 0.02
+ROUNDING = 1e-15  # of a, and of a zero
+
 
 class QuadrantSpectrum(InitialSpectrum):
     """A subclass sets `_time`, which gives (B, A), and then calls `_find_spectrum`."""
@@ -52,11 +60,11 @@ class QuadrantSpectrum(InitialSpectrum):
 
         A panel of length `step` resolves the boundary values, and |g₀| is at most `height`.
         """
-        band = max(self._band, np.sqrt(3 / step))
+        band = max(self._band, np.sqrt(STEP_TURNS / (4 * step)))
         self._sample_axes(band, floor)
         self._log_tau = self._axis.log_tau(-1)
         of_a, of_d = self._wronskians(self._jost, self._time)
-        top = self._initial.peak + height + 0.1
+        top = self._initial.peak + height + HEADROOM
         line, a = self._axis.points(-1, 1), self._axis.along("a", -1, 1)
         box = -band / 2, band / 2, top
         self.zeros_a = find_zeros(of_a, np.ones_like, (line, a), winding(a), box)
@@ -67,7 +75,7 @@ class QuadrantSpectrum(InitialSpectrum):
         self.poles, self.constants = poles[c != 0], c[c != 0]
 
     def _sample_axes(self, band: float, floor: float) -> None:
-        count = 3 + int(min(band**2 * self._time.breaks[-1] / 80, 40))
+        count = 3 + int(min(4 * band**2 * self._time.breaks[-1] / PANEL_TURNS, MOST_FIRST_PANELS))
         turning, even = np.sqrt(np.linspace(0, band**2, count)), self._k_breaks(band)
         breaks = turning if len(turning) > 2 * len(even) else even
         while True:
@@ -85,15 +93,16 @@ class QuadrantSpectrum(InitialSpectrum):
     def _on_axes(self, jost: SpaceJost, time: TimeJost, s: Array) -> dict[str, Array]:
         k = np.stack([-s, 1j * s, s])
         b, a = jost(k)
-        a[a == 0] = 1e-20
+        a[a == 0] = ROUNDING**2  # a real zero is moved afterwards
         B_star, A_star = time(k[:2].conj()).conj() / self._normal(k[:2])
         d = a[:2] * A_star + self.lam * b[:2] * B_star
         r_star = (b[0].conj() * A_star[0] - a[0].conj() * B_star[0]) / d[0]
         terms = np.abs(a[0] * A_star[0]) + np.abs(b[0] * B_star[0])
+        noise = self._rounding * (terms + 1) / np.abs(d[0]) + ROUNDING / np.abs(a).min(axis=0)
         entries = {
             key("left", -1): r_star.conj() * np.abs(d[0]) ** 2,
             key("log_tau", -1): log_tau(self.lam, r_star, d[0]),
-            "noise": self._rounding * (terms + 1) / np.abs(d[0]) + 1e-15 / np.abs(a).min(axis=0),
+            "noise": noise,
         }
         for i, direction in ((0, -1), (2, 1)):
             entries[key("a", direction)] = a[i]
@@ -110,7 +119,9 @@ class QuadrantSpectrum(InitialSpectrum):
         seeds = 1j * heights[minima(size.ravel()) & (heights < box[2])]
         near = polish(of_d, newton(of_d, seeds, of_d.radius))
         spacing = np.interp(near.imag, heights, self._axis.panels.weights.ravel())
-        near = near[np.abs(near.real) < np.minimum(3 * spacing + 0.02, near.imag)]
+        near = near[
+            np.abs(near.real) < np.minimum(FELT_SPACINGS * spacing + FELT_MARGIN, near.imag)
+        ]
         k, values = self._axis.points(*QUADRANT), self._axis.along("d", *QUADRANT)
         count = winding(values / blaschke(k, near)) + len(near)
         return find_zeros(of_d, self._normal, (k, values), count, box, known=near)
@@ -121,7 +132,8 @@ class QuadrantSpectrum(InitialSpectrum):
     ) -> tuple[Array, Array, Array]:
         """All the zeros, their constants (0 where only Γ has a pole), and the residues of Γ."""
         (z_a, c_a), (z_d, c_d) = constants(of_a, zeros_a), constants(of_d, zeros_d)
-        z_d = np.where((np.abs(z_d[:, None] - z_a) < 1e-15).any(axis=1), z_d + 2e-15j, z_d)
+        shared = (np.abs(z_d[:, None] - z_a) < ROUNDING).any(axis=1)
+        z_d = np.where(shared, z_d + 2j * ROUNDING, z_d)  # two poles must be distinct numbers
         c = np.concatenate([c_a * right_of_axis(z_a), c_d * ~right_of_axis(z_d)])
         return np.concatenate([z_a, z_d]), c, np.concatenate([-c_a, c_d])
 

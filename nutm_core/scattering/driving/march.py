@@ -44,6 +44,10 @@ SHORTEST = 1e-14  # step, at an abrupt start
 ROUNDING = 2e-15  # of a sum over the path, against its terms
 KEPT = 4  # widths whose matrices are kept
 SINGULAR = 1e-5  # a first step this short, against the usual one, marks a jump at the corner
+STALLED = 30.0  # an iteration that stops improving within this many roundings has converged
+ON_PATH = 30.0  # errors at the nodes oscillate in k, and cancel in q by at least this factor
+INSIDE = 16  # the first stages that matter come at about this part of a step
+ADVISED = 0.75  # of the time at which a limit is passed: the fade after T adds to the drive
 SIDES = np.array([[1], [-1]])
 
 
@@ -169,7 +173,7 @@ class _Stepper:
             size = np.abs(change).max()
             if not iteration:
                 noise = ROUNDING * (np.abs(of_rest) @ np.abs(rows)).max()
-            elif size < max(self.goal / 10, noise) or (before <= size < 30 * noise):
+            elif size < max(self.goal / 10, noise) or (before <= size < STALLED * noise):
                 mass = self.mass + 2 * (g0.conj() * g1).imag @ integral.real
                 return _Step(g0, g1, mass, b, a, max(noise, size * (before <= size)))
             elif iteration > 3 and not size < before:
@@ -185,12 +189,11 @@ class _Stepper:
         """
         early = min(1, end / self.drive.unit)
         errors = [_tail(step.g0) * early, _tail(step.g1) * early**1.5]
-        allowed = TAIL * self.goal + 3 * step.noise * (
-            1 + abs(np.nan_to_num(self.drive.rho, posinf=0))
-        )
+        rho = abs(self.drive.rho)
+        allowed = TAIL * self.goal + 3 * step.noise * (1 + rho if np.isfinite(rho) else 1)
         if len(nodes := self.path.approaching):
             waves = _tail(step.b[nodes, 0]) * np.abs(self.path.weights[0][nodes])
-            errors.append(waves.sum() * early / 30)
+            errors.append(waves.sum() * early / ON_PATH)
         return float(max(errors) / allowed)
 
     def check(self, now: float) -> None:
@@ -207,7 +210,7 @@ class _Stepper:
         when = f"by t = {now:.3g}" if now <= self.drive.given else "as it is faded out after T"
         raise AccuracyError(
             f"the drive is too strong for its length: {when} {cause}. Weaken it, or give a T below"
-            f" {0.75 * min(now, self.drive.given):.2g}."
+            f" {ADVISED * min(now, self.drive.given):.2g}."
         )
 
     def accept(self, step: _Step) -> None:
@@ -238,7 +241,7 @@ def march(
             width /= 2
         # A jump at the corner leaves terms in log k, which only the farthest tail can ignore.
         singular = now and breaks[1] < SINGULAR * scheme.unit
-        needed = level if singular else min(level, path.level(max(now, width / 16)))
+        needed = level if singular else min(level, path.level(max(now, width / INSIDE)))
         step = stepper.solve(drive(now + width * stepper.fractions), width, needed, guess)
         excess = stepper.excess(step, now + width) if step else np.inf
         stepper.check(now)

@@ -21,6 +21,7 @@ from nutm_core.scattering.driving.births import Zeros
 from nutm_core.scattering.driving.folded import FoldedSpectrum
 from nutm_core.scattering.driving.history import GOALS, SHARE, History
 from nutm_core.scattering.driving.jost import DrivenJost
+from nutm_core.scattering.driving.march import ADVISED
 from nutm_core.scattering.jost import ORDER, SpaceJost, TimeJost
 from nutm_core.scattering.quadrant import QuadrantSpectrum
 from nutm_core.scattering.spectrum import Spectrum, of_k, star
@@ -132,7 +133,7 @@ class DrivenSpectrum(QuadrantSpectrum):
             raise AccuracyError(
                 f"the wave that the drive leaves is a barrier: τ falls to {amplification**-2:.0e},"
                 f" and the limit is {OPAQUE**-2:g}. Weaken the drive, or give a T below"
-                f" {0.75 * self.duration * np.log(OPAQUE) / np.log(amplification):.2g}."
+                f" {ADVISED * self.duration * np.log(OPAQUE) / np.log(amplification):.2g}."
             )
 
     def _check_trace_formula(self) -> None:
