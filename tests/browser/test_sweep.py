@@ -21,12 +21,12 @@ def status(app):
 
 
 def test_a_sweep_fills_in_loads_a_case_and_is_saved(app, tmp_path):
-    app.open(**SECH, sweep_over="A", sweep_values="1, 2, 60", sweep_show="soliton_mass")
+    app.open(**SECH, sweep_over="A", sweep_values="1, 2, 100", sweep_show="soliton_mass")
     app.until(lambda: "3 of 3" in status(app))
     assert app.columns("sweep-curve0")[1][:2] == pytest.approx([1, 4])
     assert np.sort(app.columns("sweep-plane-poles")[1]) == pytest.approx([0.5, 0.5, 1.5])
-    assert app.data("sweep-missed")["xs"][0].tolist() == [60, 60]
-    app.page.get_by_text("At A = 60: q0 reaches 60").wait_for()
+    assert app.data("sweep-missed")["xs"][0].tolist() == [100, 100]
+    app.page.get_by_text("At A = 100: q0 is too strong").wait_for()
 
     app.page.mouse.click(*app.pixel("sweep", 2.1, 2))
     app.until(lambda: "A=2" in app.state()["parameters"])

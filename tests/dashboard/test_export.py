@@ -120,11 +120,11 @@ def test_an_animation_moves(recipe):
 
 
 def test_a_page_over_a_parameter_says_which_case_was_not_solved():
-    page = film(films.cases, WINDOW, "A", np.array([1, 60])).decode()
+    page = film(films.cases, WINDOW, "A", np.array([1, 100])).decode()
     book = json.loads(re.search("const book = (.*)", page)[1])
-    assert book["sliders"] == [["A", ["1", "60"]]]
+    assert book["sliders"] == [["A", ["1", "100"]]]
     assert ["<image" in drawing for drawing in book["drawings"]] == [True, False]
-    assert book["captions"][0] == "" and "q0 reaches 60" in book["captions"][1]
+    assert book["captions"][0] == "" and "q0 is too strong" in book["captions"][1]
 
 
 def test_charts_of_two_parameters():

@@ -125,11 +125,11 @@ def test_rays_approach_the_formula(hump):
 
 
 def test_a_sweep_in_any_order_with_a_failed_case(tmp_path):
-    result = nutm.sweep(SECH, {"A": [1.2, 60, 0.8]}, tol=1e-6, workers=1)
+    result = nutm.sweep(SECH, {"A": [1.2, 100, 0.8]}, tol=1e-6, workers=1)
     figure = plot.sweep(result, "amplitude") + plot.poles(result)
     np.testing.assert_allclose(column(figure, "Curve0"), [0.6, 1.4, np.nan])
     np.testing.assert_allclose(column(figure, "Poles"), [0.3, 0.7])
-    assert column(figure, "Missed", 0)[0] == 60
+    assert column(figure, "Missed", 0)[0] == 100
     plot.save(figure, tmp_path / "sweep.pdf")
     with pytest.raises(nutm.InputError, match="show must be one of"):
         plot.sweep(result, "q")

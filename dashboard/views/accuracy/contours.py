@@ -43,7 +43,17 @@ class ConvergencePage(Page):
         style.say(self.caption, f"{compared}. {lesson}")
 
 
-class DeformationPage(Page):
+class FixedCuts(Page):
+    def obstacle(self) -> str:
+        if self.store.problem.scale == 1:
+            return ""
+        return (
+            "This experiment cuts the axes at fixed wavenumbers, which suit data about 1 wide and 1"
+            " high. For this problem, see Nodes or Estimate."
+        )
+
+
+class DeformationPage(FixedCuts):
     def build(self) -> Any:
         self.errors, self.needed = self.figure("deformation"), self.figure("needed")
         self.follow(self.compute, self.draw, "problem", "tol", "x", "t")
@@ -73,10 +83,10 @@ class DeformationPage(Page):
         )
 
 
-class TailsPage(Page):
+class TailsPage(FixedCuts):
     def obstacle(self) -> str:
         if np.isinf(self.store.t_limit):
-            return ""
+            return super().obstacle()
         return "With a finite T the tail of Γ oscillates like exp(4ik²T): no 1/k term removes it."
 
     def build(self) -> Any:
