@@ -114,7 +114,7 @@ def all_tails(solution: Solution, x: float) -> Convergence:
         deformation = Evaluator(solution.spectrum, tol).deformation(*point, checked=True)
         contour = stages(solution.spectrum, deformation)[-1]
         counts.append(len(contour.nodes) + len(contour.residues))
-        values.append(deformation(*point)[0, 0])
+        values.append(deformation(*point).q[0])
     return Convergence(np.array(counts), np.array(values))
 
 

@@ -1,1 +1,16 @@
-"""Nonlinear steepest descent: from scattering data to a deformed problem, and to q."""
+"""Nonlinear steepest descent: from scattering data to a deformed problem, and to q.
+
+The method is that of Deift and Zhou, Ann. of Math. 137 (1993), made numerical by Trogdon, Olver and
+Deconinck, Physica D 241 (2012). docs/by-hand.md does it for one point in one short program. To read
+the modules in order:
+
+    tiles           the points (x, t) that share a contour
+    deformation     one tile's problem, made of
+      contour         the `square` and the `lenses`, which a `planner` lays through a `landscape`
+      poles           the residue conditions, with the flips of `solitons`
+      operator        the discrete equations, on the panels that `mesh` chooses
+    interpolation   many points from few solves, on `grids`, with the solitons' `dressing`
+    checked         the error estimate
+    patches         many tiles at once
+    stages          the steps of one deformation, for display
+"""

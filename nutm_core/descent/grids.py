@@ -3,6 +3,8 @@
 A grid has a length in each of its directions. Its nodes are Leja points, so a longer grid keeps
 those of a shorter one. Series are in Newton's basis, scaled to a largest value of 1: a coefficient
 is then the error of the interpolant before it. Samples and series have the shape (rows, n, m).
+
+See Reichel, "Newton interpolation at Leja points", BIT 30 (1990).
 """
 
 from functools import cache
@@ -12,13 +14,14 @@ import numpy as np
 from nutm_core.arrays import Array
 from nutm_core.descent.tiles import Tile
 
-LONGEST = 160
+LONGEST = 160  # nodes in one direction; a tile that needs more is solved point by point
+CANDIDATES = 4001  # Chebyshev points among which the Leja points are sought: 25 for each
 
 
 @cache
 def _leja() -> tuple[Array, Array]:
     """Points of [−1, 1], each where the next basis function peaks, and the scale of each factor."""
-    candidates = np.cos(np.linspace(0, np.pi, 4001))
+    candidates = np.cos(np.linspace(0, np.pi, CANDIDATES))
     basis, points, scales = np.ones(len(candidates)), [1.0], []
     for _ in range(LONGEST):
         basis *= candidates - points[-1]
@@ -34,6 +37,7 @@ def _nodes(count: int) -> Array:
 
 
 def _basis(local: Array, count: int) -> Array:
+    """Newton's polynomials at points of [−1, 1], a row for each degree."""
     points, scales = (part[: count - 1, None] for part in _leja())
     rows = np.ones((count, len(local)))
     np.multiply(local - points, scales, out=rows[1:])
@@ -44,21 +48,23 @@ def _basis(local: Array, count: int) -> Array:
 
 @cache
 def _to_series(count: int) -> Array:
+    """Values at the nodes, times this, are coefficients."""
     return np.linalg.inv(_basis(_nodes(count), count))
 
 
 def _halved(low: Array, high: Array) -> tuple[Array, Array]:
     """The middles and half widths of ranges. One that is only rounding has no width."""
     middle, half = (low + high) / 2, (high - low) / 2
-    return middle, half * (half > 4e-16 * np.abs(middle))
+    return middle, np.where(half > 4e-16 * np.abs(middle), half, 0)
 
 
 def _local(values: Array, middle: Array, half: Array) -> Array:
+    """From a range to [−1, 1], or to 0 if it has no width."""
     return (values - middle) / np.where(half, half, np.inf)
 
 
 class Sheet:
-    """The tile itself, in x/t and log t."""
+    """The tile itself, in x/t and log t, for values at the points x and t."""
 
     def __init__(self, tile: Tile, x: Array, t: Array) -> None:
         self._x, self._t = x, t
@@ -66,9 +72,11 @@ class Sheet:
         self.is_ray = not self._half[0]
 
     def size(self, lengths: list[int]) -> int:
+        """The number of nodes."""
         return lengths[0] * lengths[1]
 
     def nodes(self, lengths: list[int]) -> tuple[Array, Array]:
+        """Their x and t."""
         axes = (self._middle[d] + self._half[d] * _nodes(lengths[d]) for d in (0, 1))
         across, up = np.meshgrid(*axes, indexing="ij")
         return across * np.exp(up), np.exp(up)
@@ -77,7 +85,7 @@ class Sheet:
         _, n, m = samples.shape
         return _to_series(n).T @ samples @ _to_series(m)
 
-    def profiles(self, sizes: Array) -> list[Array]:
+    def by_degree(self, sizes: Array) -> list[Array]:
         """For each direction, what each degree can add to a value."""
         return [sizes.sum(axis=1), sizes.sum(axis=0)]
 
@@ -85,6 +93,7 @@ class Sheet:
         """The rows at this part of the points."""
         x, t, (_, n, m) = self._x[part], self._t[part], series.shape
         local = _local(np.stack([x / t, np.log(t)], axis=1), self._middle, self._half)
+        # The basis is real, so the sums are taken over real and imaginary parts side by side.
         table = np.ascontiguousarray(np.moveaxis(series, 0, -1)).view(float).reshape(n, -1)
         partial = (_basis(local[:, 0], n).T @ table).reshape(len(x), m, -1)
         second = _basis(local[:, 1], m).T[:, None, :]
@@ -92,7 +101,10 @@ class Sheet:
 
 
 class Lines:
-    """In x at each t, or in t at each x: whichever makes fewer lines."""
+    """In x at each t, or in t at each x: whichever makes fewer lines. It is used like a `Sheet`.
+
+    `levels` are the values that the points share, one for each line.
+    """
 
     def __init__(self, x: Array, t: Array) -> None:
         places, times = np.unique(x), np.unique(t)
@@ -116,7 +128,7 @@ class Lines:
     def series(self, samples: Array) -> Array:
         return _to_series(samples.shape[1]).T @ samples
 
-    def profiles(self, sizes: Array) -> list[Array]:
+    def by_degree(self, sizes: Array) -> list[Array]:
         return [sizes.max(axis=1)]
 
     def values(self, series: Array, part: Array | slice) -> Array:

@@ -1,10 +1,15 @@
 """Many points of a tile from a few solves, by polynomial interpolation.
 
-The solitons are left out until the end. Radiation is smooth once e^(ix²/4t) is divided out, and
-what has not yet dispersed is smooth as it is: whichever has the shorter series is used.
+1. The solitons are left out (see `dressing`).
+2. The rest is solved on a small grid. Radiation is smooth once e^(ix²/4t) is divided out, and what
+   has not yet dispersed is smooth as it is: whichever has the shorter series is used.
+3. The grid grows, keeping its nodes, until the last coefficients meet the tolerance. It is given
+   up if it would take about as many solves as there are points.
+4. The solitons are put back at each point.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from math import prod
 
@@ -14,45 +19,63 @@ from nutm_core.arrays import Array
 from nutm_core.descent.deformation import Deformation
 from nutm_core.descent.dressing import Dressing
 from nutm_core.descent.grids import LONGEST, Lines, Sheet
+from nutm_core.descent.operator import Unchecked
 
 SHARE = 0.9  # of the points asked for: a grid may cost this many solves
 FIRST_SHARE = 0.6  # and the first one this many, since it seldom is the last
+FEWEST_POINTS, POINTS_PER_DIGIT = 6, 2.5  # fewer points than this are fewer than any grid has
 FEW_LINES = 1.7  # lines may begin this much dearer than a sheet, since their number cannot grow
-BLOCK = 2048
-SOME = 64  # points of each kind that show what rounding does to the solitons
 GROWTH = 1.6  # of a length in one step: coefficients often fall faster than they begin to
 TAIL = 3  # coefficients that judge a series: one or two may be small by chance
 NEAR_MISS = 8.0  # a series whose tail is within this factor of its goal is long enough
+SLOWEST_DECAY = 1e-3  # per degree: that of a series which has not begun to fall
+# The error estimate has these multiples of the rounding at the nodes, which interpolation
+# magnifies, and of the last coefficients, which stand for all the later ones.
+ROUNDING_FACTOR, TAIL_FACTOR = 3, 1.5
+BLOCK = 2048  # points that are dressed at once, so that their rows stay in cache
+SOME = 64  # points of each kind that show what rounding does to the solitons
+CROWDED_MISS = 4  # tolerances, by which dressing close poles may differ from a solve
 
 Rows = Callable[[Array | slice], Array]  # the bare ones, at a part of the points
 
 
-def _needed(profile: Array, tol: float) -> int:
-    """The length at which these coefficients would fall below `tol`, by their decay so far."""
-    count, last = len(profile), profile[-TAIL:].max()
+def _needed_length(sizes: Array, tol: float) -> int:
+    """The length at which coefficients of these `sizes` would meet `tol`.
+
+    Their decay over the second half is extrapolated, to at most three times the present length.
+    """
+    count, last = len(sizes), sizes[-TAIL:].max()
     if count == 1 or last < NEAR_MISS * tol:
         return count
-    earlier = (count - 1) // 2
-    rate = np.log(profile[earlier - 1 :].max() / last) / (count - TAIL - earlier + 1)
-    return count + 1 + int(min(np.log(2 * last / (NEAR_MISS * tol)) / max(rate, 1e-3), 2 * count))
+    middle = (count - 1) // 2
+    decay = np.log(sizes[middle - 1 :].max() / last) / (count - TAIL - middle + 1)
+    more = np.log(2 * last / (NEAR_MISS * tol)) / max(decay, SLOWEST_DECAY)
+    return count + 1 + int(min(more, 2 * count))
 
 
-def _shortest(solve: Deformation) -> list[int]:
-    """The lengths in x/t and in t to begin with. Fewer might miss a swept pole's exponential."""
-    points, (early, late) = solve.swept_points, solve.tile.times
-    across, digits = np.array(solve.tile.across)[:, None], -np.log10(solve.tol)
-    speed = np.abs(across + 4 * points.real).max(axis=0)
-    travel = np.array([np.ptp(across) * (late or 1) + 0 * speed, (late - early) * speed])
-    seen = 2 * np.sqrt((2 * points.imag * travel).max(axis=1, initial=0))
-    return [int(n) for n in np.maximum(seen, (2 * digits + 4, max(digits, 2) + 4))]
+def _first_lengths(deformation: Deformation) -> list[int]:
+    """The lengths in x/t and in t to begin with: about two nodes for each digit, and one.
+
+    More are needed if the exponential of a swept pole falls by many e-folds across the tile. Nodes
+    crowd quadratically at the ends, so twice the root of that number cannot miss it.
+    """
+    poles, (early, late) = deformation.poles.swept.points, deformation.tile.times
+    across, digits = np.array(deformation.tile.across)[:, None], -np.log10(deformation.tol)
+    speed = np.abs(across + 4 * poles.real).max(axis=0)
+    # How much x + 4t Re k can change, across the tile and along it.
+    travel = np.array([np.full(len(poles), np.ptp(across) * (late or 1)), (late - early) * speed])
+    e_folds = (2 * poles.imag * travel).max(axis=1, initial=0)
+    usual = 2 * digits + 4, max(digits, 2) + 4
+    return [int(n) for n in np.maximum(2 * np.sqrt(e_folds), usual)]
 
 
-def _first_grid(solve: Deformation, x: Array, t: Array) -> tuple[Lines | Sheet, list[int]]:
-    shortest, lines = _shortest(solve), Lines(x, t)
-    along = [max(shortest) if lines.in_time else shortest[0]]
+def _first_grid(deformation: Deformation, x: Array, t: Array) -> tuple[Lines | Sheet, list[int]]:
+    """The cheaper kind of grid for these points, and its lengths."""
+    (in_speed, in_time), lines = _first_lengths(deformation), Lines(x, t)
+    along = [max(in_speed, in_time) if lines.in_time else in_speed]
     if len(lines.levels) > 1:
-        sheet = Sheet(solve.tile, x, t)
-        lengths = [1 if sheet.is_ray else shortest[0], shortest[1]]
+        sheet = Sheet(deformation.tile, x, t)
+        lengths = [1 if sheet.is_ray else in_speed, in_time]
         if lines.size(along) > FEW_LINES * sheet.size(lengths):
             return sheet, lengths
     return lines, along
@@ -62,89 +85,110 @@ def _wave(x: Array, t: Array) -> Array:
     return np.exp(0.25j * (x * x / t))
 
 
+@dataclass(frozen=True)
+class _Series:
+    """The `coefficients` of the rows, which are `demodulated` if the wave was divided out.
+
+    `tail` is what the last ones do to q, and `wanted` are the lengths that would meet the goal.
+    """
+
+    coefficients: Array
+    demodulated: bool
+    tail: float
+    wanted: list[int]
+
+
 class _Interpolant:
-    """`wanted` are the lengths of the grid that would reach the tolerance."""
+    """The bare rows on a growing grid. After `extend` it has a `series` and an `error`."""
 
     def __init__(self, dressing: Dressing, grid: Lines | Sheet) -> None:
         self.dressing, self.grid = dressing, grid
         self._rows: Array = np.zeros((0, 0, 0), dtype=complex)
         self._rounding = 0.0
 
-    def extend(self, lengths: list[int]) -> None:
-        """Solve at the nodes that are new with these lengths."""
-        dressing, (_, n, m) = self.dressing, self._rows.shape
-        x, t = self.grid.nodes(lengths)
+    def _solve_new_nodes(self, x: Array, t: Array) -> None:
+        _, n, m = self._rows.shape
         new = np.ones(x.shape, dtype=bool)
         new[:n, :m] = False
-        solved, rounding = dressing.bare(x[new], t[new])
+        solved, rounding = self.dressing.bare(x[new], t[new])
         rows = np.empty((len(solved), *x.shape), dtype=complex)
         rows[:, new] = solved
         if n:
             rows[:, :n, :m] = self._rows
         self._rows, self._rounding = rows, max(rounding, self._rounding)
 
-        leverage, goal = dressing.leverage(rows), max(dressing.deformation.tol, self._rounding)
-        kinds, forms = [rows], []
+    def extend(self, lengths: list[int]) -> None:
+        """Grow the grid to these lengths, and keep the series that promises to be shorter."""
+        dressing, (x, t) = self.dressing, self.grid.nodes(lengths)
+        self._solve_new_nodes(x, t)
+        leverage = dressing.leverage(self._rows)[:, None, None]
+        goal = max(dressing.deformation.tol, self._rounding)
+
+        def series(rows: Array, demodulated: bool) -> _Series:
+            coefficients = self.grid.series(rows)
+            effects = np.fmin((np.abs(coefficients) * leverage).max(axis=0), 1e100)  # nan is huge
+            directions = self.grid.by_degree(effects)
+            tail = max(sizes[-TAIL:].max() for sizes in directions if len(sizes) > 1)
+            wanted = [_needed_length(sizes, goal) for sizes in directions]
+            return _Series(coefficients, demodulated, tail, wanted)
+
+        candidates = [series(self._rows, demodulated=False)]
         if not dressing.deformation.tile.initial:
-            kinds.append(rows.copy())
-            kinds[1][: dressing.waves] /= _wave(x, t)
-        for demodulated, samples in enumerate(kinds):
-            series = self.grid.series(samples)
-            sizes = (np.abs(series) * leverage[:, None, None]).max(axis=0)
-            profiles = self.grid.profiles(np.fmin(sizes, 1e100))
-            wanted = [_needed(profile, goal) for profile in profiles]
-            tail = max(profile[-TAIL:].max() for profile in profiles if len(profile) > 1)
-            forms.append((prod(wanted), tail, demodulated, wanted, series))
-        _, tail, self.demodulated, self.wanted, self.series = min(forms)
-        self.error = 3 * self._rounding + 1.5 * max(goal, tail)
+            rows = self._rows.copy()
+            rows[dressing.oscillating] /= _wave(x, t)
+            candidates.append(series(rows, demodulated=True))
+        self.series = min(candidates, key=lambda one: (prod(one.wanted), one.tail))
+        self.error = ROUNDING_FACTOR * self._rounding + TAIL_FACTOR * max(goal, self.series.tail)
 
     def rows(self, x: Array, t: Array, part: Array | slice) -> Array:
-        rows = self.grid.values(self.series, part)
-        if self.demodulated:
-            rows[: self.dressing.waves] *= _wave(x[part], t[part])
+        """At a part of the points x and t, for which the grid was made."""
+        rows = self.grid.values(self.series.coefficients, part)
+        if self.series.demodulated:
+            rows[self.dressing.oscillating] *= _wave(x[part], t[part])
         return rows
 
 
-def _dressed(dressing: Dressing, bare: Rows, error: float, x: Array, t: Array) -> Array | None:
-    """`error` is that of the rows. None if close poles make this less accurate than a solve."""
-    out = np.empty((3, len(x)), dtype=complex)
+def _dressed(dressing: Dressing, bare: Rows, error: float, x: Array, t: Array) -> Unchecked | None:
+    """Step 4, where `error` is that of the rows. None if close poles make it lose digits."""
+    q, qx = np.empty((2, len(x)), dtype=complex)
     for i in range(0, len(x), BLOCK):
         part = slice(i, i + BLOCK)
-        out[:2, part] = dressing.dress(bare(part), x[part], t[part])
-    out[2] = error
+        q[part], qx[part] = dressing.dress(bare(part), x[part], t[part])
     if len(dressing.poles):
-        peaks = np.argsort(np.abs(out[0]))[-SOME:]
+        peaks = np.argsort(np.abs(q))[-SOME:]
         some = np.append(peaks, np.arange(0, len(x), 1 + len(x) // SOME))
         rounding = dressing.rounding(bare(some), x[some], t[some])
-        solve = dressing.deformation
-        if dressing.crowded and not rounding < solve.tol:  # that figure is cautious: measure
-            q, _, own = solve(x[some], t[some])
-            rounding = float((np.abs(q - out[0, some]) + own.real).max())
-            if not rounding < 4 * solve.tol:
+        deformation = dressing.deformation
+        if dressing.crowded and not rounding < deformation.tol:  # that figure is cautious: measure
+            solved = deformation(x[some], t[some])
+            rounding = float((np.abs(solved.q - q[some]) + solved.error).max())
+            if not rounding < CROWDED_MISS * deformation.tol:
                 return None
-        out[2] += 3 * rounding
-    return out
+        error += ROUNDING_FACTOR * rounding
+    return Unchecked(q, qx, np.full(len(x), error))
 
 
-def interpolate(solve: Deformation, x: Array, t: Array) -> Array | None:
-    """What `solve(x, t)` would return, or None if that is no dearer."""
-    if len(x) < 6 - 2.5 * np.log10(solve.tol):
+def interpolate(deformation: Deformation, x: Array, t: Array) -> Unchecked | None:
+    """What `deformation(x, t)` would return, or None if that is no dearer."""
+    if len(x) < FEWEST_POINTS - POINTS_PER_DIGIT * np.log10(deformation.tol):
         return None
-    grid, lengths = _first_grid(solve, x, t)
+    grid, lengths = _first_grid(deformation, x, t)
     if grid.size(lengths) > FIRST_SHARE * len(x):
         return None
-    dressing = Dressing(solve)
+    dressing = Dressing(deformation)
     dressing.batches.expect(min(len(x), 2 * grid.size(lengths)))
-    found, wanted, done = _Interpolant(dressing, grid), lengths, 0
+
+    interpolant, wanted, done = _Interpolant(dressing, grid), lengths, 0
     while max(grid.size(wanted) - done, done) < SHARE * len(x) and max(lengths) <= LONGEST:
-        found.extend(lengths)
-        if found.wanted == lengths:
-            return _dressed(dressing, partial(found.rows, x, t), found.error, x, t)
-        wanted, done = found.wanted, grid.size(lengths)
+        interpolant.extend(lengths)
+        wanted, done = interpolant.series.wanted, grid.size(lengths)
+        if wanted == lengths:
+            return _dressed(dressing, partial(interpolant.rows, x, t), interpolant.error, x, t)
         lengths = [min(new, int(GROWTH * old)) for new, old in zip(wanted, lengths, strict=True)]
+
     if dressing.batches.reduction is None or dressing.crowded:
         return None
     # The series is too long, but its reduced basis is there to solve every point.
     rows, rounding = dressing.bare(x, t)
-    error = 3 * rounding + 1.5 * solve.tol
+    error = ROUNDING_FACTOR * rounding + TAIL_FACTOR * deformation.tol
     return _dressed(dressing, lambda part: rows[:, part], error, x, t)

@@ -13,25 +13,42 @@ from itertools import pairwise
 import numpy as np
 
 from nutm_core.arrays import Array, Function
-from nutm_core.descent.landscape import Landscape
-from nutm_core.descent.planner import coordinates, geometric, plan
+from nutm_core.descent.landscape import JumpSizes, Landscape
+from nutm_core.descent.planner import Course, Frame, geometric, plan
 from nutm_core.scattering.data import Continued
 
+FRAMES = {"right": Frame(1, 1j), "left": Frame(-1, 1j), "axis": Frame(1j, 1)}  # for each role
+
+# Rays.
 CORNER = 8.0  # the size that a jump may have at the corner of the square
-STEEPER = 1.7  # the slope of the lens of Γ, against that of γ
-DECAY = 60.0  # a ray is followed until its exponential is e^(−DECAY)
+STEEPER = 1.7  # the slope of the lens of Γ, against that of γ, so that the two stay apart
+DECAY = 60.0  # a ray is followed until its exponential is e^(−DECAY), far below any tolerance
+PROBE_RATIO = 1.2  # between the distances at which the jump on a ray is looked at
+# A ray's slope may be multiplied by one of the TILTS, to pass between poles. The further it tilts
+# from steepest descent, the less its gap counts. A gap of WIDE_GAP radians is as good as any.
+TILTS, PREFERENCES = np.array([1, 0.85, 1.17, 0.72, 1.35]), np.array([1, 0.9, 0.9, 0.8, 0.8])
+WIDE_GAP = 0.2
 GRADING = 5.0  # the largest ratio between the heights of the ends of a first panel
-LANE = 1.45  # the ratio between the heights that a planned path may take
-TILTS = np.array([1, 0.85, 1.17, 0.72, 1.35])  # of a ray's slope, to pass between poles
-# For each role, the directions along a lens and across it.
-FRAMES = {"right": (1, 1j), "left": (-1, 1j), "axis": (1j, 1)}
+
+# Planned paths. Finer lanes and stations would find a slightly cheaper path, and take longer.
+LANE_RATIO, STATION_RATIO = 1.45, 1.3  # between neighbouring heights, and distances from the start
+FAINT = 1e-8  # of what is negligible: a residue this small still marks where the entry has features
+# The lowest lane is a quarter of the way to the nearest point to avoid, taken within these bounds.
+NEAREST, FARTHEST = 1e-4, 0.1
+
+# Loops, at t = 0.
+LOOP_GAP = 0.2  # the least room that a loop leaves round its poles
+LOOP_STATIONS = 12  # regular ones; the planner adds more at the poles
+LID_PROBES = 40  # points at which the jump on the lid is looked at
+LID_EXCESS, HIGHEST_LID = 0.1, 1e4  # the lid is raised until the jump's excess is below this
 
 
 @dataclass(frozen=True)
 class Lens:
-    """A lens above ℝ: its whole `path` away from the square, and the `runs` of it that matter.
+    """A lens above ℝ, for one `entry`.
 
-    `covers(k)` tells the points between it and the real axis.
+    `path` has its vertices, from the square outwards. `runs` are the polylines on it where the jump
+    may matter. `covers(k)` tells the points that it has passed over on its way from the real axis.
     """
 
     entry: Continued
@@ -41,143 +58,186 @@ class Lens:
 
     @cached_property
     def swept(self) -> Array:
-        """The multiple of each residue of the entry that the lens leaves behind."""
-        return self.entry.beyond * 1 - self.covers(self.entry.singular[0])
+        """The multiple of each of the entry's residues that the lens leaves behind: 0 or ±1."""
+        return self.entry.beyond.astype(int) - self.covers(self.entry.singularities.points)
 
 
-def _ray(
-    land: Landscape, entry: Continued, start: complex, slope: float
-) -> tuple[Array, Array, Array]:
-    """Points on the ray from `start` until its exponential has died, with `land.jump` there."""
-    t, tile = land.tile.times[0], land.tile
-    lag = abs(land.centre - tile.saddle) + (tile.across[1] - tile.across[0]) / 8
-    length = 1.5 * lag + np.sqrt(DECAY / (8 * t * slope))
-    first = min(start.imag / max(slope, 1), length / 4)
-    steps = np.concatenate([[0], geometric(first / 2, length, 1.2)])
-    k = start + steps * ((-1 if entry.role == "left" else 1) + 1j * slope)
-    return k, *land.jump(entry, k)
+@dataclass(frozen=True)
+class _Ray:
+    """Points `k` on a ray until its exponential has died, and the `jump` there.
+
+    `slope` is its rise over its run, away from the centre.
+    """
+
+    k: Array
+    jump: JumpSizes
+    slope: float
 
 
-def _live_part(k: Array, size: Array, small: float) -> list[Array]:
-    """The start of a ray, up to where it is negligible."""
-    live = np.flatnonzero(size * (np.abs(k - k[0]) / 5 + abs(k[1] - k[0])) > small / 10)
-    if not len(live):
-        return []
-    last = min(live[-1] + 1, len(k) - 1)
-    if last == live[-1] + 1 and size[last] < size[last - 1]:  # where it crosses the threshold
-        drop = np.log(size[last - 1] * abs(k[last] - k[last - 1]) * 10 / small)
-        share = min(max(drop / np.log(size[last - 1] / max(size[last], 1e-300)), 0.05), 1)
-    else:
-        share = 1
-    return [np.array([k[0], k[last - 1] + share * (k[last] - k[last - 1])])]
+def _ray(landscape: Landscape, entry: Continued, start: complex, slope: float) -> _Ray:
+    """A run s from the saddle, the exponential is e^(−8t·slope·s²). The earliest t is the worst.
+
+    For the other saddles of the tile the decay sets in later, by up to the `lag`.
+    """
+    tile = landscape.tile
+    lag = abs(landscape.centre - tile.saddle) + (tile.across[1] - tile.across[0]) / 8
+    length = 1.5 * lag + np.sqrt(DECAY / (8 * tile.times[0] * slope))
+    first = min(start.imag / max(slope, 1), length / 4) / 2  # well within the square's own scale
+    steps = np.concatenate([[0], geometric(first, length, PROBE_RATIO)])
+    k = start + steps * (entry.side + 1j * slope)
+    return _Ray(k, landscape.jump(entry, k), slope)
+
+
+def _part_that_matters(ray: _Ray, negligible: float) -> Array:
+    """The ends of the ray's first part, past which its jump is negligible. Empty if all of it is.
+
+    A probe matters if the jump's integral up to the next is over a tenth of what is negligible.
+    """
+    k, size = ray.k, ray.jump.size
+    to_next = np.abs(k - k[0]) / 5 + abs(k[1] - k[0])  # about, for PROBE_RATIO
+    mattering = np.flatnonzero(size * to_next > negligible / 10)
+    if not len(mattering):
+        return k[:0]
+    after = min(mattering[-1] + 1, len(k) - 1)
+    before, share = after - 1, 1.0
+    if before == mattering[-1] and size[after] < size[before]:
+        # It crosses the threshold between these two probes. Take its decay there as exponential.
+        needed = np.log(size[before] * abs(k[after] - k[before]) * 10 / negligible)
+        fall = np.log(size[before] / max(size[after], 1e-300))
+        share = min(max(needed / fall, 0.05), 1)
+    return np.array([k[0], k[before] + share * (k[after] - k[before])])
 
 
 def _graded(run: Array) -> Array:
     """With more vertices, so that no edge starts out so long that its nodes miss its low end."""
-    parts = [run[0]]
+    vertices = [run[0]]
     for start, end in pairwise(run):
         low, high = sorted((start.imag, end.imag))
         if high > GRADING * low:
-            heights = geometric(low, high, GRADING)[:: 1 if start.imag == low else -1][1:-1]
-            parts.extend(start + (end - start) * (heights - start.imag) / (end.imag - start.imag))
-        parts.append(end)
-    return np.array(parts)
+            heights = geometric(low, high, GRADING)[1:-1]
+            if start.imag > end.imag:
+                heights = heights[::-1]
+            vertices += [*start + (end - start) * (heights - start.imag) / (end.imag - start.imag)]
+        vertices.append(end)
+    return np.array(vertices)
 
 
-def _clear_slope(points: Array, left: bool, slope: float, square: float) -> float:
-    """A slope near `slope` at which a ray from 0 passes between `points`, not through one."""
-    if not len(points):
+def _clear_slope(poles: Array, slope: float, square: float) -> float:
+    """A slope near `slope` at which a ray from 0 to the right passes between `poles`."""
+    if not len(poles):
         return slope
     slopes = slope * TILTS
-    local = (-points.conj() if left else points)[:, None] * np.exp(-1j * np.arctan(slopes))
-    gaps = np.where(local.real > 0, np.abs(local.imag) / (local.real + square), 1)
-    return float(slopes[np.argmax(gaps.min(axis=0, initial=0.2) * [1, 0.9, 0.9, 0.8, 0.8])])
+    turned = poles[:, None] * np.exp(-1j * np.arctan(slopes))  # so that each ray is ℝ₊
+    angles = np.where(turned.real > 0, np.abs(turned.imag) / (turned.real + square), 1)
+    gaps = angles.min(axis=0, initial=WIDE_GAP)
+    return float(slopes[np.argmax(gaps * PREFERENCES)])
 
 
-def open_lens(land: Landscape, entry: Continued, square: float, slope: float) -> Lens | None:
-    """The lens of one entry, from the upper corner of the square of half side `square`.
-
-    None means that the jump grows too much on the way to that corner.
-    """
-    frame, centre, upright = FRAMES[entry.role], land.centre, entry.role == "axis"
-    points = entry.singular[0]
-    residue, too_big = land.residues(entry)
-
-    def lens(path: Array, ray: Array, size: Array) -> Lens:
-        s, v = coordinates(np.concatenate([[centre], path]), frame)
-        rise = 1 / slope if upright else slope
-
-        def covers(k: Array) -> Array:
-            along, across = coordinates(k, frame)
-            edge = np.interp(along, s, v) + np.maximum(along - s[-1], 0) * rise
-            return across > edge if upright else across < edge
-
-        runs = [_graded(run) for run in (path, *_live_part(ray, size, land.small)) if len(run) > 1]
-        return Lens(entry, np.concatenate([path, ray[-1:]]), runs, covers)
-
-    # Γ's lens leaves through the top of the square, and so stays clear of the lens of γ.
-    steeper = STEEPER if upright else 1
-    start = centre + square * (1j - entry.power / steeper)
-    slope = _clear_slope(
-        points[residue > land.small] - start, entry.power > 0, slope * steeper, square
-    )
-    ray, size, excess = _ray(land, entry, start, slope)
-    inner = np.array([0.9 * centre + start / 10])
-    if size[0] > CORNER and size[0] > 2 * land.jump(entry, inner)[0][0]:
-        return None
-    straight = lens(ray[:1], ray, size)
-    if excess.max() <= 1 and (too_big[straight.swept != 0] <= 1).all():
-        return straight
-
-    ahead = points.real < centre if entry.power > 0 else points.real > centre
-    felt = np.concatenate([ray[size > land.small], points[ahead & (residue > land.small * 1e-8)]])
-    s_felt, v_felt = coordinates(np.append(start, felt), frame)
-    s_start, v_start = s_felt[0], v_felt[0]
-    fill = s_start + (geometric(square, 1.3 * (s_felt.max() - s_start) + 5 * square, 1.3) - square)
-    bad = points[ahead & (too_big > 1)]
-    nearest = np.abs(coordinates(bad, frame)[1]).min(initial=np.inf)
-    lanes = geometric(
-        min(square, max(nearest, 1e-4 * min(square, 1)), 0.1) / 4,
-        max(ray[-1].imag, 2 * np.abs(v_felt).max()),
-        LANE,
-    )
-    if upright:
-        lanes = np.concatenate([-lanes, lanes, [0], centre + square * 2.0 ** np.arange(-2, 4)])
-        lanes = lanes[lanes > centre]
-    lanes = np.union1d(lanes[np.abs(lanes - v_start) > square / 10], [v_start])
-    s, v = plan(land, entry, frame, fill, lanes, int(np.searchsorted(lanes, v_start)), bad)
-    path = frame[0] * s + frame[1] * v
-    return lens(path, *_ray(land, entry, path[-1], slope)[:2])
-
-
-def close_lens(land: Landscape, entry: Continued, margin: float) -> Lens:
-    """At t = 0 a lens closes above ℝ. It leaves residues, and a loop round any too big."""
-    points = entry.singular[0]
-    bad = points[~entry.beyond & (land.residues(entry)[1] > 1)]
-    if not len(bad):
-        return Lens(entry, bad, [], lambda k: k.imag > 0)
-    reach = margin * bad.imag + 0.2
-    span = float((bad.real - reach).min()), float((bad.real + reach).max())
-    top = float((bad.imag + reach).max())
-    while top < 1e4 and land.jump(entry, np.linspace(*span, 40) + 1j * top)[1].max() > 0.1:
-        top *= LANE
-    lanes = geometric(min(bad.imag.min(), 0.2) / 5, top, LANE)
-    s, v = plan(
-        land,
-        entry,
-        FRAMES["right"],
-        np.linspace(*span, 12),
-        lanes,
-        len(lanes) - 1,
-        bad,
-        closed=True,
-    )
-    low = np.flatnonzero(v < v[0])  # stretches along the top would only retrace the lid
-    if len(low):
-        s, v = (w[low[0] - 1 : low[-1] + 2] for w in (s, v))
-    lid = np.linspace(s[-1], s[0], 2 + int((s[-1] - s[0]) / v[0])) + 1j * v[0]
+def _lens(landscape: Landscape, entry: Continued, path: Array, ray: _Ray) -> Lens:
+    """The lens that follows `path`, and then the `ray` from its last vertex."""
+    frame, upright = FRAMES[entry.role], entry.role == "axis"
+    vertices = np.concatenate([[landscape.centre], path])
+    s, v = frame.s(vertices), frame.v(vertices)
+    rise = 1 / ray.slope if upright else ray.slope
 
     def covers(k: Array) -> Array:
-        return (k.imag <= np.interp(k.real, s, v)) | (k.imag >= v[0])
+        along = frame.s(k)
+        edge = np.interp(along, s, v) + np.maximum(along - s[-1], 0) * rise
+        return frame.v(k) > edge if upright else frame.v(k) < edge
 
-    return Lens(entry, np.concatenate([s + 1j * v, lid[1:]]), [_graded(s + 1j * v), lid], covers)
+    runs = path, _part_that_matters(ray, landscape.negligible)
+    graded = [_graded(run) for run in runs if len(run) > 1]
+    return Lens(entry, np.concatenate([path, ray.k[-1:]]), graded, covers)
+
+
+def _course(landscape: Landscape, entry: Continued, ray: _Ray, square: float) -> Course:
+    """Where to look for a path in place of an unsafe `ray`."""
+    frame, centre, negligible = FRAMES[entry.role], landscape.centre, landscape.negligible
+    points, residues = entry.singularities.points, landscape.residues(entry)
+    ahead = points.real < centre if entry.role == "left" else points.real > centre
+    avoid = points[ahead & (residues.excess > 1)]
+
+    # The course reaches well past all that is felt: the ray's jump, and the residues.
+    faint = points[ahead & (residues.size > negligible * FAINT)]
+    felt = np.concatenate([ray.k[:1], ray.k[ray.jump.size > negligible], faint])
+    s, v = frame.s(felt), frame.v(felt)
+    s_start, v_start = s[0], v[0]
+    length = STATION_RATIO * (s.max() - s_start) + 5 * square
+    stations = s_start + (geometric(square, length, STATION_RATIO) - square)
+
+    nearest = np.abs(frame.v(avoid)).min(initial=np.inf)
+    lowest = min(square, max(nearest, NEAREST * min(square, 1)), FARTHEST) / 4
+    lanes = geometric(lowest, max(ray.k[-1].imag, 2 * np.abs(v).max()), LANE_RATIO)
+    if entry.role == "axis":  # it may run on either side of iℝ, but stays right of the centre
+        by_square = centre + square * 2.0 ** np.arange(-2, 4)
+        lanes = np.concatenate([-lanes, lanes, [0], by_square])
+        lanes = lanes[lanes > centre]
+    # The start has a lane of its own, which replaces any that is nearly the same.
+    lanes = np.union1d(lanes[np.abs(lanes - v_start) > square / 10], [v_start])
+    return Course(frame, stations, lanes, int(np.searchsorted(lanes, v_start)), avoid)
+
+
+def open_lens(landscape: Landscape, entry: Continued, square: float, slope: float) -> Lens | None:
+    """The lens of one entry, from the top of the square of half side `square`.
+
+    1. Aim a ray at about `slope`, between the poles that matter.
+    2. If the jump is large at its start, and has grown on the way from the centre, return None:
+       the square must shrink.
+    3. If the jump and the residues that the ray leaves are within their limits, it is the lens.
+    4. Otherwise plan a path, and continue that with a ray.
+    """
+    centre, residues = landscape.centre, landscape.residues(entry)
+    # The lenses of r leave through the corners of the square, and that of Γ between them.
+    steeper = STEEPER if entry.role == "axis" else 1
+    start = centre + square * (1j + entry.side / steeper)
+    poles = entry.singularities.points[residues.size > landscape.negligible] - start
+    slope = _clear_slope(-poles.conj() if entry.role == "left" else poles, slope * steeper, square)
+    ray = _ray(landscape, entry, start, slope)
+
+    at_start, near_centre = ray.jump.size[0], np.array([0.9 * centre + start / 10])
+    if at_start > CORNER and at_start > 2 * landscape.jump(entry, near_centre).size[0]:
+        return None
+
+    straight = _lens(landscape, entry, ray.k[:1], ray)
+    if ray.jump.excess.max() <= 1 and (residues.excess[straight.swept != 0] <= 1).all():
+        return straight
+
+    course = _course(landscape, entry, ray, square)
+    path = course.frame.point(*plan(landscape, entry, course))
+    return _lens(landscape, entry, path, _ray(landscape, entry, path[-1], slope))
+
+
+def close_lens(landscape: Landscape, entry: Continued, margin: float) -> Lens:
+    """The lens of one entry at t = 0, where e^(2ikx) decays everywhere above ℝ.
+
+    So the lens is pushed to infinity, and leaves only residues. Poles whose residues would be too
+    big keep one loop round them all, with `margin` times their heights to spare:
+
+    1. Its lid is a level line above them, high enough for the jump to be moderate.
+    2. Its bottom is a planned path under them, from one end of the lid to the other.
+    """
+    too_big = landscape.residues(entry).excess > 1
+    avoid = entry.singularities.points[~entry.beyond & too_big]
+    if not len(avoid):
+        return Lens(entry, path=avoid, runs=[], covers=lambda k: k.imag > 0)
+
+    reach = margin * avoid.imag + LOOP_GAP
+    span = float((avoid.real - reach).min()), float((avoid.real + reach).max())
+    top, probes = float((avoid.imag + reach).max()), np.linspace(*span, LID_PROBES)
+    while top < HIGHEST_LID and landscape.jump(entry, probes + 1j * top).excess.max() > LID_EXCESS:
+        top *= LANE_RATIO
+
+    lanes = geometric(min(avoid.imag.min(), LOOP_GAP) / 5, top, LANE_RATIO)
+    stations = np.linspace(*span, LOOP_STATIONS)
+    course = Course(FRAMES["right"], stations, lanes, len(lanes) - 1, avoid, closed=True)
+    s, v = plan(landscape, entry, course)
+    if len(low := np.flatnonzero(v < v[0])):  # stretches along the top would only retrace the lid
+        dip = slice(low[0] - 1, low[-1] + 2)
+        s, v = s[dip], v[dip]
+    bottom, height = s + 1j * v, v[0]
+    lid = np.linspace(s[-1], s[0], 2 + int((s[-1] - s[0]) / height)) + 1j * height
+
+    def covers(k: Array) -> Array:
+        return (k.imag <= np.interp(k.real, s, v)) | (k.imag >= height)
+
+    return Lens(entry, np.concatenate([bottom, lid[1:]]), [_graded(bottom), lid], covers)

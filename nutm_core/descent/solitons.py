@@ -3,24 +3,39 @@
 Flipping the poles of a set K multiplies the solution by w^σ₃, w = Π_K (k − z)/(k − conj z).
 Lower-triangular entries gain w², and a flipped pole moves to the other column with the constant
 1/(c w′(z)²). In terms of Λ = log(c w(z)²/(2 Im z)), without the pole's own factor of w, the two
-constants are 2 Im z·e^Λ and −2 Im z·e^(−Λ).
+constants are 2 Im z·e^Λ and −2 Im z·e^(−Λ). Λ is called the pole's *strength*.
+
+The flip is that of Deift, Kamvissis, Kriecherbauer and Zhou, "The Toda rarefaction problem", Comm.
+Pure Appl. Math. 49 (1996).
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from nutm_core.arrays import Array, logarithm
-from nutm_core.rhp.family import Family
 from nutm_core.rhp.panels import Panels
+from nutm_core.rhp.symmetric import SymmetricProblems
 
 SLACK = 0.1  # a pole is toggled only if that gains more than this, so the search ends
 NEVER = -1e300  # the logarithm of a constant that is 0
-_FACTORS = np.array([[2j], [2j], [4j], [1j]])
+BLOCK = 2000  # points at which pure solitons are solved at once
+_FACTORS = np.array([[2j], [2j], [4j], [1j]])  # of the four terms in `exponent`
+
+
+class Flips(NamedTuple):
+    """Which poles are `flipped`, and their `strengths` Λ after that: a row for each point."""
+
+    flipped: Array
+    strengths: Array
 
 
 def exponent(k: Array, x: Array, t: Array, centre: float = 0.0) -> Array:
     """2iθ = 2ikx + 4ik²t, a row for each (x, t), up to multiples of 2πi.
 
-    Near `centre` it is expanded there, so that at t = 1e8 nearby k share one rounding error.
+    Near `centre` it is expanded there, so that at t = 1e8 nearby k share one rounding error. With
+    d = k − centre, it is then 2id(x + 4·centre·t) + 4id²t + 2iθ(centre). One matrix product gives
+    both forms.
     """
     near = centre * k.real > centre * centre / 2
     offset = k - centre * near
@@ -47,8 +62,8 @@ def log_strengths(poles: Array, constants: Array) -> Array:
     return np.where(constants == 0, NEVER, np.log(safe / (2 * poles.imag) + 0j))
 
 
-def flips(poles: Array, strengths: Array, seen: Array | None = None) -> tuple[Array, Array]:
-    """Which poles to flip for each row of unflipped Λ, and Λ after that.
+def flips(poles: Array, strengths: Array, seen: Array | None = None) -> Flips:
+    """Which poles to flip, for each row of unflipped `strengths`.
 
     The worst pole is toggled until none has a constant above 2 Im z by more than a little. That
     maximises a principal minor of the Cauchy matrix, which keeps a dozen solitons well conditioned.
@@ -61,12 +76,12 @@ def flips(poles: Array, strengths: Array, seen: Array | None = None) -> tuple[Ar
         flipped[:], free = seen[0], (seen != seen[0]).any(axis=0)
     size, rows = strengths.real + flipped @ coupling.real, np.arange(len(strengths))
     while len(rows) and free.any():
-        excess = np.where(flipped[rows], -size[rows], size[rows]) * free
-        active = excess.max(axis=1) > SLACK
-        rows, worst = rows[active], excess[active].argmax(axis=1)
+        gain = np.where(flipped[rows], -size[rows], size[rows]) * free  # from toggling each pole
+        unsettled = gain.max(axis=1) > SLACK
+        rows, worst = rows[unsettled], gain[unsettled].argmax(axis=1)
         size[rows] += np.where(flipped[rows, worst], -1, 1)[:, None] * coupling.real[worst]
         flipped[rows, worst] ^= True
-    return flipped, strengths + flipped @ coupling
+    return Flips(flipped, strengths + flipped @ coupling)
 
 
 def pole_weights(lam: int, poles: Array, flipped: Array, strengths: Array) -> Array:
@@ -92,11 +107,11 @@ def pure_solitons(lam: int, poles: Array, strengths: Array, x: Array, t: Array) 
     q = np.zeros(len(x), dtype=complex)
     if not len(poles):
         return q
-    none = Panels.along(poles[:0], 2)
-    family = Family(none, np.concatenate([poles, poles.conj()]), lam)
-    for i in range(0, len(x), 2000):
-        part = slice(i, i + 2000)
+    no_contour = Panels.along(poles[:0], 2)
+    problems = SymmetricProblems(no_contour, np.concatenate([poles, poles.conj()]), lam)
+    for i in range(0, len(x), BLOCK):
+        part = slice(i, i + BLOCK)
         state = flips(poles, strengths + exponent(poles, x[part], t[part]))
-        members = family.solve(pole_weights(lam, poles, *state), 1e-14)
-        q[part] = 2j * family.moments(members)[0]
+        solutions = problems.solve(pole_weights(lam, poles, *state), tol=1e-14)
+        q[part] = 2j * problems.moments(solutions).first
     return q

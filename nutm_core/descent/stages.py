@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nutm_core.arrays import Array, Function
+from nutm_core.descent.contour import Section
 from nutm_core.descent.deformation import Deformation
 from nutm_core.descent.solitons import exponent, log_factors
 from nutm_core.rhp import Piece, Residue
@@ -22,6 +23,7 @@ from nutm_core.scattering.zeros import blaschke
 NAMES = ("cross", "folded", "lenses", "delta", "residues", "truncated")
 CROSS, FOLDED, LENSES, DELTA, RESIDUES, TRUNCATED = range(6)
 REACH = 8.0  # infinite rays are drawn this far past the origin and the saddle
+LARGEST_LOG = 600  # of a jump, which may be drawn where it would overflow
 # For each role: a label, and the entry above ℝ and below it.
 WORDS = {
     "right": ("right lens", r"\lambda r^*", "r"),
@@ -33,10 +35,35 @@ WORDS = {
 
 @dataclass(frozen=True)
 class Stage:
-    """A Riemann–Hilbert problem for q(x, t), which `rhp.solve` accepts through `rhp.Problem`.
+    """One step of the deformation: a Riemann–Hilbert problem for q(x, t).
 
-    `square` is the half side of the square round the saddle `k0`, or 0. `nodes` are the collocation
-    nodes of the last stage, and `matrix(k)` is the solution. Infinite rays are cut short.
+    `Solution.stages` returns all six, and `Solution.contour` the last, which is the one solved.
+
+    Attributes
+    ----------
+    name : {"cross", "folded", "lenses", "delta", "residues", "truncated"}
+    k0 : float
+        The saddle −x/(4t), or −∞ at t = 0.
+    square : float
+        The half side of the square round the saddle, or 0 if there is none.
+    pieces : tuple of rhp.Piece
+        The contour with its jumps. Infinite rays are cut short.
+    residues : tuple of rhp.Residue
+    nodes : ndarray
+        The collocation nodes. Only the last stage has any.
+    matrix : callable
+        The solution at points k off the contour, with shape k.shape + (2, 2).
+
+    Examples
+    --------
+    The general solver finds the same q from the pieces and the residues.
+
+    >>> from nutm_core import rhp
+    >>> solution = nutm.solve(nutm.Problem("x exp(-x^2)", -1), tol=1e-6)
+    >>> stage = solution.contour(2, 1)
+    >>> again = rhp.solve(rhp.Problem(stage.pieces, stage.residues), tol=1e-6)
+    >>> print(stage.name, stage.k0, abs(2j * again.moment()[0, 1] - solution(2, 1)) < 1e-5)
+    truncated -0.5 True
     """
 
     name: str
@@ -53,6 +80,7 @@ def _matrices(a: ArrayLike, b: ArrayLike, c: ArrayLike, d: ArrayLike) -> Array:
 
 
 def _triangle(entry: Array, side: int) -> Array:
+    """Lower triangular for side 1, and upper for −1."""
     return _matrices(1, 0, entry, 1) if side > 0 else _matrices(1, entry, 0, 1)
 
 
@@ -61,7 +89,7 @@ def _latex(a: str, b: str, c: str, d: str) -> str:
 
 
 def _exp(log: Array) -> Array:
-    return np.exp(np.minimum(log.real, 600) + 1j * log.imag)
+    return np.exp(np.minimum(log.real, LARGEST_LOG) + 1j * log.imag)
 
 
 def _distance_along(path: Array, points: Array) -> Array:
@@ -72,26 +100,34 @@ def _distance_along(path: Array, points: Array) -> Array:
 
 
 class _Builder:
+    """Makes the stages of a deformation for a single point. A `stage` is one of their numbers."""
+
     def __init__(self, spectrum: Spectrum, deformation: Deformation) -> None:
-        self.spectrum, self.solved, self.lam = spectrum, deformation, spectrum.lam
-        self.x, self.t = deformation.tile.corners
-        self.flipped = deformation.flipping(self.x, self.t)[0]
-        self.reach = REACH + abs(deformation.centre)
+        self.spectrum, self.lam = spectrum, spectrum.lam
+        self.data, self.tile = deformation.data, deformation.tile
+        self.solutions = deformation.at_corners
+        self.contour, self.poles = deformation.contour, deformation.poles
+        self.operator, self.log_delta = deformation.operator, self.contour.landscape.cut.log_delta
+        self.x, self.t = self.tile.corners
+        self.flipped = self.poles.flips(self.x, self.t).flipped[0]
+        self.reach = REACH + abs(self.contour.centre)
 
     def log_wave(self, k: Array, stage: int = CROSS, inside: bool = False) -> Array:
         """The log of what multiplies a lower-triangular entry: e^(2iθ), then δ⁻², then w²."""
-        log = exponent(k, self.x, self.t, self.solved.centre)[0]
+        log = exponent(k, self.x, self.t, self.contour.centre)[0]
         if stage >= DELTA and not inside:
-            log -= 2 * self.solved.land.delta.log_delta(k)
+            log -= 2 * self.log_delta(k)
         if stage >= RESIDUES:
-            log += self.flipped[0] @ log_factors(self.solved.data.poles, k)
+            log += self.flipped @ log_factors(self.data.poles, k)
         return log
 
     def on_line(self, r: Function, k: Array) -> Array:
+        """The jump on ℝ, left to right, for the reflection coefficient r."""
         upper = r(k.real) * np.exp(-self.log_wave(k.real + 0j))
         return _matrices(1 + self.lam * np.abs(upper) ** 2, upper, self.lam * upper.conj(), 1)
 
     def cross(self) -> list[Piece]:
+        """The paper's four rays: ℝ leaves 0, and iℝ approaches it."""
         spectrum, lam, far = self.spectrum, self.lam, self.reach
         up, down = "e^{2i\\theta}", "e^{-2i\\theta}"
 
@@ -127,12 +163,13 @@ class _Builder:
 
     @property
     def folds(self) -> bool:
-        return all(entry.role != "axis" for entry in self.solved.data.entries)
+        """Whether Γ continues into the first quadrant, and so has no lens of its own."""
+        return all(entry.role != "axis" for entry in self.data.entries)
 
-    def lens_pair(self, owner: int, start: complex, end: complex, stage: int) -> list[Piece]:
-        """A piece above ℝ, with its owner as in `Deformation`, and its mirror image."""
-        entry, inside = self.solved.lenses[owner // 2].entry, bool(owner % 2)
-        side = -entry.power
+    def lens_pair(self, section: Section, start: complex, end: complex, stage: int) -> list[Piece]:
+        """A piece of a lens above ℝ, and its mirror image."""
+        entry, inside = self.contour.lenses[section.lens].entry, section.inside
+        side = entry.side
 
         def above(k: Array) -> Array:
             return entry(k) * _exp(side * self.log_wave(k, stage, inside))
@@ -163,125 +200,148 @@ class _Builder:
         def jump(k: Array) -> Array:
             k = np.asarray(k, dtype=complex)
             if on_line:
-                d = np.exp(self.solved.data.log_tau(k.real))
+                d = np.exp(self.data.log_tau(k.real))
             else:  # where a side touches the cut, δ is its limit along that side
                 k = np.where(k.imag == 0, k + 1e-9 * ((start + end) / 2 - k), k)
-                d = np.exp(self.solved.land.delta.log_delta(k))
+                d = np.exp(self.log_delta(k))
             return _matrices(d, 0, 0, 1 / d)
 
         label, symbol = ("diagonal", r"\tau") if on_line else ("square", r"\delta")
         return Piece(start, end, jump, label, _latex(symbol, "0", "0", f"1/{symbol}"))
 
     def square(self, stage: int) -> float:
-        """Truncation leaves no square where nothing inside it matters."""
-        kept = stage < TRUNCATED or (self.solved.panels.owner % 2).any()
-        return self.solved.square if stage >= DELTA and kept else 0.0
+        """The half side. Truncation leaves no square where nothing inside it matters."""
+        kept = stage < TRUNCATED or self.contour.inside(self.operator.panels).any()
+        return self.contour.square if stage >= DELTA and kept else 0.0
+
+    def square_pieces(self, half: float) -> list[Piece]:
+        """Once round the square from its left side, and then in along ℝ to its centre.
+
+        The top and the bottom are split where the lens of Γ crosses them.
+        """
+        centre, lenses = self.contour.centre, self.contour.lenses
+        crossings = [lens.path[0].real for lens in lenses if lens.entry.role == "axis"]
+        top = sorted({-1, 1, *((x - centre) / half for x in crossings)})
+        outline = [-1, *(x - 1j for x in top), *(x + 1j for x in top[::-1]), -1, 0]
+        corners = centre + half * np.array(outline)
+        return [self.diagonal(start, end) for start, end in pairwise(corners)]
 
     def along_the_arrows(self, panels: Panels) -> Panels:
         """Lens by lens, each in the order in which it is traversed."""
-        solved, lens_of = self.solved, panels.owner // 2
+        contour, numbers = self.contour, self.contour.lens_numbers(panels)
         travelled = np.zeros(len(panels))
-        for number, lens in enumerate(solved.lenses):
-            if (mine := lens_of == number).any():
-                path = np.append(solved.centre, lens.path) if solved.square else lens.path
-                travelled[mine] = -lens.entry.power * _distance_along(path, panels.middle[mine])
-        return panels[np.lexsort((travelled, lens_of))]
+        for number, lens in enumerate(contour.lenses):
+            if (mine := numbers == number).any():
+                path = np.append(contour.centre, lens.path) if contour.square else lens.path
+                travelled[mine] = lens.entry.side * _distance_along(path, panels.middle[mine])
+        return panels[np.lexsort((travelled, numbers))]
 
     def lenses(self, stage: int) -> list[Piece]:
-        solved, pieces = self.solved, []
-        whole = [[lens.path] for lens in solved.lenses]
-        panels = solved.panels if stage == TRUNCATED else solved.outline(whole)
+        """The contour of any stage from LENSES on."""
+        contour, panels, pieces = self.contour, self.operator.panels, []
+        if stage < TRUNCATED:
+            panels = contour.outline(panels.order, whole=True)
         panels = self.along_the_arrows(panels)
         for owner, start, end in zip(panels.owner, panels.start, panels.end, strict=True):
-            pieces += self.lens_pair(owner, start, end, stage)
-        if stage == LENSES and not solved.tile.initial:
-            pieces.append(self.diagonal(solved.centre - self.reach, solved.centre))
+            pieces += self.lens_pair(contour.sections[owner], start, end, stage)
+        if stage == LENSES and not self.tile.initial:
+            pieces.append(self.diagonal(contour.centre - self.reach, contour.centre))
         if half := self.square(stage):
-            top = sorted(
-                {
-                    1,
-                    -1,
-                    *(
-                        (lens.path[0].real - solved.centre) / half
-                        for lens in solved.lenses
-                        if lens.entry.role == "axis"
-                    ),
-                }
-            )
-            outline = [-1, *(x - 1j for x in top), *(x + 1j for x in top[::-1]), -1, 0]
-            corners = solved.centre + half * np.array(outline)
-            pieces += [self.diagonal(start, end) for start, end in pairwise(corners)]
+            pieces += self.square_pieces(half)
         return pieces
 
-    def residues(self, stage: int) -> list[Residue]:
-        solved = self.solved
+    def solitons(self, stage: int) -> list[Residue]:
+        """The conditions at the poles of the scattering data, above ℝ."""
         if stage > FOLDED:
-            z, c = solved.data.poles, solved.constants
+            z, c = self.data.poles, self.poles.constants
         elif stage == FOLDED and self.folds:
             z, c = self.spectrum.poles, self.spectrum.constants
         else:
             z, c = self.spectrum._cross_poles()
-        flipped = self.flipped[0] if stage >= RESIDUES else np.zeros(len(z), dtype=bool)
-        keep = (c != 0) & (solved.active if stage == TRUNCATED else True)
+        flipped = self.flipped if stage >= RESIDUES else np.zeros(len(z), dtype=bool)
+        keep = c != 0
+        if stage == TRUNCATED:
+            keep &= self.poles.active
         z, flipped = z[keep], flipped[keep]
         log = np.log(c[keep]) + self.log_wave(z, stage)
         values = np.where(flipped, -((2 * z.imag) ** 2) * _exp(-log), _exp(log))
-        labels = ["flipped soliton" if f else "soliton" for f in flipped]
-        above = list(zip(z, flipped * 1, values, labels, strict=True))
-        if stage > FOLDED:
-            points, sides = solved.swept_points, solved.swept_sides
-            values = solved.swept_residues * _exp(sides * self.log_wave(points, stage))
-            above += zip(points, (sides < 0) * 1, values, ["swept pole"] * len(points), strict=True)
         return [
-            residue
-            for point, column, value, label in above
-            for residue in (
-                Residue(complex(point), int(column), complex(value), label),
-                Residue(point.conjugate(), 1 - int(column), -self.lam * value.conjugate(), label),
-            )
+            Residue(complex(k), int(flip), complex(value), "flipped soliton" if flip else "soliton")
+            for k, flip, value in zip(z, flipped, values, strict=True)
         ]
 
+    def swept_poles(self, stage: int) -> list[Residue]:
+        """The conditions that the lenses have left at the poles of the fits, above ℝ."""
+        swept = self.poles.swept
+        values = swept.residues * _exp(swept.sides * self.log_wave(swept.points, stage))
+        return [
+            Residue(complex(k), 0 if side > 0 else 1, complex(value), "swept pole")
+            for k, side, value in zip(swept.points, swept.sides, values, strict=True)
+        ]
+
+    def residues(self, stage: int) -> list[Residue]:
+        """Each condition above ℝ, followed by its mirror image."""
+        above = self.solitons(stage)
+        if stage > FOLDED:
+            above += self.swept_poles(stage)
+        both = []
+        for one in above:
+            constant = -self.lam * one.constant.conjugate()
+            both += [one, Residue(one.location.conjugate(), 1 - one.column, constant, one.label)]
+        return both
+
+    def matrix_above(self, stage: int, z: Array) -> Array:
+        """The solution above ℝ: that of the last stage, with the later steps undone in turn."""
+        value = self.operator.problems.matrix(self.solutions, z)
+
+        scale = np.ones(len(z), dtype=complex)
+        if stage < RESIDUES:
+            scale /= blaschke(z, self.data.poles[self.flipped])
+        inside = np.maximum(np.abs(z.real - self.contour.centre), z.imag) < self.square(stage)
+        without_delta = inside | (stage < DELTA)
+        scale[without_delta] *= np.exp(self.log_delta(z[without_delta]))
+        value *= np.stack([scale, 1 / scale], axis=1)[:, None, :]
+
+        if stage < LENSES:
+            for lens in self.contour.lenses:
+                side, passes = lens.entry.side, lens.covers(z).astype(int)
+                if lens.entry.role == "axis":  # it has come from iℝ, not from ℝ
+                    passes -= z.real > 0
+                passed = passes != 0
+                at = z[passed]
+                entry = passes[passed] * lens.entry(at) * _exp(side * self.log_wave(at))
+                value[passed] @= _triangle(entry, side)
+
+        if stage == CROSS and self.folds:
+            at = z[z.real > 0]
+            value[z.real > 0] @= _triangle(-self.spectrum.Gamma(at) * _exp(self.log_wave(at)), 1)
+        return value
+
     def matrix(self, stage: int, k: ArrayLike) -> Array:
+        """The solution anywhere. Below ℝ it follows by symmetry."""
         points = np.asarray(k, dtype=complex)
         below = points.imag.ravel() < 0
-        z = np.where(below, points.ravel().conj(), points.ravel())
-        solved = self.solved
         with np.errstate(all="ignore"):  # a point may lie on the contour or on a pole
-            value = solved.family.matrix(solved.probes, z)
-            scale = np.ones(len(z), dtype=complex)
-            if stage < RESIDUES:
-                scale /= blaschke(z, solved.data.poles[self.flipped[0]])
-            inside = np.maximum(np.abs(z.real - solved.centre), z.imag) < self.square(stage)
-            plain = inside | (stage < DELTA)
-            scale[plain] *= np.exp(solved.land.delta.log_delta(z[plain]))
-            value *= np.stack([scale, 1 / scale], axis=1)[:, None, :]
-            for lens in solved.lenses if stage < LENSES else ():
-                side, share = -lens.entry.power, lens.covers(z) * 1
-                share -= (lens.entry.role == "axis") & (z.real > 0)
-                at = z[share != 0]
-                entry = share[share != 0] * lens.entry(at) * _exp(side * self.log_wave(at))
-                value[share != 0] @= _triangle(entry, side)
-            if stage == CROSS and self.folds:
-                at = z[z.real > 0]
-                value[z.real > 0] @= _triangle(
-                    -self.spectrum.Gamma(at) * _exp(self.log_wave(at)), 1
-                )
+            value = self.matrix_above(stage, np.where(below, points.ravel().conj(), points.ravel()))
         value[below] = value[below, ::-1, ::-1].conj() * [[1, -self.lam], [-self.lam, 1]]
         return value.reshape(points.shape + (2, 2))
 
-    def stage(self, number: int) -> Stage:
-        solved = self.solved
-        pieces = self.lenses(number) if number > FOLDED else (self.cross, self.folded)[number]()
-        nodes = solved.panels.nodes.ravel()
-        nodes = np.concatenate([nodes, nodes.conj()])
+    def stage(self, stage: int) -> Stage:
+        if stage == CROSS:
+            pieces = self.cross()
+        elif stage == FOLDED:
+            pieces = self.folded()
+        else:
+            pieces = self.lenses(stage)
+        nodes = self.operator.panels.nodes.ravel()
         return Stage(
-            NAMES[number],
-            -np.inf if solved.tile.initial else solved.tile.saddle + 0.0,
-            self.square(number),
-            tuple(pieces),
-            tuple(self.residues(number)),
-            nodes if number == TRUNCATED else nodes[:0],
-            partial(self.matrix, number),
+            name=NAMES[stage],
+            k0=-np.inf if self.tile.initial else self.tile.saddle + 0.0,  # never −0
+            square=self.square(stage),
+            pieces=tuple(pieces),
+            residues=tuple(self.residues(stage)),
+            nodes=np.concatenate([nodes, nodes.conj()]) if stage == TRUNCATED else nodes[:0],
+            matrix=partial(self.matrix, stage),
         )
 
 

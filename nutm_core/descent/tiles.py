@@ -11,6 +11,7 @@ from nutm_core.arrays import Array
 # A tile's saddles span this many 1/√t. The jumps then grow by at most e^(SPAN²/2) off the centre.
 SPAN = 2.0
 START_WIDTH = 2.0  # of a tile at t = 0, in x
+NARROW_TILES = 10  # at t = 0; past about so many they widen, since q₀ is small far out
 # Where x/√t is larger, the corner's influence is below 1e-11 and nothing else has moved: q = q₀.
 UNMOVED = 1e12
 LATTICE = np.array([[0.7548776662], [0.5698402910]])  # multiples of these fill a square evenly
@@ -18,7 +19,7 @@ LATTICE = np.array([[0.7548776662], [0.5698402910]])  # multiples of these fill 
 
 @dataclass(frozen=True)
 class Tile:
-    """A range of t and of x/t; for t = 0, a range of x."""
+    """A range of `times`, and a range of x/t `across` them; for t = 0, a range of x."""
 
     times: tuple[float, float]
     across: tuple[float, float]
@@ -30,6 +31,7 @@ class Tile:
 
     @property
     def initial(self) -> bool:
+        """Whether it lies at t = 0."""
         return self.times[1] == 0
 
     @property
@@ -40,9 +42,9 @@ class Tile:
     @cached_property
     def corners(self) -> tuple[Array, Array]:
         """Their x and t, and the centre's. The size of an exponential is extreme at a corner."""
-        pairs = {(v if self.initial else v * t, t) for v in self.across for t in self.times}
-        v, t = sum(self.across) / 2, sum(self.times) / 2
-        x, t = np.array(sorted(pairs | {(v if self.initial else v * t, t)})).T
+        places = [(v, t) for v in self.across for t in self.times]
+        places.append((sum(self.across) / 2, sum(self.times) / 2))
+        x, t = np.array(sorted({(v if self.initial else v * t, t) for v, t in places})).T
         return x, t
 
     def spread(self, count: int) -> tuple[Array, Array]:
@@ -55,7 +57,7 @@ class Tile:
 
 def moved_times(x: Array, t: Array) -> Array:
     """t, or 0 where that makes no difference to q."""
-    return t * (x <= UNMOVED * np.sqrt(t))
+    return np.where(x <= UNMOVED * np.sqrt(t), t, 0.0)
 
 
 def octaves(times: Array) -> Iterator[slice]:
@@ -73,8 +75,9 @@ def _labels(x: Array, t: Array) -> Array:
     """For points of one octave, the number of each one's tile: equal ranges of x/t, or of x."""
     if latest := t.max():
         place = x / t * (np.sqrt(latest) / (4 * SPAN))
-    else:  # far out, q₀ is too small to need narrow tiles
-        place = np.minimum(x / START_WIDTH, 10 * np.log1p(x / START_WIDTH / 10))
+    else:
+        place = np.minimum(x / START_WIDTH, NARROW_TILES * np.log1p(x / START_WIDTH / NARROW_TILES))
+    # A tile may be 1 wide in `place`. All get the same width, which just takes in the last point.
     place = place - place.min()
     width = place.max() / np.ceil(place.max()) * (1 + 1e-12) if place.max() else 1
     return np.floor(place / width)

@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,9 +16,20 @@ NEAR = 17.0
 BLOCK = 60_000
 
 
-def _near_pairs(panels: Panels, targets: Array) -> tuple[Array, Array, Array, Array]:
-    """Each target that is near a panel, that panel, and what to add to the Gauss weights there:
-    a factor for each pair, times `inverse` and the barycentric weights.
+class NearPairs(NamedTuple):
+    """Each `target` that is near a panel, and that `panel`, by their numbers.
+
+    To node j's Gauss weight for pair n, add factor[n] · inverse[j, n] · (j's barycentric weight).
+    """
+
+    target: Array
+    panel: Array
+    factor: Array
+    inverse: Array
+
+
+def _near_pairs(panels: Panels, targets: Array) -> NearPairs:
+    """Where Gauss quadrature is not enough, and its correction there.
 
     For a polynomial f, ∫ f(s)/(s − z) ds is its Gauss sum plus f(z) times the error of the Gauss
     sum for f = 1, whose integral is a logarithm.
@@ -30,7 +42,7 @@ def _near_pairs(panels: Panels, targets: Array) -> tuple[Array, Array, Array, Ar
     gaps = to_start / -panels.half[p] - (gauss.nodes + 1)[:, None]
     inverse = np.reciprocal(gaps)
     defect = logarithm(to_end[i, p] / to_start) + gauss.weights @ inverse
-    return i, p, defect * gaps.prod(axis=0) / (2j * np.pi), inverse
+    return NearPairs(i, p, defect * gaps.prod(axis=0) / (2j * np.pi), inverse)
 
 
 def cauchy_matrix(panels: Panels, targets: Array, close: bool = True) -> Array:
@@ -41,8 +53,8 @@ def cauchy_matrix(panels: Panels, targets: Array, close: bool = True) -> Array:
     matrix = np.reciprocal(panels.nodes - targets[:, None, None])
     matrix *= panels.weights / (2j * np.pi)
     if close:
-        i, p, factor, inverse = _near_pairs(panels, targets)
-        matrix[i, p] += (factor * inverse).T * rule(panels.order).barycentric
+        near, barycentric = _near_pairs(panels, targets), rule(panels.order).barycentric
+        matrix[near.target, near.panel] += (near.factor * near.inverse).T * barycentric
     return matrix.reshape(len(targets), panels.nodes.size)
 
 
@@ -62,8 +74,9 @@ def real_transform(panels: Panels, values: Array, targets: Array) -> Array:
         np.reciprocal(inverse, out=inverse)
         along *= inverse
         part += (z.imag * (inverse @ weights) - 1j * (along @ weights)) / (2 * np.pi)
-        i, p, factor, inverse = _near_pairs(panels, z)
-        np.add.at(part, i, factor * (inverse * barycentric[:, p]).sum(axis=0))
+        near = _near_pairs(panels, z)
+        correction = near.factor * (near.inverse * barycentric[:, near.panel]).sum(axis=0)
+        np.add.at(part, near.target, correction)
     return out
 
 
@@ -76,7 +89,11 @@ def cauchy_transform(panels: Panels, values: Array, targets: Array) -> Array:
 
 @cache
 def _own_block(order: int) -> Array:
-    """C₋ from a panel to its own nodes: the principal value, minus half the identity."""
+    """C₋ from a panel to its own nodes: the principal value, minus half the identity.
+
+    At a node z, ⨍ f(s)/(s − z) ds = ∫ (f(s) − f(z))/(s − z) ds + f(z) log((1 − z)/(1 + z)). The
+    quotient is a polynomial, which is f′(z) at s = z, so Gauss quadrature is exact for it.
+    """
     gauss = rule(order)
     off_diagonal = 1 - np.eye(order)
     quotient = off_diagonal * gauss.weights / gauss.gaps

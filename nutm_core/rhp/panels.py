@@ -11,9 +11,17 @@ from numpy.typing import ArrayLike
 from nutm_core.arrays import Array, Function
 from nutm_core.pacing import checkpoint
 
+# Nodes of a panel shorter than this, relative to its distance from 0 or outright, would no longer
+# be distinct floating-point numbers.
+SHORTEST_RELATIVE, SHORTEST = 1e-12, 1e-15
+
 
 class Rule:
-    """Gauss–Legendre quadrature and interpolation on [−1, 1]."""
+    """Gauss–Legendre quadrature and interpolation on [−1, 1].
+
+    `gaps[i, j]` is node j less node i, and 1 on the diagonal. `barycentric` are the weights of the
+    barycentric formula. Values at the nodes, times `to_legendre`, are Legendre coefficients.
+    """
 
     def __init__(self, order: int) -> None:
         self.nodes, self.weights = legendre.leggauss(order)
@@ -60,6 +68,7 @@ class Panels:
 
     @cached_property
     def half(self) -> Array:
+        """The vector from the middle to the end."""
         return (self.end - self.start) / 2
 
     @cached_property
@@ -94,13 +103,8 @@ class Panels:
         )
 
     def split(self, which: Array) -> "Panels":
+        """With the panels of the mask `which` bisected. The order of the panels is not kept."""
         return Panels.join([self[~which], self[which].halves()])
-
-    def bernstein(self, points: Array) -> Array:
-        """For each panel, the radius of the largest Bernstein ellipse that is free of `points`."""
-        foci = np.abs(points - self.start[:, None]) + np.abs(points - self.end[:, None])
-        axis = np.clip(foci.min(axis=1, initial=np.inf) / self.length, 1, 1e8)
-        return axis + np.sqrt(axis * axis - 1)
 
 
 def tail(values: Array, back: int = 0) -> Array:
@@ -151,8 +155,7 @@ def refine(
         checkpoint()
         values = sample(panels)
         bad = unresolved(panels, values)
-        # Nodes of a shorter panel would no longer be distinct floating-point numbers.
-        split = bad & (panels.length > 1e-12 * np.abs(panels.middle) + 1e-15)
+        split = bad & (panels.length > SHORTEST_RELATIVE * np.abs(panels.middle) + SHORTEST)
         count += int(split.sum())
         if count > most or not split.any():
             done.append((panels, values, bad))

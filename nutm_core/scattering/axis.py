@@ -9,7 +9,7 @@ from nutm_core.arrays import Array
 from nutm_core.errors import AccuracyError
 from nutm_core.rhp.cauchy import real_transform
 from nutm_core.rhp.panels import Panels, interpolate, refine, rule, tail
-from nutm_core.scattering.rational import Samples
+from nutm_core.scattering.fitting import PathSamples
 
 ORDER = 16
 FAR = 1e9  # past it every function is its leading 1/k term, to the accuracy that matters
@@ -82,14 +82,14 @@ class Axis:
     def points(self, *directions: complex) -> Array:
         return _path([d * self.panels.nodes for d in directions])
 
-    def for_fit(self, name: str, factor: Array | float, *directions: complex) -> Samples:
+    def for_fit(self, name: str, factor: Array | float, *directions: complex) -> PathSamples:
         """What `fit` needs for name·factor, along ℝ, its negative half, or the second quadrant."""
-        lean = []
+        essential = []
         for direction in directions:
             values = self.values[key(name, direction)]
             halfway = tail(values, 7)
             plain = halfway < np.maximum(1e-3 * np.abs(values).max(axis=1), FLOOR)
-            lean.append(~plain[:, None] | (np.arange(self.panels.order) % 3 == 1))
+            essential.append(~plain[:, None] | (np.arange(self.panels.order) % 3 == 1))
 
         def mirror(p: Array) -> Array:
             if directions == (-1, 1):
@@ -106,7 +106,7 @@ class Axis:
         weight = 1 / np.maximum(1, np.abs(values))
         noise = _path([np.abs(self.values["noise"]) / 20] * len(directions))
         k = self.points(*directions)
-        return Samples(k, values, spacing, weight, noise, _path(lean), mirror, inside)
+        return PathSamples(k, values, spacing, weight, noise, _path(essential), mirror, inside)
 
     def log_tau(self, *directions: complex) -> "LogTau":
         """log τ on the negative half-axis, and on the positive one if that is asked for."""

@@ -11,7 +11,8 @@ import numpy as np
 from nutm_core.arrays import Array
 from nutm_core.scattering.axis import Axis, LogTau
 from nutm_core.scattering.data import Continued, ScatteringData
-from nutm_core.scattering.rational import Rational, fit
+from nutm_core.scattering.fitting import fit
+from nutm_core.scattering.rational import Rational
 from nutm_core.scattering.zeros import blaschke
 
 QUADRANT = (-1, 1j)

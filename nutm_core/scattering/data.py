@@ -8,10 +8,13 @@ import numpy as np
 
 from nutm_core.arrays import Array, Function
 from nutm_core.scattering.axis import LogTau
-from nutm_core.scattering.rational import Rational
+from nutm_core.scattering.rational import Rational, Sums
 from nutm_core.scattering.zeros import blaschke
 
 PI = Fraction("3.14159265358979323846264338327950288419716939937510")
+INDENT = 0.01  # how far Γ's contour may bend to the right of the imaginary axis
+NUDGE = 4e-16  # a relative step to a neighbouring float
+OF_FIT = -1  # in place of the number of a pole of the scattering data
 
 
 def right_of_axis(poles: Array) -> Array:
@@ -19,21 +22,56 @@ def right_of_axis(poles: Array) -> Array:
 
     A standing soliton puts a zero of a and one of d there, which must not pinch the contour.
     """
-    return poles.real > np.minimum(0.01, poles.imag / 10)
+    return poles.real > np.minimum(INDENT, poles.imag / 10)
+
+
+@dataclass(frozen=True)
+class Singularities:
+    """The points above ℝ at which an entry leaves something behind when its lens crosses them.
+
+    Attributes
+    ----------
+    points : ndarray
+        The poles of the fit, and then the entry's members.
+    residues : ndarray
+        The entry's residue at each, or its derivative where it has a zero.
+    terms : ndarray
+        The sum of the moduli of that value's terms, which scales its rounding error.
+    numbers : ndarray
+        Which pole of the scattering data each point is, or OF_FIT.
+    """
+
+    points: Array
+    residues: Array
+    terms: Array
+    numbers: Array
+
+    @cached_property
+    def of_fit(self) -> Array:
+        return self.numbers == OF_FIT
 
 
 @dataclass(frozen=True)
 class Continued:
     """An off-diagonal entry of a jump factor, above ℝ: fit · B^power / (outer δ)².
 
-    B is the Blaschke product over `poles[members]` of the scattering data. `role` says where the
-    entry lives:
+    Attributes
+    ----------
+    role : {"right", "left", "axis"}
+        Where the entry lives:
 
-    - "right": λr*, or λγ* alone if Γ is apart, right of the saddle. It has poles at the members.
-    - "left": r/τ, left of the saddle. It has zeros there, so that its lens may pass a soliton.
-    - "axis": Γ, from the saddle to 0 and up the imaginary axis. It has poles at the members.
-
-    `pinned` gives a member's residue outright, where it is not nan.
+        - "right": λr*, or λγ* alone if Γ is apart, right of the saddle.
+        - "left": r/τ, left of the saddle.
+        - "axis": Γ, from the saddle to 0 and up the imaginary axis.
+    fit : Rational
+    members, points : ndarray
+        The numbers of some poles of the scattering data, and those poles. B is their Blaschke
+        product. The left entry has zeros there, so that its lens may pass a soliton; the others
+        have poles.
+    outer : LogTau, optional
+        Behind a strong barrier r/τ is too large to fit. The δ of this log τ carries its size.
+    pinned : ndarray, optional
+        A member's residue outright, where it is not nan.
     """
 
     role: str
@@ -44,10 +82,17 @@ class Continued:
     pinned: Array | None = None
 
     @property
+    def side(self) -> int:
+        """1 in a lower triangle, where the entry goes with e^(2iθ), and −1 in an upper one."""
+        return -1 if self.role == "left" else 1
+
+    @property
     def power(self) -> int:
-        return 1 if self.role == "left" else -1
+        """That of B."""
+        return -self.side
 
     def _factor(self, k: Array, rough: bool = False) -> Array:
+        """What multiplies the fit. If `rough`, only its modulus is right, and only roughly."""
         factor = blaschke(k, self.points) ** self.power if len(self.points) else np.ones(len(k))
         if self.outer is None:
             return factor
@@ -56,48 +101,51 @@ class Continued:
     def __call__(self, k: Array) -> Array:
         return self.fit(k) * self._factor(k)
 
-    def sizes(self, k: Array) -> tuple[Array, Array]:
-        """Roughly its modulus, and the scale of its rounding error."""
-        value, gross = self.fit.with_gross(k)
-        factor = np.abs(self._factor(k, rough=True))
-        return np.abs(value) * factor, gross * factor
+    def sizes(self, k: Array) -> Sums:
+        """Roughly its modulus, with the scale of its rounding error."""
+        fitted, factor = self.fit.with_terms(k), np.abs(self._factor(k, rough=True))
+        return Sums(np.abs(fitted.values) * factor, fitted.terms * factor)
 
     @cached_property
     def beyond(self) -> Array:
-        """Which singular points lie right of Γ's contour before it is deformed."""
-        points, *_, owner = self.singular
-        return np.where(owner < 0, points.real >= 0, right_of_axis(points)) & (self.role == "axis")
+        """Which singularities lie right of Γ's contour before it is deformed."""
+        points, of_fit = self.singularities.points, self.singularities.of_fit
+        if self.role != "axis":
+            return np.zeros(len(points), dtype=bool)
+        return np.where(of_fit, points.real >= 0, right_of_axis(points))
 
-    @cached_property
-    def singular(self) -> tuple[Array, Array, Array, Array]:
-        """The points above ℝ that a moving contour can cross: where, how strong, and whose.
-
-        The strength is a residue (for a zero, the derivative), given with its rounding scale.
-        The last array numbers the pole of the scattering data, and is −1 for a pole of the fit.
-        """
+    def _at_poles_of_fit(self) -> Singularities:
         above = self.fit.poles.imag > 0
-        poles, z = self.fit.poles[above], self.points
-        # A pole of the fit may land exactly on a member; the result is then too big to be crossed.
-        probe = np.where((z[:, None] == poles).any(axis=1), z * (1 + 4e-16), z)
-        ratios = (z[:, None] - z + np.eye(len(z))) / (z[:, None] - z.conj())
-        factor = ratios.prod(axis=1) ** self.power
+        poles, residues = self.fit.poles[above], self.fit.residues
+        # One may land exactly on a member. Once nudged off, its residue is too big to be crossed.
+        poles = np.where((poles[:, None] == self.points).any(axis=1), poles * (1 - NUDGE), poles)
+        factor = self._factor(poles) + 0j
+        values, terms = residues.values[above] * factor, residues.terms[above] * np.abs(factor)
+        return Singularities(poles, values, terms, np.full(len(poles), OF_FIT))
+
+    def _at_members(self) -> Singularities:
+        z = self.points
+        on_a_pole = (z[:, None] == self.fit.poles).any(axis=1)
+        fitted = self.fit.with_terms(np.where(on_a_pole, z * (1 + NUDGE), z))
+        slopes = ((z[:, None] - z + np.eye(len(z))) / (z[:, None] - z.conj())).prod(axis=1)  # of B
+        factor = slopes**self.power
         if self.outer is not None:
             factor = factor * np.exp(-2 * self.outer.log_delta(z))
-        nudged = np.where((poles[:, None] == z).any(axis=1), poles * (1 - 4e-16), poles)
-        factor = np.concatenate([self._factor(nudged), factor])
-        strength, gross = (
-            np.concatenate([at_poles[above], at_members])
-            for at_poles, at_members in zip(
-                self.fit.residues, self.fit.with_gross(probe), strict=True
-            )
-        )
-        owner = np.concatenate([np.full(len(poles), -1), self.members])
-        strength, gross = strength * factor, gross * np.abs(factor)
+        values, terms = fitted.values * factor, fitted.terms * np.abs(factor)
         if self.pinned is not None:
-            known = np.flatnonzero(~np.isnan(self.pinned))
-            strength[len(poles) + known] = self.pinned[known]
-            gross[len(poles) + known] = np.abs(self.pinned[known])
-        return np.concatenate([nudged, z]), strength, gross, owner
+            known = ~np.isnan(self.pinned)
+            values[known], terms[known] = self.pinned[known], np.abs(self.pinned[known])
+        return Singularities(z, values, terms, self.members)
+
+    @cached_property
+    def singularities(self) -> Singularities:
+        first, second = self._at_poles_of_fit(), self._at_members()
+        return Singularities(
+            np.concatenate([first.points, second.points]),
+            np.concatenate([first.residues, second.residues]),
+            np.concatenate([first.terms, second.terms]),
+            np.concatenate([first.numbers, second.numbers]),
+        )
 
 
 @dataclass(frozen=True)
@@ -119,7 +167,10 @@ class FastPole:
 
 @dataclass(frozen=True)
 class ScatteringData:
-    """Everything that q depends on. A pole with constant 0 is only a pole of some entry."""
+    """Everything that q depends on: the poles above ℝ, the entries that go onto lenses, and log τ.
+
+    A pole with constant 0 is only a pole of some entry.
+    """
 
     lam: int
     poles: Array

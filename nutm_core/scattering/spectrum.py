@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 from nutm_core import display
 from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError, InputError
+from nutm_core.scattering.aaa import NOISE
 from nutm_core.scattering.axis import LogTau
 from nutm_core.scattering.data import PoleFree, ScatteringData
-from nutm_core.scattering.rational import NOISE, Rational
+from nutm_core.scattering.rational import Rational
 
 
 def of_k(method: Callable[[Any, Array], Array]) -> Callable[[Any, ArrayLike], Any]:

@@ -9,7 +9,7 @@ from nutm_core.descent.deformation import Deformation
 from nutm_core.descent.interpolation import interpolate
 from nutm_core.descent.square import WITNESS
 from nutm_core.descent.tiles import Tile
-from nutm_core.rhp.family import Family
+from nutm_core.rhp.symmetric import SymmetricProblems
 
 TOL = 1e-10
 ALONG = np.linspace(0, 1, 400)
@@ -38,9 +38,11 @@ def spectrum(request):
 
 @pytest.fixture
 def solves(monkeypatch):
-    """The number of members in each call of the linear solver."""
-    counts, solve = [], Family.solve
-    monkeypatch.setattr(Family, "solve", lambda f, w, *a: counts.append(len(w)) or solve(f, w, *a))
+    """The number of problems in each call of the linear solver."""
+    counts, solve = [], SymmetricProblems.solve
+    monkeypatch.setattr(
+        SymmetricProblems, "solve", lambda f, w, *a: counts.append(len(w)) or solve(f, w, *a)
+    )
     return counts
 
 
@@ -54,11 +56,11 @@ def test_it_agrees_with_another_contour_at_a_fraction_of_the_solves(spectrum, so
     tile = Tile.around(x, t)
     deformation = Deformation(spectrum._scattering(TOL), tile, TOL)
     solves.clear()
-    q, qx, error = interpolate(deformation, x, t)[:, ::17]
+    q, qx, error = (part[::17] for part in interpolate(deformation, x, t))
     assert sum(solves) < len(x) / 3
     other = Deformation(spectrum._scattering(TOL), tile, TOL / 10, WITNESS)(x[::17], t[::17])
-    assert np.abs(q - other[0]).max() < error.real.min() + 3 * TOL < 30 * TOL
-    assert np.abs(qx - other[1]).max() < 300 * TOL
+    assert np.abs(q - other.q).max() < error.min() + 3 * TOL < 30 * TOL
+    assert np.abs(qx - other.qx).max() < 300 * TOL
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -110,6 +112,6 @@ def test_a_narrow_soliton_in_a_wide_tile_of_weak_radiation(height):
     x = 2e5 + np.append(np.linspace(-700, 1100, 150), np.linspace(-3, 3, 25))
     t = np.full(len(x), 1e5)
     data, tile = nutm.solve(problem).spectrum._scattering(TOL), Tile.around(x, t)
-    q = Deformation(data, tile, TOL)(x, t)[0][-25:]
-    few = Deformation(data, tile, TOL, WITNESS)(x[-25:], t[-25:])[0]
+    q = Deformation(data, tile, TOL)(x, t).q[-25:]
+    few = Deformation(data, tile, TOL, WITNESS)(x[-25:], t[-25:]).q
     assert np.abs(q - few).max() < 1e-8 and np.abs(q).max() > 1.9

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from nutm_core.scattering.axis import Axis, key
-from nutm_core.scattering.rational import fit
+from nutm_core.scattering.fitting import fit
 
 
 def fitted(function):
@@ -30,4 +30,4 @@ def test_residues_belong_to_the_function():
     result = fitted(lambda k: 2 / (k - 1 - 1j) + 3j / (k + 2 + 0.5j))
     order = np.argsort(result.poles.real)
     assert result.poles[order] == pytest.approx([-2 - 0.5j, 1 + 1j])
-    assert result.residues[0][order] == pytest.approx([3j, 2])
+    assert result.residues.values[order] == pytest.approx([3j, 2])
