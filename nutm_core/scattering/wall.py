@@ -180,7 +180,9 @@ class WallSpectrum(InitialSpectrum):
 
     def _continue(self, tol: float, witness: bool, guesses: dict[str, Rational]) -> ScatteringData:
         axis, zeros, c = self._witness if witness else (self._axis, self._zeros, self._constants)
-        log_tau, axis = axis.log_tau(*LINE).above(tol / 10), self._fitted_axis(axis, witness)
+        # The witness keeps more of a tail in log τ, which turns a soliton's phase at any time.
+        log_tau = axis.log_tau(*LINE).above(tol / (1000 if witness else 10))
+        axis = self._fitted_axis(axis, witness)
         inner = blaschke(axis.points(*LINE), zeros)
 
         def entry(role: str, factor: Array, outer: LogTau | None = None) -> Continued:

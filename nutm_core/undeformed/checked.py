@@ -13,6 +13,7 @@ from nutm_core.descent.checked import FINEST, SAFETY, Checked, first_goal
 from nutm_core.errors import AccuracyError
 from nutm_core.scattering.spectrum import Spectrum
 from nutm_core.undeformed.line import Line, Window
+from nutm_core.undeformed.survey import can_survey
 
 # The witness works to a smaller error, on a wider band, and from a little farther right.
 SHARPER, WIDER, FARTHER = 20.0, 1.15, 0.03
@@ -28,10 +29,12 @@ def line_of(spectrum: Spectrum, small: float, witness: bool = False) -> Line | N
     """The line for an error `small`, if r continues above ℝ. The spectrum keeps it."""
     with spectrum._lock:
         if (small, witness) not in spectrum._lines:
-            data, line = spectrum._pole_free(small, witness), None
-            if data is not None and witness:
+            data = spectrum._pole_free(small, witness)
+            if data is None or not can_survey(data):
+                line = None
+            elif witness:
                 line = Line(replace(data, band=WIDER * data.band), max(small / SHARPER, FINEST / 3))
-            elif data is not None:
+            else:
                 line = Line(data, small)
             spectrum._lines[small, witness] = line
         return spectrum._lines[small, witness]
@@ -40,7 +43,7 @@ def line_of(spectrum: Spectrum, small: float, witness: bool = False) -> Line | N
 def _attempt(spectrum: Spectrum, x: Array, t: Array, small: float) -> Checked:
     first, second = line_of(spectrum, small), line_of(spectrum, small, witness=True)
     if first is None or second is None:
-        raise AccuracyError("r is not known above the real axis.")
+        raise AccuracyError("r is not known above the real axis, or has too much detail to sample.")
     witness = second.slices(Window.around(x, t), FARTHER)
     places, times = np.unique(x), np.unique(t)
     places = places[np.unique(np.linspace(0, len(places) - 1, WITNESS_PLACES).astype(int))]
@@ -68,6 +71,6 @@ def solve_line(spectrum: Spectrum, x: Array, t: Array, tol: float) -> Checked:
         return found
     finer, window = max(small * REFINED, FINEST), Window.around(x, t)
     costs = [line.cost(window) for goal in (small, finer) if (line := line_of(spectrum, goal))]
-    if costs[1] > DEARER * costs[0]:
+    if len(costs) < 2 or costs[1] > DEARER * costs[0]:
         return found
     return min(found, _attempt(spectrum, x, t, finer), key=lambda one: one.error.max())

@@ -23,7 +23,8 @@ CUT = 5.5  # widths, past which a cell's window is below 1e-13
 ECHOES, BLUR = 5, 20.0
 # Where |log τ| is larger, waves interact too strongly to be faded out.
 STRONG = 0.1
-NOISE = 3e-15
+NOISE = 3e-15  # of a cell's largest value of r
+MOST_SAMPLES = 400_000
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,11 @@ def _cells(band: float) -> tuple[Array, Array]:
         centres.append(centres[-1] + SPACING * (CELL + GROWTH * centres[-1]))
     both = np.concatenate([-np.array(centres[:0:-1]), centres])
     return both, CELL + GROWTH * np.abs(both)
+
+
+def can_survey(data: PoleFree) -> bool:
+    span = (ECHOES + 1) * data.length + 2 * BLUR
+    return 2 * (data.band or data.tail_start) * span / np.pi < MOST_SAMPLES
 
 
 def survey(data: PoleFree, small: float) -> Survey:

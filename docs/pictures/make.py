@@ -1,0 +1,70 @@
+"""Draw the pictures of method.md: `python docs/pictures/make.py`."""
+
+from pathlib import Path
+
+import numpy as np
+
+import nutm_core as nutm
+from nutm_core import plot
+from nutm_core.descent.tiles import octaves, tiles
+from nutm_core.plot.figures.graph import Figure, Graph
+from nutm_core.plot.theme import BLUE, GREY, LINES, ORANGE
+from nutm_core.undeformed.checked import line_of
+from nutm_core.undeformed.line import Window
+
+HERE = Path(__file__).parent
+PAPER = nutm.Problem("x*exp(-x^2)", -1)
+
+
+def box(x: tuple[float, float], y: tuple[float, float]) -> np.ndarray:
+    return np.array([x[0], x[1], x[1], x[0]]) + 1j * np.array([y[0], y[0], y[1], y[1]])
+
+
+def tiling() -> Figure:
+    graph = Graph("The tiles of a window", "x", "t")
+    xs, times = np.linspace(0, 20, 400), np.linspace(0.11, 3.5, 400)
+    for row, octave in enumerate(octaves(times)):
+        x, t = (grid.ravel() for grid in np.meshgrid(xs, times[octave]))
+        early, late = t.min(), t.max()
+        for column, tile in enumerate(tiles(x, t)):
+            slow, fast = (x[tile] / t[tile]).min(), (x[tile] / t[tile]).max()
+            corners = np.array([slow + 1j, fast + 1j, fast + 1j, slow + 1j])
+            corners *= [early, early, late, late]
+            graph.areas(f"Tile{row}x{column}", [corners], LINES[(2 * row + column) % 6], 0.55)
+    return graph.figure(xlim=(0, 20), ylim=(0, 3.5))
+
+
+def waves(t: float = 1.5) -> Figure:
+    problem = nutm.Problem("exp(-(x-20)^2-4*i*x)", 1)
+    line = line_of(nutm.solve(problem, 1e-6, warn=False).spectrum, 3e-8)
+    assert line is not None
+    graph = Graph(f"Where the waves of a packet from x = 20 are at t = {t}", "x", "k")
+    cells, left = [], np.maximum(line.survey.left, -200)
+    for low, high, *ends in zip(
+        line.survey.low, line.survey.high, left, line.survey.right, strict=True
+    ):
+        corners = box((ends[0], ends[1]), (low, high))
+        cells.append(corners - 4 * t * corners.imag)
+    graph.areas("Waves", cells, BLUE, 0.45)
+    graph.areas("Window", [box((0, 10), (-12, 12))], ORANGE, 0.35)
+    layout = line.slices(Window((0, 10), (t, t), 1, 1)).layout
+    edges = [np.array([-100, 100]) + 1j * k for k in (layout.low, layout.high)]
+    graph.paths("Fades", edges, GREY, 2, "dashed")
+    return graph.figure(xlim=(-90, 70), ylim=(-12, 12))
+
+
+def main() -> None:
+    solution = nutm.solve(PAPER, 1e-6)
+    pictures = {
+        "cross": plot.contour(solution, 4, 1, "cross") + plot.contour(solution, 4, 1, "folded"),
+        "lenses": plot.contour(solution, 4, 1, "lenses")
+        + plot.contour(solution, 4, 1, "truncated"),
+        "tiles": tiling(),
+        "waves": waves(),
+    }
+    for name, figure in pictures.items():
+        plot.save(figure, HERE / f"{name}.png")
+
+
+if __name__ == "__main__":
+    main()
