@@ -14,7 +14,7 @@ from nutm_core.undeformed.slices import MOST_ROWS, Slices
 from nutm_core.undeformed.survey import Survey, survey
 from nutm_core.undeformed.tail import Tail, fit_tail
 from nutm_core.undeformed.times import at_points
-from nutm_core.undeformed.transport import panel_count
+from nutm_core.undeformed.transport import panel_count, solve_cost
 
 MOST_DIGITS = 34.0  # e^−34 is rounding
 MOST_POINTS = 200_000  # of a grid
@@ -93,6 +93,8 @@ class Line:
             return np.inf
         poles, size = self.data.poles, layout.size
         panels = panel_count(float(np.ptp(layout.support)), poles, window.x[1] - window.x[0])
+        between = solve_cost(self.data.log_tau.amplification)
+        panels = min(panels, int(window.columns * (1 + between)))
         rows = min(window.rows, 2 * self._fewest_times(layout, window))
         rows += min(window.rows, WITNESS_ROWS)
         solve = size * SOLVE * max(np.log(self.data.log_tau.amplification) / 2, 1)

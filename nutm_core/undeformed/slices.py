@@ -60,7 +60,7 @@ class Slices:
         out = np.empty((3, len(t), len(offsets)), dtype=complex)
         matrix = np.empty((len(tables.poles), 2, 2, *out.shape[1:]), dtype=complex)
         starts = np.full(len(offsets), np.nan)  # of the panel that each x is in
-        for crossing in self._transport(solved, constants.faded, self.tol):
+        for crossing in self._transport(solved, constants.faded, offsets, self.tol):
             local = 2 * (crossing.start - offsets) / crossing.width - 1
             mine = np.isnan(starts) & (local < 1 + 1e-6)
             weights = rule(ORDER).to_legendre @ legendre.legvander(local[mine], ORDER - 1).T

@@ -34,6 +34,7 @@ FEWEST_ITERATIONS, MOST_ITERATIONS, DIVERGED = 3, 30, 1e6
 NEGLIGIBLE = 1e-14  # a term of the series for a transfer matrix
 SPARE_POINTS = 6  # in k: on a very short panel the law for their number does not hold yet
 MOST_HALVINGS = 5
+SOLVE_PANELS = 5.0  # that take as long as a solve
 AMPLE = 1e-4  # of its goal: a halved panel with a smaller error may be doubled again
 # What Picard's iteration leaves in q comes back about FEEDBACK times larger, so it goes on to the
 # share SETTLED of the tolerance.
@@ -190,6 +191,8 @@ class Transport:
         lengths = self.grid.period - self.reach, self.reach
         self._cauchy = [self.tables.cauchy(self.grid.k, length) for length in lengths]
         self._count = panel_count(float(np.ptp(self.grid.k)), self.tables.poles, span)
+        self._amplification = jump.data.log_tau.amplification
+        self._solve_cost = solve_cost(self._amplification)
         self._panels: dict[int, _Panel] = {}
 
     def _panel(self, halvings: int) -> _Panel:
@@ -208,12 +211,23 @@ class Transport:
         first[0] += tables.one
         return np.stack([first, second], axis=1)
 
-    def __call__(self, state: Solved, faded: Array, tol: float) -> Iterator[Crossing]:
-        """The panels, from the solution at x = `span` and the table `faded` at x = 0."""
+    def __call__(
+        self, state: Solved, faded: Array, places: Array, tol: float
+    ) -> Iterator[Crossing]:
+        """Panels that cover `places`, from the solution at x = `span` and `faded` at x = 0."""
         halvings, left, x = 0, self._count, self.span
-        anchored = _squared_norm(state)
+        anchored, residual = _squared_norm(state), np.zeros(1)
         while left:
             checkpoint()
+            width = self._panel(halvings).width
+            idle = min(int((x - places[places < x].max(initial=0)) / width), left - 1)
+            if idle > self._solve_cost:
+                left, x = left - idle, x - idle * width
+                w = state.w * np.exp(-2j * self.grid.k * idle * width)
+                problem = UniformProblem(self.grid, self.lam, self.reach - x)
+                state, residual = problem.solve(w, SETTLED * tol / self._amplification)
+                anchored = _squared_norm(state)
+
             size = _squared_norm(state)
             rounding = EPSILON * self.grid.step / np.pi * np.vecdot(np.abs(state.w), size)
             delicate = FEEDBACK * rounding.max() > tol
@@ -233,7 +247,7 @@ class Transport:
             matrix = np.zeros((0, 2, 2, *q.shape), dtype=complex)
             if len(self.tables.poles):
                 matrix = panel.carried(self.lam, q, self._matrix(state, faded, x))
-            yield Crossing(x, panel.width, q, qx, matrix, error + 2 * rounding)
+            yield Crossing(x, panel.width, q, qx, matrix, error + 2 * rounding + residual)
             state, left, x = panel.stepped(self.lam, q, state), left - 1, x - panel.width
             if halvings and left % 2 == 0 and (error < AMPLE * goal).all():
                 halvings, left = halvings - 1, left // 2
@@ -241,6 +255,12 @@ class Transport:
 
 def _squared_norm(state: Solved) -> Array:
     return np.abs(state.u) ** 2 + np.abs(state.v) ** 2
+
+
+def solve_cost(amplification: float) -> float:
+    """Of a solve, in panels: a longer stretch with no point in it is skipped. In a barrier, where
+    τ^(−1/2) reaches `amplification`, GMRES takes more steps."""
+    return SOLVE_PANELS * max(np.log(amplification) / 2, 1) ** 2
 
 
 def panel_count(wavenumbers: float, poles: Array, span: float) -> int:

@@ -114,3 +114,11 @@ def test_close_poles_lose_no_digits(q0):
     later, spectrum = on_line(problem, x, 0.4, 1e-6)
     other, _ = solve_tile(spectrum._scattering, x[[27]], np.array([0.4]), 1e-6)
     assert abs(later.q[27] - other.q[0]) < later.error[27] + other.error[0] < 2e-6
+
+
+def test_a_few_far_points_at_a_small_time_need_no_panels_between_them():
+    x, t = np.array([0, 0.1, 3, 7.5]), 0.004
+    found, spectrum = on_line(CORNERS["slope"], x, t, 1e-8)
+    for i in range(len(x)):
+        other, _ = solve_tile(spectrum._scattering, x[[i]], np.array([t]), 1e-8)
+        assert abs(found.q[i] - other.q[0]) < found.error[i] + other.error[0] < 2e-8
