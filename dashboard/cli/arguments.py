@@ -9,6 +9,7 @@ import nutm_core as nutm
 from dashboard.cli import serve
 from nutm_core.problem.boundaries import settings
 from nutm_core.problem.boundaries.fields import FunctionField
+from nutm_core.problem.drives import DRIVES
 from nutm_core.problem.families import FAMILIES
 from nutm_core.problem.reading.roles import ROLES
 from nutm_core.results.ranges import parse_range
@@ -85,6 +86,7 @@ def _add_problem(parser: argparse.ArgumentParser, needs_points: bool) -> None:
             add(f"--{name}", metavar="FORMULA", help=field.usage)
         else:
             add(f"--{name}", type=float, help=field.usage)
+    add("--drive", choices=DRIVES, metavar="NAME", help=f"in place of --f: {', '.join(DRIVES)}")
     repeated: dict[str, Any] = dict(action="append", default=[], metavar="NAME=VALUE")
     add("--set", type=_named(_constant), help="a constant of the formulas; repeatable", **repeated)
     add = parser.add_argument_group("where, and how well").add_argument

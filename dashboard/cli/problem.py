@@ -8,6 +8,7 @@ from typing import Any
 import nutm_core as nutm
 from nutm_core.arrays import Array
 from nutm_core.problem.boundaries import Boundary, settings
+from nutm_core.problem.drives import DRIVES
 from nutm_core.problem.families import FAMILIES
 from nutm_core.sweeps.case import sweepable, vary
 
@@ -35,6 +36,10 @@ def _kinds(name: str | None, given: Set[str]) -> list[type[Boundary]]:
 def _boundary(options: Namespace, swept: Mapping[str, float]) -> Boundary:
     values = {name: getattr(options, name) for name in settings.all_fields()}
     given = {name: value for name, value in values.items() if value is not None}
+    if options.drive:
+        if "f" in given:
+            raise nutm.InputError("give --f or --drive, not both")
+        given["f"] = DRIVES[options.drive].formula
     varied = {"rho": swept["rho"]} if "rho" in swept else {}
     kinds = _kinds(options.boundary, given.keys())
     if varied and kinds[0].linearizable:
@@ -57,6 +62,8 @@ def _posed(options: Namespace, swept: Mapping[str, float]) -> nutm.Problem:
         q0 = _named(options.q0_file, read)
     elif options.family:
         q0, numbers = FAMILIES[options.family].formula, FAMILIES[options.family].defaults | numbers
+    if options.drive:
+        numbers = DRIVES[options.drive].defaults | numbers
     problem = nutm.Problem(q0, options.lam, _boundary(options, swept), numbers)
     idle = "rho" in swept and "rho" not in problem.used_parameters
     if idle and problem.wall and not isinstance(problem.wall, nutm.Robin):
@@ -70,7 +77,7 @@ def problem_of(options: Namespace, over: Mapping[str, Array]) -> Any:
     if options.q0_file is None and (options.columns, options.spacing) != (None, None):
         raise nutm.InputError("--columns and --spacing apply only to --q0-file")
     if options.problem is not None:
-        for name in ("lam", "boundary", *settings.all_fields()):
+        for name in ("lam", "boundary", "drive", *settings.all_fields()):
             if getattr(options, name) is not None:
                 raise nutm.InputError(f"--{name} cannot change a saved problem; --set can")
         problem = _named(options.problem, nutm.load_problem)

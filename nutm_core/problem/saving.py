@@ -39,7 +39,7 @@ def problem_to_dict(problem: Problem | SpectralProblem) -> dict[str, Any]:
 def problem_from_dict(data: Any) -> Problem | SpectralProblem:
     if not isinstance(data, Mapping) or data.get("format") != FORMAT:
         raise InputError(f'this is no saved problem: it lacks "format": "{FORMAT}"')
-    if (version := data.get("version")) != VERSION or isinstance(version, bool):
+    if (version := data.get("version")) not in (VERSION, str(VERSION)) or isinstance(version, bool):
         raise InputError(
             f"the problem has format version {shown(version)}, and this nutm reads version"
             f" {VERSION}; a newer file needs a newer nutm"

@@ -158,3 +158,18 @@ def test_a_lost_scheduler_leaves_its_cases_pending(run, monkeypatch):
         code, _, err = run(f"sweep --q0 sech(x) --lam 1 --vary rho=0:1:600 {where}")
     assert code == 1 and "was lost" in err
     assert set(nutm.load_result("s.nc")["status"].values) == {"done", "pending"}
+
+
+def test_a_drive_by_its_formula_its_family_and_its_saved_problem(run):
+    rest, where = "--q0 0 --lam -1 --rho 2", "--x 0,0.001 --t 2.5 --tol 1e-6"
+    for line in (
+        f'solve {rest} --f "exp(-(2t-5)^2 + i t)/2" {where} --save-problem p.json',
+        f"solve {rest} --drive pulse --set H=0.5 --set d=0.5 {where}",
+        f"solve --problem p.json {where}",
+    ):
+        code, out, _ = run(line)
+        q, beside = q_of(out)
+        assert code == 0 and (beside - q) / 0.001 - 2 * q == pytest.approx(
+            np.exp(2.5j) / 2, abs=2e-3
+        )
+    assert "finite T" in run(f"solve {rest} --drive tone {where}")[2]
