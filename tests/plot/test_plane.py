@@ -56,18 +56,16 @@ def assert_plotted_truly(solution, step, name):
     line = jump.jump(solution, step.scene, name)
     steps = np.diff(line.s)
     assert (steps > 0).all() or ("distance" not in line.along and (steps < 0).all())
+    if step.scene.stage != "truncated" and step.scene.t:  # until then, no piece has a gap
+        assert np.isfinite(line.values).all(), (step.scene, name)
     if line.peak > 1e-9:  # or else it is rounding
         leaps = np.nan_to_num(abs(np.diff(np.where(line.aliased, np.nan, line.values))))
         beside = np.maximum(np.r_[leaps[1:], np.inf], np.r_[np.inf, leaps[:-1]])
         assert not (leaps > np.maximum(0.02 * line.peak, 8 * beside)).any(), (step.scene, name)
 
 
-RADIATING = ["soliton-and-radiation", "dirichlet-surface", "dressing-late", "small-time"]
-
-
-@pytest.mark.parametrize("preset", RADIATING)
+@pytest.mark.parametrize("preset", [name for name in presets() if name != "inadmissible"])
 def test_the_plotted_jump_is_continuous_and_runs_along_the_arrow(preset):
-    assert preset in presets()
     store = Store(preset=preset)
     solution = nutm.solve(store.problem, 1e-6, warn=False)
     for stage in STEPS:
