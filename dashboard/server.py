@@ -1,6 +1,7 @@
 """The web server behind `nutm serve`."""
 
 import ipaddress
+import signal
 import socket
 import sys
 import webbrowser
@@ -82,9 +83,12 @@ def serve(
     print(f"The dashboard is at {own}. Ctrl+C stops it.", flush=True)
     if others:
         print(f"Students on your network open {' or '.join(others)}", flush=True)
+    loop = server.io_loop.asyncio_loop
+    # Not by an exception, which a finalizer would swallow. Panel does the same for Ctrl+C.
+    signal.signal(signal.SIGTERM, lambda *_: loop.call_soon_threadsafe(loop.stop))
     server.start()
     if show:
-        server.io_loop.run_in_executor(None, webbrowser.open, own)
+        loop.run_in_executor(None, webbrowser.open, own)
     server.io_loop.start()
 
 

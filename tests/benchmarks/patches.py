@@ -1,12 +1,11 @@
 """What each patch of `dashboard.compat` saves: `python tests/benchmarks/patches.py [NAME ...]`.
 
-The times are those of the processor, added over the server, its workers and the page's main thread,
-so a busy machine changes them little. Names joined by commas are switched off together.
+The times are those of the processor, added over the server, its workers and the page's main thread.
+Each choice has a server of its own. Names joined by commas are switched off together.
 """
 
 import os
 import runpy
-import statistics
 import sys
 import tempfile
 import time
@@ -45,24 +44,25 @@ def first_plot(tab):
     return tab.clock() - before
 
 
-def seen_before(tab, moves=12):
+def seen_before(tab, moves=8):
+    """Yields the time of each move of a slider to a place where it has been."""
     app = tab.app
     app.settle()
     app.page.evaluate(chromium["RECORD_JS"], "abs")
-    for share in (0.3, 0.8):
-        chromium["slide"](app, "rho", share)
-        seconds_until(app, "rows >= 128 && done == 1")
-        app.settle()
-    places = chromium["places"](app, "rho", (0.3, 0.8))
-    before = tab.clock()
-    for place in places * (moves // 2):
+    for number, share in enumerate((0.3, 0.8) * (1 + moves // 2)):
+        (place,) = chromium["places"](app, "rho", [share])
+        before = tab.clock()
         app.page.mouse.click(*place)
         seconds_until(app, "rows > 128 && done == 1")
-        time.sleep(0.3)
-    return (tab.clock() - before) / moves
+        if number < 2:
+            app.settle()
+        else:
+            time.sleep(0.3)
+            yield tab.clock() - before
 
 
 def drag(tab, moves=20):
+    """Yields the time of each frame of a drag of t."""
     app = tab.app.open(tab="descent", preset="dirichlet-surface")
     app.settle()
     app.page.evaluate(chromium["RECORD_JS"], "contour")
@@ -70,38 +70,46 @@ def drag(tab, moves=20):
     app.page.mouse.click(*start)
     app.settle()
     app.page.mouse.down()
-    before = tab.clock()
     for place in path:
+        before = tab.clock()
         app.page.mouse.move(*place)
         seconds_until(app, "true")
-    return (tab.clock() - before) / moves
+        time.sleep(0.1)
+        yield tab.clock() - before
 
 
-def measure(browser, folder, off):
-    os.environ["NUTM_UNPATCHED"] = off
-    server = harness["Server"](Path(folder) / "log.txt")
-    try:
-        tab = Tab(browser, server)
-        first_plot(tab)
-        moving = seen_before(tab), drag(tab)
-        openings = []
-        for _ in range(3):
-            tab.context.close()
-            openings.append(first_plot(tab := Tab(browser, server)))
+def openings(browser, server, count=3):
+    for _ in range(count):
+        seconds = first_plot(tab := Tab(browser, server))
         tab.context.close()
-        return np.array([statistics.median(openings), *moving])
-    finally:
-        server.stop()
+        yield seconds
+
+
+def in_turn(series):
+    """The mean of each series. They take turns, so that all meet the same load."""
+    return np.mean(list(zip(*series, strict=True)), axis=0)
 
 
 def main(names):
+    choices = ["", *(names or [patch.name for patch in compat.active()])]
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        browser, servers = harness["launch"](playwright), []
+        try:
+            for number, off in enumerate(choices):
+                os.environ["NUTM_UNPATCHED"] = off
+                servers.append(harness["Server"](Path(folder) / f"{number}.txt", grace=600))
+            tabs = [Tab(browser, server) for server in servers]
+            for tab in tabs:
+                first_plot(tab)
+            moving = [in_turn(map(action, tabs)) for action in (seen_before, drag)]
+            first = in_turn(openings(browser, server) for server in servers)
+        finally:
+            for server in servers:
+                server.stop()
     print("| Without | First plot | A slider, seen before | A frame of a drag |")
     print("| --- " * 4 + "|")
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        browser = harness["launch"](playwright)
-        for off in ["", *(names or [patch.name for patch in compat.active()]), ""]:
-            cells = (f"{1000 * seconds:.0f} ms" for seconds in measure(browser, folder, off))
-            print(f"| {off or 'nothing'} | {' | '.join(cells)} |", flush=True)
+    for off, *times in zip(choices, first, *moving, strict=True):
+        print(f"| {off or 'nothing'} | {' | '.join(f'{1000 * one:.0f} ms' for one in times)} |")
 
 
 if __name__ == "__main__":
