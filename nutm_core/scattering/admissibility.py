@@ -10,7 +10,7 @@ from nutm_core.errors import InadmissibleError
 # Data that misses the corner conditions or the global relation by more is refused. A smaller
 # miss, as from rounded constants, goes into the error estimate.
 ADMISSIBLE = 1e-5
-LESSON = "q0 and g0 already decide g1."
+LESSON = "q0 and g0 already decide g1: Driven(Dirichlet(), g0, T) computes it."
 # A slope is less exact than q by a wavenumber, in the solver and in data with rounded constants.
 SLOPE_ERROR, SLOPE_MISS = 100.0, 30.0
 TIMES = np.arange(7, 97) / 96  # shares of T: four octaves, since the corner is tested on its own

@@ -11,7 +11,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from nutm_core.arrays import Array
-from nutm_core.scattering.axis import Axis, key, log_tau, winding
+from nutm_core.scattering.axis import MOST_PANELS, Axis, key, log_tau, winding
 from nutm_core.scattering.cross import QUADRANT, Fitter, Outer, cross_data
 from nutm_core.scattering.data import ScatteringData, right_of_axis
 from nutm_core.scattering.initial import InitialSpectrum
@@ -40,6 +40,7 @@ class QuadrantSpectrum(InitialSpectrum):
     """A subclass sets `_time`, which gives (B, A), and then calls `_find_spectrum`."""
 
     _time: TimeJost
+    _most_panels = MOST_PANELS  # along an axis
     _rounding = 1e-13  # the largest error in a term of d
 
     @property
@@ -81,7 +82,9 @@ class QuadrantSpectrum(InitialSpectrum):
         while True:
             # Γ may have a pole on the imaginary axis itself. It is divided out before the fit.
             functions = partial(self._on_axes, self._jost, self._time)
-            self._axis = Axis.sample(functions, breaks, (key("axis", 1j),), floor)
+            self._axis = Axis.sample(
+                functions, breaks, (key("axis", 1j),), floor, self._most_panels
+            )
             line, a = self._axis.points(-1, 1), self._axis.along("a", -1, 1)
             d = self._axis.along("d", -1)
             if not (self._move_off_axis("a", line, a) or self._move_off_axis("d", line, d)):

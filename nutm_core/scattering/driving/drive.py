@@ -39,7 +39,7 @@ def _fade(table: Table, T: float, goal: float) -> tuple[Function, float, float]:
     return min(attempts, key=lambda attempt: attempt[2])
 
 
-def _too_sharp(t: float) -> AccuracyError:
+def too_sharp(t: float) -> AccuracyError:
     return AccuracyError(
         f"the drive is not smooth, or varies too fast for its length, near t = {t:.4g}. Only its"
         " start may be abrupt: smooth a kink or a jump, for example with tanh, or give a smaller T."
@@ -86,7 +86,7 @@ class Drive:
         panels, allowed = table.panels, allowed * max(1, f.peak)
         lateness = panels.start / panels.length * felt.any(axis=1)
         if lateness.max() > LATEST_FEATURE:
-            raise _too_sharp(panels.middle[lateness.argmax()])
+            raise too_sharp(panels.middle[lateness.argmax()])
         if noise > allowed:
             raise AccuracyError(
                 "the drive has kinks or noise throughout, or is too fast for its length. If it"
@@ -95,7 +95,7 @@ class Drive:
         density = DEAR_PROBES if f.key is None else PROBES
         t = np.arange(1, panels.end[-1] * density) / density
         if (unseen := np.abs(table(t) - f(t)) > 10 * allowed).any():
-            raise _too_sharp(t[unseen][0])
+            raise too_sharp(t[unseen][0])
 
     def __call__(self, t: Array) -> Array:
         return self._gain * self._f(t)

@@ -15,10 +15,12 @@ import numpy as np
 
 from nutm_core.arrays import Array
 from nutm_core.problem import Wall
+from nutm_core.scattering.driving.drive import too_sharp
 from nutm_core.scattering.driving.march import Marched
 from nutm_core.scattering.jost import WORK, SpaceJost, TimeJost
 
 ONSET = 8.0  # of the correction in |k|, for each unit of 1 + |g₀|: well past every pole
+MOST_PANELS = 600  # each holds some waves of Γ, and a fit could not follow more
 NEAR = 4.0  # where 4|k|²T is smaller, the t-part can be integrated forwards with no loss
 
 
@@ -26,6 +28,8 @@ def resolving_breaks(marched: Marched) -> Array:
     """The march's, halved until a wave made in any step is resolved all the way back to t = 0."""
     widths = np.diff(marched.breaks)
     pieces = np.round(widths / np.minimum.accumulate(widths[::-1])[::-1]).astype(int)
+    if pieces.sum() > MOST_PANELS:
+        raise too_sharp(marched.breaks[np.argmax(marched.breaks[:-1] / widths)])
     parts = zip(marched.breaks[:-1], marched.breaks[1:], pieces, strict=True)
     inner = [np.linspace(start, end, n, endpoint=False) for start, end, n in parts]
     return np.concatenate([*inner, marched.breaks[-1:]])

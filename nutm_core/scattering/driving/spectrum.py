@@ -50,6 +50,7 @@ class DrivenSpectrum(QuadrantSpectrum):
 
     _time: DrivenJost
     _rounding = 2e-12  # a fit that goes below this only chases the rounding of many steps
+    _most_panels = MOST_PANELS
     _remedy = "A shorter, weaker or slower drive helps too."
 
     def __init__(self, problem: Problem, boundary: Driven, tol: float, T: float) -> None:
@@ -108,9 +109,7 @@ class DrivenSpectrum(QuadrantSpectrum):
 
     def _sample_axes(self, band: float, floor: float) -> None:
         with suppress(AccuracyError):
-            super()._sample_axes(band, floor)
-            if len(self._axis.panels) <= MOST_PANELS:
-                return
+            return super()._sample_axes(band, floor)
         raise AccuracyError(
             "the spectrum has more detail than can be resolved: the drive is too long or too late"
             " for its frequencies, or too strong. Weaken it, start it sooner, or give a T below"
