@@ -190,7 +190,7 @@ def test_a_drive_that_goes_on_needs_a_finite_T_and_ends_there():
 )
 def test_a_drive_past_a_limit_is_refused(f, T, lam, cause):
     with pytest.raises(nutm.AccuracyError, match=cause):
-        from_rest(Dirichlet(), f, T, lam, tol=1e-4)
+        from_rest(Dirichlet(), f, T, lam)
 
 
 def test_bad_arguments_are_named():
