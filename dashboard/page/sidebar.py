@@ -13,7 +13,7 @@ from dashboard.presets import presets
 from dashboard.views.base import View
 from dashboard.views.upload.view import SampleUpload
 from nutm_core.problem.boundaries import settings
-from nutm_core.problem.drives import DRIVES, ENDS
+from nutm_core.problem.drives import DRIVES, ENDS, WATCHED
 from nutm_core.problem.families import Range
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
@@ -101,11 +101,13 @@ class Sidebar(View):
         return {"driven": on} | (self.drive_chosen("pulse") if on and untouched else {})
 
     def drive_chosen(self, name: str) -> dict[str, Any]:
-        """A family begins at its own values, and with the T that it needs."""
+        """A family begins at its own values and T, in a window that shows it."""
         if name not in DRIVES:
             return {"drive": name}
         others = {n: v for n, v in self.store.parameters.items() if n not in DRIVES[name].ranges}
-        return {"drive": name, "T": ENDS.get(name, math.inf), "parameters": others}
+        start, end = self.store.t_range
+        window = {"t_range": (0, WATCHED)} if start == 0 and end < WATCHED else {}
+        return {"drive": name, "T": ENDS.get(name, math.inf), "parameters": others} | window
 
     def constant(self, name: str, slider: Range) -> Any:
         """The slider of one entry of the store's `parameters`."""

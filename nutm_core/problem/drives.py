@@ -41,5 +41,6 @@ DRIVES = {
         },
     ),
 }
+WATCHED = 6.0  # a time by which each has shown what it does
 # The T at which a drive that does not die out is first cut off.
-ENDS = {"tone": 5.0, "ramp": 5.0}
+ENDS = {"tone": WATCHED, "ramp": WATCHED}

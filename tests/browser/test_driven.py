@@ -16,5 +16,12 @@ def test_inadmissible_values_become_a_drive_whose_families_have_sliders(app):
     app.choose("drive", "Tone")
     app.type("H", 0.1)
     app.until(lambda: given(lambda t: 0.1 * np.sin(2 * t)))
-    app.until(lambda: app.state()["T"] == "5" and not app.errors())
-    app.page.locator('.formula [data-c="3C"]').wait_for(state="attached")  # the < of t < 5
+    app.until(lambda: app.state()["T"] == "6" and not app.errors())
+    app.page.locator('.formula [data-c="3C"]').wait_for(state="attached")  # the < of t < 6
+
+
+def test_the_switch_starts_a_pulse(app):
+    app.open(tab="sweep", sweep_values="1", tol=1e-3).field("driven").get_by_role("switch").click()
+    wanted = {"driven": "true", "drive": "pulse", "t_range": "0,6"}
+    app.until(lambda: wanted.items() <= app.state().items())
+    app.field("omega").wait_for()

@@ -41,9 +41,10 @@ def test_points_are_followed_through_any_order_and_far_ones_are_not_joined():
     assert [path[np.isfinite(path)].tolist() for path in paths] == [[0, 0.1, 0.2], [1j, 1.1j], [5]]
 
 
-def test_a_drive_of_zero_has_no_births_and_a_plain_wall_is_refused():
+def test_a_drive_of_zero_has_no_births_and_a_plain_wall_is_refused(tmp_path):
     still = nutm.solve(nutm.Problem("0", 1, nutm.Driven(nutm.Dirichlet(), "0")), 1e-6)
     assert not driving.births(still, 0, 1).crossings.size and len(plot.births(still)) == 2
+    plot.save(plot.births(still) + plot.wall(still, [0, 1]), tmp_path / "still.svg")
     with pytest.raises(nutm.InputError, match="driven"):
         plot.births(nutm.solve(nutm.Problem("sech(x)", 1, nutm.Neumann())))
 

@@ -1,5 +1,6 @@
 """The control for a file of samples."""
 
+import re
 from functools import partial
 from typing import Any
 
@@ -61,7 +62,9 @@ class SampleUpload(View):
         return pn.Column(*parts, margin=0, **WIDE)
 
     def worded(self, text: str) -> str:
-        return text.replace("q₀", self.symbol).replace("column of x", f"column of {self.variable}")
+        return re.sub(
+            r"(column of|as) x\b", rf"\1 {self.variable}", text.replace("q₀", self.symbol)
+        )
 
     def figure(self) -> Any:
         empty = dict[str, Any](x=[], re=[], im=[])
@@ -124,7 +127,7 @@ class SampleUpload(View):
             style.say(self.about, "")
             return
         name = f"{samples.name}: " if samples.name else ""
-        style.say(self.about, name + samples.describe(self.symbol))
+        style.say(self.about, name + self.worded(samples.describe(self.symbol)))
         felt = samples.x[np.abs(samples(samples.x)) >= VISIBLE * samples.peak]
         count = np.searchsorted(samples.x, 1.2 * felt.max(initial=samples.x[1]), side="right")
         drawn = slice(0, count, 1 + count // MOST_DRAWN)

@@ -4,16 +4,17 @@ import numpy as np
 
 from nutm_core.arrays import Array
 from nutm_core.plot.compute.driving import Births, WallHistory
-from nutm_core.plot.figures.graph import Figure, Graph, Limits
-from nutm_core.plot.theme import BLUE, GREEN, GREY, INK, ORANGE, PAPER, POLES
+from nutm_core.plot.figures.graph import POINT, Figure, Graph, Limits
+from nutm_core.plot.theme import BLUE, GREEN, GREY, INK, ORANGE, PAPER
 
 HEADROOM = 1.1
+DOT = 12  # pixels
 SMALLEST = 0.5  # the least that an axis of the k-plane reaches
 
 
 def entered(found: WallHistory) -> Figure:
     t, mass = found.given.s, found.entered
-    graph = Graph("Mass that has entered", "t", "mass")
+    graph = Graph("Entered mass", "t", "mass")
     graph.line("Mass", t, mass, BLUE, width=2.5)
     room = (HEADROOM - 1) * (np.abs(mass).max() or 1)
     return graph.figure((t[0], t[-1]), (min(mass.min(), 0) - room / 2, max(mass.max(), 0) + room))
@@ -28,11 +29,12 @@ def _joined(paths: Array) -> Array:
     return np.c_[paths, np.full(len(paths), complex(np.nan, np.nan))].ravel()
 
 
-def _dots(graph: Graph, x: Array, height: Array) -> None:
-    """Zeros above ℝ, which are solitons, and those below."""
-    born = height > 0
-    graph.marks("Solitons", x[born], height[born], **POLES["soliton"])
-    graph.marks("Unborn", x[~born], height[~born], fill=PAPER, edge=GREEN, size=10, width=2)
+def _dots(graph: Graph, role: str, zeros: Array, fill: str) -> None:
+    """The layer is there even with no zero in it, so that a plot is not rebuilt as one comes."""
+    points = np.append(zeros, complex(np.nan, np.nan))
+    bokeh = dict(size=DOT, fill_color=fill, line_color=GREEN, line_width=2)
+    paper = dict(s=(POINT * DOT) ** 2, facecolors=fill, edgecolors=GREEN)
+    graph.add("Points", role, (points.real, points.imag), bokeh, paper)
 
 
 def birth_plane(found: Births, t: float | None = None) -> Figure:
@@ -45,7 +47,8 @@ def birth_plane(found: Births, t: float | None = None) -> Figure:
     across = HEADROOM * np.nanmax(-found.paths.real, initial=SMALLEST) * np.array([-1, 0.05])
     graph.line("Axis", across, 0, INK, width=1)
     graph.line("Paths", paths.real, paths.imag, GREY)
-    _dots(graph, now.real, now.imag)
+    _dots(graph, "Unborn", now[now.imag <= 0], PAPER)
+    _dots(graph, "Solitons", now[now.imag > 0], GREEN)
     return graph.figure(tuple(across), _heights(found))
 
 
