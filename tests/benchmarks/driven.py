@@ -8,13 +8,14 @@ from nutm_core.sketch import sketch
 from tests.benchmarks.measure import best, cold
 from tests.benchmarks.solver import row
 
-HEADER = ["Work, on one thread", "Target", "Measured", "Error", "Met"]
+HEADER = ["Work", "Time", "Error", "Against its target"]
 PULSES = {
     "Defocusing pulse": (-1, nutm.Dirichlet(), "exp(-4 (t - 3)^2)"),
     "Pulse that makes a soliton": (1, nutm.Dirichlet(), "1.6 exp(-3 (t - 3.5)^2 + i t)"),
     "Pulse of flux": (1, nutm.Neumann(), "-1.5 exp(-4 (t - 3)^2 - 2 i t)"),
 }
-TOL, MOST_TIMES_AS_LONG, PREVIEW_SECONDS, PREVIEW_ERROR = 1e-6, 15, 2, 0.05
+TOL, PREVIEW_ERROR = 1e-6, 0.05
+MOST_TIMES_AS_LONG, PREVIEW_SECONDS = 15, 2  # the targets
 X, T = np.linspace(0, 14, 200), np.linspace(0, 14, 128)[:, None]
 PAPER_X, PAPER_T = np.linspace(0, 10, 200), np.linspace(0.1, 3.5, 128)[:, None]
 JUDGED = slice(20, 61, 10)  # rows before, during and after the pulse, where the stepper is quick
@@ -45,17 +46,9 @@ def rows(repeats):
         seconds, q = best(lambda problem: nutm.solve(problem, TOL)(X, T), repeats, prepare)
         stepped = time_step(kept[0], X, T[JUDGED], tol=TOL / 100)
         error, ratio = (abs(q[JUDGED] - stepped.q) + stepped.error).max(), seconds / paper
-        yield row(
-            f"{name}, surface",
-            f"{MOST_TIMES_AS_LONG} Dirichlet surfaces",
-            f"{ratio:.1f} ({seconds:.2f} s)",
-            error,
-            ratio <= MOST_TIMES_AS_LONG,
-            error <= TOL,
-        )
+        target = f"{ratio:.1f} times the Dirichlet surface, of {MOST_TIMES_AS_LONG}"
+        yield [*row(f"{name}, surface", seconds, error, TOL), target]
         seconds, rough = best(lambda problem: sketch(problem, x, t)[0], repeats, prepare)
-        error = abs(rough - q[COARSE].ravel()).max()
-        fast, accurate = seconds <= PREVIEW_SECONDS, error <= PREVIEW_ERROR
-        yield row(
-            f"{name}, preview", f"{PREVIEW_SECONDS} s", f"{seconds:.2f} s", error, fast, accurate
-        )
+        error, target = abs(rough - q[COARSE].ravel()).max(), f"within {PREVIEW_SECONDS} s"
+        verdict = target if seconds <= PREVIEW_SECONDS else f"not {target}"
+        yield [*row(f"{name}, preview", seconds, error, PREVIEW_ERROR), verdict]
