@@ -6,12 +6,18 @@ import numpy as np
 import pytest
 
 import nutm_core as nutm
+from nutm_core import rhp
+from nutm_core.asymptotics import AsymptoticParts
+
+PUBLIC = {name: getattr(nutm, name) for name in nutm.__all__}
+PUBLIC |= {f"rhp.{name}": getattr(rhp, name) for name in rhp.__all__}
+PUBLIC["AsymptoticParts"] = AsymptoticParts
 
 
-@pytest.mark.parametrize("name", nutm.__all__)
+@pytest.mark.parametrize("name", PUBLIC)
 def test_a_public_name_is_documented_and_its_examples_hold(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    public = getattr(nutm, name)
+    public = PUBLIC[name]
     assert public.__doc__
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE)
     for test in doctest.DocTestFinder().find(public, name, globs={"nutm": nutm, "np": np}):

@@ -81,7 +81,8 @@ class PoleConditions:
         self.constants, self.swept = _sweep(contour)
 
         log_delta = landscape.cut.log_delta(np.concatenate([self.swept.points, z]))
-        at_swept, at_poles = np.split(log_delta, [len(self.swept.points)])
+        count = len(self.swept.points)
+        at_swept, at_poles = log_delta[:count], log_delta[count:]
         self.swept_constants = self.swept.residues * np.exp(-2 * self.swept.sides * at_swept)
         self._strengths_at_origin = log_strengths(z, self.constants) - 2 * at_poles
 

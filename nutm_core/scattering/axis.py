@@ -1,20 +1,34 @@
-"""Adaptive samples of spectral functions along half-axes, and log τ as a Cauchy density."""
+"""Adaptive samples of spectral functions along the half-axes.
+
+All half-axes share one set of panels in the distance s from the origin.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from nutm_core.arrays import Array
 from nutm_core.errors import AccuracyError
-from nutm_core.rhp.cauchy import real_transform
-from nutm_core.rhp.panels import Panels, interpolate, refine, rule, tail
+from nutm_core.rhp.panels import Panels, refine, tail
+from nutm_core.scattering.delta import LogTau, precise_log_tau
 from nutm_core.scattering.fitting import PathSamples
 
-ORDER = 16
+WHOLE_LINE = (-1, 1)  # the directions of the path along ℝ
+ORDER = 16  # nodes on each panel
 FAR = 1e9  # past it every function is its leading 1/k term, to the accuracy that matters
-MOST_PANELS = 700
-FLOOR = 1e-12
+OUTER_RATIO = 4.0  # between the ends of a panel in the tail, on the way to FAR
+MOST_PANELS = 700  # data that needs more has more waves than a fit could hold
+FLOOR = 1e-12  # the absolute error that is good enough for any function
+SHORT = 30  # log τ is integrated, so on a panel shorter than 1/SHORT it may err more in proportion
+# A function that is interpolated to this relative error is sampled densely enough for a rational
+# fit, which converges much faster than a polynomial.
+DENSE = 1e-4
+# Where the Legendre series has fallen to PLAIN by half its length, every third node is enough to
+# choose the fit's poles.
+PLAIN = 1e-3
+NOISE_MARGIN = 20  # "noise" is a cautious bound, and the usual error is so many times less
 
 # Functions of the distance s > 0 from the origin, by name. "log_tau" entries must be interpolated
 # to full accuracy, down to the matching "noise"; the others only have to be sampled densely.
@@ -37,8 +51,12 @@ class Axis:
         floor: float = FLOOR,
         most: int = MOST_PANELS,
     ) -> "Axis":
-        """Refine from `breaks`, which must miss no feature, for all but the `passive` names."""
-        outer = breaks[-1] * 4.0 ** np.arange(1, np.log(FAR / breaks[-1]) / np.log(4) + 1)
+        """Refine from `breaks`, which must miss no feature, for all but the `passive` names.
+
+        Raises AccuracyError if `most` panels are not enough.
+        """
+        steps = np.log(FAR / breaks[-1]) / np.log(OUTER_RATIO)
+        outer = breaks[-1] * OUTER_RATIO ** np.arange(1, steps + 1)
         names: list[str] = []
 
         def sample(panels: Panels) -> Array:
@@ -52,11 +70,13 @@ class Axis:
             noise = sizes.pop("noise")
             bad = np.zeros(len(panels), dtype=bool)
             for name, size in sizes.items():
+                if name in passive:
+                    continue
                 if name.startswith("log_tau"):
-                    goal = np.maximum(floor / np.minimum(1, 30 * panels.length), noise)
+                    goal = np.maximum(floor / np.minimum(1, SHORT * panels.length), noise)
                 else:
-                    goal = np.maximum(size * np.maximum(1e-4, noise), np.maximum(floor, noise))
-                bad |= (errors[name] > goal) & (name not in passive)
+                    goal = np.maximum(size * np.maximum(DENSE, noise), np.maximum(floor, noise))
+                bad |= errors[name] > goal
             return bad
 
         start = Panels.along(np.concatenate([breaks, outer]), ORDER)
@@ -80,6 +100,7 @@ class Axis:
         return _path([self.values[key(name, d)] for d in directions])
 
     def points(self, *directions: complex) -> Array:
+        """The points of that path."""
         return _path([d * self.panels.nodes for d in directions])
 
     def for_fit(self, name: str, factor: Array | float, *directions: complex) -> PathSamples:
@@ -88,27 +109,18 @@ class Axis:
         for direction in directions:
             values = self.values[key(name, direction)]
             halfway = tail(values, 7)
-            plain = halfway < np.maximum(1e-3 * np.abs(values).max(axis=1), FLOOR)
+            plain = halfway < np.maximum(PLAIN * np.abs(values).max(axis=1), FLOOR)
             essential.append(~plain[:, None] | (np.arange(self.panels.order) % 3 == 1))
-
-        def mirror(p: Array) -> Array:
-            if directions == (-1, 1):
-                return p.conj()
-            over_real = np.where(p.real < 0, p.conj(), -p)
-            upright = (p.imag > 0) & ((p.real >= 0) | (p.imag > -p.real)) & (1j in directions)
-            return np.where(upright, -p.conj(), over_real)
-
-        def inside(p: Array) -> Array:
-            return (p.imag > 0) & ((p.real < 0) | (directions == (-1, 1)))
 
         spacing = _path([self.panels.weights] * len(directions))
         values = self.along(name, *directions) * factor
         weight = 1 / np.maximum(1, np.abs(values))
-        noise = _path([np.abs(self.values["noise"]) / 20] * len(directions))
+        noise = _path([np.abs(self.values["noise"]) / NOISE_MARGIN] * len(directions))
         k = self.points(*directions)
+        mirror, inside = partial(_mirror, directions), partial(_inside, directions)
         return PathSamples(k, values, spacing, weight, noise, _path(essential), mirror, inside)
 
-    def log_tau(self, *directions: complex) -> "LogTau":
+    def log_tau(self, *directions: complex) -> LogTau:
         """log τ on the negative half-axis, and on the positive one if that is asked for."""
         breaks = np.concatenate([-self.panels.end[::-1], [0], self.panels.end])
         values = self.along("log_tau", *directions).real.reshape(-1, self.panels.order)
@@ -124,70 +136,27 @@ def _path(parts: list[Array]) -> Array:
     return np.concatenate([parts[0].ravel()[::-1], *(part.ravel() for part in parts[1:])])
 
 
-def log_tau(lam: int, r: Array, small: Array) -> Array:
-    """log(1 + λ|r|²), taken from |small|² = 1/τ where the sum would cancel."""
-    square = np.abs(r) ** 2
-    near = np.log1p(lam * np.minimum(square, 0.5))
-    return np.where(square < 0.5, near, -2 * np.log(np.maximum(np.abs(small), 1e-150)))
+def _mirror(directions: tuple[complex, ...], p: Array) -> Array:
+    """The reflections of p in the nearest part of the path, or through its end at 0."""
+    if directions == WHOLE_LINE:
+        return p.conj()
+    in_real_axis = np.where(p.real < 0, p.conj(), -p)
+    if 1j not in directions:
+        return in_real_axis
+    nearer_upright = (p.imag > 0) & ((p.real >= 0) | (p.imag > -p.real))
+    return np.where(nearer_upright, -p.conj(), in_real_axis)
+
+
+def _inside(directions: tuple[complex, ...], p: Array) -> Array:
+    """Which of p lie above ℝ, or for any other path in the second quadrant."""
+    return p.imag > 0 if directions == WHOLE_LINE else (p.imag > 0) & (p.real < 0)
+
+
+def log_tau(lam: int, r: Array, divisor: Array) -> Array:
+    """log(1 + λ|r|²), taken from |divisor|² = 1/τ where the sum would cancel."""
+    return precise_log_tau(lam, r, -2 * np.log(np.maximum(np.abs(divisor), 1e-150)))
 
 
 def winding(values: Array) -> int:
     """The number of turns about 0 of a function that is 1 at both ends of its samples."""
     return round(np.angle(values[1:] / values[:-1]).sum() / (2 * np.pi))
-
-
-@dataclass(frozen=True)
-class LogTau:
-    """log τ on sorted real panels; it is 0 off them."""
-
-    panels: Panels
-    values: Array
-
-    def __call__(self, k: Array) -> Array:
-        return interpolate(self.panels, self.values, k)
-
-    @property
-    def amplification(self) -> float:
-        """How much q magnifies an error in r: behind a defocusing barrier, about 1/√τ."""
-        return float(np.exp(-self.values.min(initial=0) / 2))
-
-    def integral(self) -> float:
-        return float(np.sum(self.panels.weights * self.values))
-
-    def above(self, tol: float) -> "LogTau":
-        """Without the panels where it stays below `tol`."""
-        keep = np.abs(self.values).max(axis=1) > tol
-        return LogTau(self.panels[keep], self.values[keep])
-
-    def left_of(self, end: float) -> "LogTau":
-        count = int(np.searchsorted(self.panels.start, end))
-        kept = self.panels[:count]
-        panels = Panels(kept.start, np.minimum(kept.end, end), kept.owner, kept.order)
-        values = self.values[:count].copy()
-        if count and kept.end[-1] > end:
-            values[-1] = self(panels.nodes[-1])
-        return LogTau(panels, values)
-
-    def log_delta(self, k: Array) -> Array:
-        """log δ(k) = 1/(2πi) ∫ log τ(s)/(s − k) ds."""
-        return real_transform(self.panels, self.values, k)
-
-    def finite_part(self, ends: Array) -> Array:
-        """∫ log|s − k₀| d log τ(s) over s < k₀, for each k₀ in `ends`."""
-        gauss, panels = rule(self.panels.order), self.panels
-        own = np.searchsorted(panels.end, ends).clip(max=len(panels) - 1)
-        width = np.maximum(ends - panels.start[own], 1e-300)
-        last = self(ends)
-        rise = self(ends[:, None] + width[:, None] * (gauss.nodes - 1) / 2) - last[:, None]
-        total = last * np.log(width) - rise @ (gauss.weights / (gauss.nodes - 1))
-        for p in np.unique(own[own > 0]):
-            earlier = LogTau(panels[:p], self.values[:p])
-            total[own == p] += 2 * np.pi * earlier.log_delta(ends[own == p] + 0j).imag
-        return total
-
-    def log_modulus(self, k: Array) -> Array:
-        """log|δ(k)| above the axis, roughly and cheaply: from the mean of log τ on each panel."""
-        means = self.values @ rule(self.panels.order).weights / (4 * np.pi)
-        x, y = k.real[:, None], k.imag[:, None]
-        to_start, to_end = self.panels.start - x, self.panels.end - x
-        return np.arctan2(y * self.panels.length, to_start * to_end + y * y) @ means

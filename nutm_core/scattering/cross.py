@@ -9,8 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nutm_core.arrays import Array
-from nutm_core.scattering.axis import Axis, LogTau
+from nutm_core.scattering.axis import Axis
 from nutm_core.scattering.data import Continued, ScatteringData
+from nutm_core.scattering.delta import LogTau
 from nutm_core.scattering.fitting import fit
 from nutm_core.scattering.rational import Rational
 from nutm_core.scattering.zeros import blaschke

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from nutm_core.arrays import Array, Function
-from nutm_core.scattering.axis import LogTau
+from nutm_core.scattering.delta import LogTau
 from nutm_core.scattering.rational import Rational, Sums
 from nutm_core.scattering.zeros import blaschke
 

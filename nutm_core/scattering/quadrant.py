@@ -16,16 +16,10 @@ from nutm_core.scattering.cross import QUADRANT, Fitter, Outer, cross_data
 from nutm_core.scattering.data import ScatteringData, right_of_axis
 from nutm_core.scattering.initial import InitialSpectrum
 from nutm_core.scattering.jost import SpaceJost, TimeJost
+from nutm_core.scattering.norming import constants
 from nutm_core.scattering.rational import Rational
-from nutm_core.scattering.zeros import (
-    Wronskian,
-    blaschke,
-    constants,
-    find_zeros,
-    minima,
-    newton,
-    polish,
-)
+from nutm_core.scattering.wronskian import Wronskian
+from nutm_core.scattering.zeros import blaschke, find_zeros, minima, newton, polish
 
 STEP_TURNS = 12.0  # radians of e^(4ik²t) in one panel of t, past which only a tail of B is left
 # The first panels in k hold this many radians of it over the whole time. Bisection does the rest.

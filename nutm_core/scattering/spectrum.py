@@ -13,8 +13,8 @@ from nutm_core import display
 from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError, InputError
 from nutm_core.scattering.aaa import NOISE
-from nutm_core.scattering.axis import LogTau
 from nutm_core.scattering.data import PoleFree, ScatteringData
+from nutm_core.scattering.delta import LogTau
 from nutm_core.scattering.rational import Rational
 
 

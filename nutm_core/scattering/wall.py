@@ -17,15 +17,18 @@ from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError
 from nutm_core.problem import Problem, Wall
 from nutm_core.rhp.panels import Panels
-from nutm_core.scattering.axis import MOST_PANELS, Axis, LogTau, key, log_tau, winding
+from nutm_core.scattering.axis import MOST_PANELS, Axis, key, log_tau, winding
 from nutm_core.scattering.data import Continued, FastPole, PoleFree, ScatteringData
+from nutm_core.scattering.delta import LogTau
 from nutm_core.scattering.fitting import fit
 from nutm_core.scattering.initial import InitialSpectrum
 from nutm_core.scattering.jost import ORDER, SpaceJost
+from nutm_core.scattering.norming import constants
 from nutm_core.scattering.rational import Rational
 from nutm_core.scattering.spectrum import of_k
 from nutm_core.scattering.tabulated import Tabulated
-from nutm_core.scattering.zeros import Wronskian, blaschke, constants, find_zeros, newton, polish
+from nutm_core.scattering.wronskian import Wronskian
+from nutm_core.scattering.zeros import blaschke, find_zeros, newton, polish
 
 LINE = (-1, 1)
 # Below this log τ the entry r/τ is too large to fit, and is divided by its outer function first.

@@ -1,23 +1,57 @@
-"""The zeros of a, Δ or d, and their constants.
+"""The zeros of a, Δ or d above ℝ, whose number the argument principle has given.
 
-Each of the three is a Wronskian det(χ, φ) of the Jost solution φ = (b, a) with a solution χ from
-the other side of the corner. At a zero χ = Cφ, and the constant is C over the derivative.
+1. Look for dips in the function's modulus: on the region's edge, and on rows of points above it.
+   The zeros that are known are divided out, so only the missing ones leave a dip.
+2. From the deepest dips, take Newton steps until a zero is near.
+3. Polish all the zeros together, on local Taylor series.
+4. While some are missing, add lower and finer rows, and start again.
+
+The polishing is the iteration of Aberth, "Iteration methods for finding all zeros of a polynomial
+simultaneously", Math. Comp. 27 (1973): Newton's, with the other zeros divided out.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError, InputError
-from nutm_core.pacing import checkpoint
 from nutm_core.problem.limits import MOST_POLES
-from nutm_core.scattering.jost import Jost
+from nutm_core.scattering.wronskian import CIRCLE, POWERS, Wronskian, circles, taylor
 
-CIRCLE = np.exp(2j * np.pi * np.arange(14) / 14)
-POWERS = np.arange(len(CIRCLE))
+# The search. A zero leaves a dip about as wide as it is far away, so a row has two points for each
+# of its heights.
+ROW_RATIO, MOST_ROWS = 0.6, 40  # between the heights of successive rows, and their number
+LOWEST_ROW = 800  # the width of the box over this: below it, the dips on the edge must do
+FIRST_ROWS = 5  # then one more in a round that found a zero, and two in one that did not
+SPARE_ROUNDS = 14  # besides one for each zero
+SEEDS = 4  # dips that are tried, for each missing zero and for each row
+LIFT = 0.5j  # moves what is divided out away from ℝ, where the search passes
+
+# Newton's method.
+NEWTON_STEPS = 25
+DIFFERENCE = 1e-3  # of a circle's radius: the step of the difference quotient
+ARRIVED = 100  # such steps: a shorter Newton step ends well inside the zero's circle
+# A step is at most LEAST_REACH plus this share of the height, and keeps a quarter of the height.
+LEAST_REACH, REACH_SHARE = 0.2, 0.6
+
+# Polishing. Lengths are in units of a circle's radius.
+EXPANSIONS = 8  # times that the series are made afresh, round the latest zeros
+ABERTH_STEPS = 80  # it converges only linearly until it has told close zeros apart
+TRUSTED = 1.5  # further from the centre, a zero waits for the next expansion
+LONGEST_STEP = 1e3  # such a zero is lost anyway, but its powers must not overflow
+CONVERGED = 1e-14  # a step that ends the iteration
+SETTLED_STEP, SETTLED_MOVE = 1e-9, 0.2  # a zero is accepted below this last step and whole move
+LOST = 100  # and dropped after so long a move
+
+
+class Row(NamedTuple):
+    """Points in their order along a line, and the function's values there."""
+
+    k: Array
+    values: Array
 
 
 def blaschke(k: Array, zeros: Array) -> Array:
@@ -26,111 +60,94 @@ def blaschke(k: Array, zeros: Array) -> Array:
 
 
 def minima(size: Array) -> Array:
+    """A mask of the local minima, those at the ends included."""
     padded = np.concatenate([[np.inf], size, [np.inf]])
     return (size < padded[:-2]) & (size <= padded[2:])
 
 
-@dataclass(frozen=True)
-class Wronskian:
-    """u·a·conj(a′) + λv·b·conj(b′), where (b′, a′) is `other` at `reflect(k)`; without it, a."""
+def _aberth(series: Array, centre: Array, radius: Array, zeros: Array) -> tuple[Array, Array]:
+    """The improved zeros, and their last steps. Each has its own circle and its factors' `series`.
 
-    jost: Jost
-    lam: int
-    other: Jost | None = None
-    reflect: Function = np.conj
-    uv: Callable[[Array], tuple[Array, Array]] = lambda k: (np.ones_like(k), np.ones_like(k))
-
-    def factors(self, k: Array) -> Array:
-        """b, a, χ₁ and χ₂ at the corner."""
-        checkpoint()
-        if self.other is None:
-            return np.array([*self.jost(k), np.ones_like(k), np.zeros_like(k)])
-        if self.other is self.jost:
-            (b, b_other), (a, a_other) = self.jost(np.stack([k, self.reflect(k)]))
-        else:
-            (b, a), (b_other, a_other) = self.jost(k), self.other(self.reflect(k))
-        u, v = self.uv(k)
-        return np.array([b, a, u * a_other.conj(), -self.lam * v * b_other.conj()])
-
-    def __call__(self, k: Array) -> Array:
-        b, a, first, second = self.factors(k)
-        return a * first - b * second
-
-    def radius(self, k: Array) -> Array:
-        """Of a circle on which 14 Taylor terms give the factors to rounding."""
-        sides = [self.jost] if self.other is None else [self.jost, self.other]
-        size = np.abs(k)
-        spread = np.max([(s.rate(size + 1) - s.rate(size)) * s.breaks[-1] for s in sides], axis=0)
-        return np.maximum(0.6 / np.maximum(spread, 6), 1e-3 * k.imag * (k.imag > 50))
-
-
-def _taylor(on_circle: Array) -> Array:
-    return np.fft.fft(on_circle, axis=-1) / len(CIRCLE)
-
-
-def _clusters(zeros: Array, radius: Array) -> tuple[Array, Array]:
-    """A label for each zero, shared by zeros that are nearly equal, and each group's centre."""
-    _, label = connected_components(np.abs(zeros[:, None] - zeros) < radius / 8, directed=False)
-    member = label == np.arange(label.max() + 1)[:, None]
-    return label, member @ zeros / member.sum(axis=1)
+    The unknown is (k − centre)/radius, in which close zeros keep their digits.
+    """
+    slopes = series[..., 1:] * POWERS[1:]
+    local, apart = (zeros - centre) / radius, centre[:, None] - centre
+    for _ in range(ABERTH_STEPS):
+        powers = local[:, None] ** POWERS
+        b, a, first, second = (series * powers).sum(axis=-1)
+        db, da, dfirst, dsecond = (slopes * powers[:, :-1]).sum(axis=-1)
+        value = a * first - b * second
+        slope = da * first + a * dfirst - db * second - b * dsecond
+        gaps = apart + ((local * radius)[:, None] - local * radius)
+        repulsion = np.divide(1, gaps, out=np.zeros_like(gaps), where=gaps != 0).sum(axis=1)
+        slope -= value * repulsion * radius
+        step = np.divide(value, slope, out=np.zeros_like(value), where=slope != 0)
+        step[np.abs(local) > TRUSTED] = 0
+        step /= np.maximum(np.abs(step) / LONGEST_STEP, 1)
+        local = local - step
+        if np.abs(step).max() < CONVERGED:
+            break
+    return centre + radius * local, step
 
 
 def polish(wronskian: Wronskian, zeros: Array) -> Array:
-    """Aberth's iteration on local Taylor series. Seeds that end nowhere above ℝ are dropped.
+    """The zeros near these, to rounding. Those that end nowhere above ℝ are dropped.
 
     The factors are expanded separately: two zeros 1e-9 apart are then still told apart.
     """
-    for last in [False] * 7 + [True]:
+    for expansion in range(1, EXPANSIONS + 1):
         if not len(zeros):
             break
-        label, centres = _clusters(zeros, wronskian.radius(zeros))
-        radii = wronskian.radius(centres)
-        series = _taylor(wronskian.factors(centres[:, None] + radii[:, None] * CIRCLE))[:, label]
-        slopes = series[..., 1:] * POWERS[1:]
-        centre, radius = centres[label], radii[label]
-        local, apart = (zeros - centre) / radius, centre[:, None] - centre
-        for _ in range(80):
-            powers = local[:, None] ** POWERS
-            b, a, first, second = (series * powers).sum(axis=-1)
-            db, da, dfirst, dsecond = (slopes * powers[:, :-1]).sum(axis=-1)
-            value = a * first - b * second
-            slope = da * first + a * dfirst - db * second - b * dsecond
-            gaps = apart + ((local * radius)[:, None] - local * radius)
-            repulsion = np.divide(1, gaps, out=np.zeros_like(gaps), where=gaps != 0).sum(axis=1)
-            slope -= value * repulsion * radius
-            step = np.divide(value, slope, out=np.zeros_like(value), where=slope != 0)
-            step[np.abs(local) > 1.5] = 0
-            step /= np.maximum(
-                np.abs(step) / 1e3, 1
-            )  # it is lost anyway; its powers must not overflow
-            local = local - step
-            if np.abs(step).max() < 1e-14:
-                break
-        moved = np.abs(centre + radius * local - zeros) / radius
-        zeros = centre + radius * local
-        settled = (np.abs(step) < 1e-9) & (moved < 0.2)
-        if settled.all() or last:
-            return zeros[settled & (zeros.imag > 0)]
-        zeros = zeros[moved < 100]
+        label, centres, radii = circles(wronskian, zeros)
+        series = taylor(wronskian.factors(centres[:, None] + radii[:, None] * CIRCLE))
+        improved, step = _aberth(series[:, label], centres[label], radii[label], zeros)
+        moved = np.abs(improved - zeros) / radii[label]
+        settled = (np.abs(step) < SETTLED_STEP) & (moved < SETTLED_MOVE)
+        if settled.all() or expansion == EXPANSIONS:
+            return improved[settled & (improved.imag > 0)]
+        zeros = improved[moved < LOST]
     return zeros
 
 
 def newton(function: Function, seeds: Array, radius: Function) -> Array:
-    """Damped Newton steps above the axis, until a Taylor series can take over; no repeats."""
+    """Damped Newton steps above the axis, until a Taylor series of that `radius` can take over.
+
+    Seeds that do not arrive are dropped, and those that arrive together count once.
+    """
     arrived = [seeds[:0]]
-    for _ in range(25):
+    for _ in range(NEWTON_STEPS):
         if not len(seeds):
             break
-        h = radius(seeds) * 1e-3
+        h = radius(seeds) * DIFFERENCE
         value, shifted = function(np.stack([seeds, seeds + h]))
         step = value * h / (shifted - value + 1e-300)
         size = np.abs(step)
-        near = size < 100 * h
+        near = size < ARRIVED * h
         arrived.append((seeds - step)[near])
-        new = seeds - step * np.minimum(1, (0.2 + 0.6 * seeds.imag) / (size + 1e-300))
+        reach = LEAST_REACH + REACH_SHARE * seeds.imag
+        new = seeds - step * np.minimum(1, reach / (size + 1e-300))
         seeds = (new.real + 1j * np.maximum(new.imag, seeds.imag / 4))[~near & np.isfinite(new)]
     zeros = np.concatenate(arrived)
-    return zeros[~np.tril(np.abs(zeros[:, None] - zeros) < radius(zeros), -1).any(axis=1)]
+    repeated = np.tril(np.abs(zeros[:, None] - zeros) < radius(zeros), -1).any(axis=1)
+    return zeros[~repeated]
+
+
+def _lines(left: float, right: float, top: float) -> Iterator[Array]:
+    """The points of ever lower rows over this box."""
+    for height in top * ROW_RATIO ** np.arange(MOST_ROWS):
+        if right - left < LOWEST_ROW * height:
+            yield np.linspace(left, right, 2 * int((right - left) / height) + 5) + 1j * height
+
+
+def _dips(rows: list[Row], found: Array, hints: tuple[complex, ...], reach: float) -> Array:
+    """The hints, then the dips within |k| < `reach` that `found` do not explain, deepest first."""
+    places, depths = [np.array(hints, dtype=complex)], [np.zeros(len(hints))]
+    for k, values in rows:
+        size = np.abs(values / (blaschke(k + 0j, found) + 1e-300))
+        low = minima(size) & (np.abs(k) < reach)
+        places.append(k[low] + 1e-6j)  # Newton's steps need some height
+        depths.append(size[low])
+    return np.concatenate(places)[np.argsort(np.concatenate(depths))]
 
 
 def find_zeros(
@@ -142,11 +159,27 @@ def find_zeros(
     hints: tuple[complex, ...] = (),
     known: Array | None = None,
 ) -> Array:
-    """All `count` zeros above the axis, or AccuracyError. With `known`, in the second quadrant.
+    """All `count` zeros above the axis, from left to right.
 
-    `wronskian/normal` tends to 1, and `boundary` holds points of the region's edge with its values
-    there. The search starts from `hints`, from dips on the edge, and from ever finer rows over the
-    box (left, right, top). Dividing out the zeros found leaves dips only at the missing ones.
+    Parameters
+    ----------
+    normal : callable
+        What the Wronskian tends to for large k.
+    boundary : (ndarray, ndarray)
+        Points along the region's edge, and `wronskian/normal` there.
+    box : (left, right, top)
+        Where the zeros are expected.
+    hints : tuple of complex
+        Places to try first.
+    known : ndarray, optional
+        Zeros that are among the `count`. The others are then sought in the second quadrant only.
+
+    Raises
+    ------
+    InputError
+        If `count` is past the limit.
+    AccuracyError
+        If another number of zeros is found.
     """
     if count > MOST_POLES:
         raise InputError(
@@ -156,98 +189,29 @@ def find_zeros(
         )
     left, right, top = box
     found = np.zeros(0, dtype=complex) if known is None else known
-    rows = [boundary]
-    heights = iter(top * 0.6 ** np.arange(40))
+    rows, lines, more_rows = [Row(*boundary)], _lines(*box), FIRST_ROWS
 
     def deflated(k: Array) -> Array:
         column = k[..., None]
-        divisor = np.prod((column - found) / (column - found.conj() + 0.5j), axis=-1)
-        return wronskian(k) / (normal(k + 0.5j) * divisor)
+        divisor = np.prod((column - found) / (column - found.conj() + LIFT), axis=-1)
+        return wronskian(k) / (normal(k + LIFT) * divisor)
 
-    wanted = 5
-    for _ in range(14 + count):
+    for _ in range(SPARE_ROUNDS + count):
         if len(found) >= count:
             break
-        new = [
-            np.linspace(left, right, 2 * int((right - left) / h) + 5) + 1j * h
-            for h in (next(heights, 0.0) for _ in range(wanted))
-            if (right - left) < 800 * h
-        ]
-        if new:
-            values = wronskian(k := np.concatenate(new)) / normal(k)
-            rows += zip(new, np.split(values, np.cumsum([len(r) for r in new])[:-1]), strict=True)
-        dips, depths = [np.array(hints, dtype=complex)], [np.zeros(len(hints))]
-        for k, values in rows:
-            size = np.abs(values / (blaschke(k + 0j, found) + 1e-300))
-            low = minima(size) & (np.abs(k) < 2 * top + right - left)
-            dips.append(k[low] + 1e-6j)
-            depths.append(size[low])
-        best = np.argsort(np.concatenate(depths))[: 4 * (count - len(found)) + 4 * len(rows)]
-        seeds = newton(deflated, np.concatenate(dips)[best], wronskian.radius)
+        if new := list(islice(lines, more_rows)):
+            k, ends = np.concatenate(new), np.cumsum([len(line) for line in new])
+            rows += map(Row, new, np.split(wronskian(k) / normal(k), ends[:-1]))
+        dips = _dips(rows, found, hints, reach=2 * top + right - left)
+        seeds = newton(deflated, dips[: SEEDS * (count - len(found) + len(rows))], wronskian.radius)
         before = len(found)
         found = polish(wronskian, np.concatenate([found, seeds]))
         if known is not None:
             found = found[(found.real < 0) | (np.abs(found[:, None] - known) < 1e-9).any(axis=1)]
-        wanted = 1 if len(found) > before else 2
+        more_rows = 1 if len(found) > before else 2
     if len(found) != count:
         raise AccuracyError(
             f"the argument principle counts {count} poles, but {len(found)} were found. Some are"
             " too close to each other or to an axis: change the amplitude slightly."
         )
     return found[np.lexsort((-found.imag, found.real.round(9)))]
-
-
-def _ratio(jost: Jost, k: Array, other: Array) -> tuple[Array, Array, Array, Array]:
-    """C = other/φ, matched where the eigenfunction peaks, for rows k = (centre, *circle).
-
-    Returns the Taylor series of both components that are matched, the place, and the peak's size.
-    At the corner itself both may be lost in rounding, as for a soliton far from the wall.
-    """
-    own, carried = (s.reshape(-1, 2, *k.shape) for s in jost.meet(k.ravel(), other.reshape(2, -1)))
-    size = np.abs(own[..., 0]).sum(axis=1) * np.abs(carried[..., 0]).sum(axis=1)
-    size[np.outer(jost.breaks, jost.rate(k[:, 0]).imag) > 600] = 0  # the constant would overflow
-    place, row = size.argmax(axis=0), np.arange(len(k))
-    component = np.abs(own[place, :, row, 0]).argmax(axis=1)
-    top, bottom = (_taylor(s[place, component, row, 1:]) for s in (carried, own))
-    return top, bottom, jost.breaks[place], size[place, row]
-
-
-def constants(wronskian: Wronskian, zeros: Array) -> tuple[Array, Array]:
-    """The zeros, made distinct in floating point, and their constants.
-
-    Nearly equal zeros share one expansion. Their constants then err together, in such a way that
-    the sum of their pole terms is right.
-    """
-    if not len(zeros):
-        return zeros, zeros
-    same = np.abs(zeros[:, None] - zeros) < 4e-16 * np.abs(zeros)
-    zeros = zeros * (1 + 1e-15 * np.tril(same, -1).sum(axis=1))
-    label, centres = _clusters(zeros, wronskian.radius(zeros))
-    radii = wronskian.radius(centres)
-    k = centres[:, None] + radii[:, None] * np.concatenate([[0], CIRCLE])
-    b, a, first, second = wronskian.factors(k)
-    powers = ((zeros - centres[label]) / radii[label])[:, None] ** POWERS
-
-    def at_zeros(series: Array) -> Array:
-        return (series[label] * powers).sum(axis=1)
-
-    top, bottom, place, peak = _ratio(wronskian.jost, k, np.array([first, second]))
-    growth = np.exp(-1j * wronskian.jost.rate(zeros) * place[label])
-    ratio = at_zeros(top) / at_zeros(bottom) * growth
-    if (other := wronskian.other) is not None:
-        u, v = wronskian.uv(k)
-        across = np.array([-wronskian.lam * u * a, v * b]).conj()
-        flipped = wronskian.reflect(k)
-        top, bottom, place, other_peak = _ratio(other, flipped, across)
-        # These are functions of conj k: conjugate their values to expand them in k.
-        top, bottom = (np.roll(s[:, ::-1], 1, axis=1).conj() for s in (top, bottom))
-        there = (other_peak > 2 * peak)[label]
-        growth = np.exp(-1j * other.rate(wronskian.reflect(zeros)) * place[label]).conj()
-        u, v = wronskian.uv(zeros)
-        ratio[there] = (u * v * at_zeros(bottom))[there] / (at_zeros(top) * growth)[there]
-
-    member = label[:, None] == label
-    own = np.where(member[:, None, :], k[label, 1:, None] - zeros, 1).prod(axis=2)
-    rest = (_taylor((a * first - b * second)[label, 1:] / own) * powers).sum(axis=1)
-    others = np.where(member & ~np.eye(len(zeros), dtype=bool), zeros[:, None] - zeros, 1)
-    return zeros, ratio / (rest * others.prod(axis=1))

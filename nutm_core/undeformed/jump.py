@@ -14,8 +14,9 @@ from scipy import fft
 
 from nutm_core.arrays import Array
 from nutm_core.rhp.panels import Panels
-from nutm_core.scattering.axis import ORDER, LogTau
+from nutm_core.scattering.axis import ORDER
 from nutm_core.scattering.data import PoleFree
+from nutm_core.scattering.delta import LogTau
 from nutm_core.undeformed.dressing import Tables, exponential
 from nutm_core.undeformed.layout import Layout
 from nutm_core.undeformed.tail import Tail

@@ -18,7 +18,7 @@ from nutm_core.scattering.cross import Fitter
 from nutm_core.scattering.data import ScatteringData
 from nutm_core.scattering.rational import Rational
 from nutm_core.scattering.spectrum import Spectrum
-from nutm_core.scattering.zeros import CIRCLE
+from nutm_core.scattering.wronskian import CIRCLE
 
 if TYPE_CHECKING:
     from nutm_core.scattering.driving.spectrum import DrivenSpectrum

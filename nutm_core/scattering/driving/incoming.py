@@ -16,7 +16,9 @@ from nutm_core.errors import AccuracyError
 from nutm_core.scattering.axis import Axis, key, winding
 from nutm_core.scattering.data import right_of_axis
 from nutm_core.scattering.jost import SpaceJost
-from nutm_core.scattering.zeros import CIRCLE, Wronskian, constants, find_zeros, polish
+from nutm_core.scattering.norming import constants
+from nutm_core.scattering.wronskian import CIRCLE, Wronskian
+from nutm_core.scattering.zeros import find_zeros, polish
 
 FAR = 1e-2  # where |b(z)| is smaller; a nearer soliton costs under two digits as it is
 

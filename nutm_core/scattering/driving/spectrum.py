@@ -15,8 +15,9 @@ from nutm_core.arrays import Array
 from nutm_core.errors import AccuracyError
 from nutm_core.problem import Driven, Problem
 from nutm_core.rhp.panels import Panels
-from nutm_core.scattering.axis import FLOOR, Axis, LogTau
+from nutm_core.scattering.axis import FLOOR, Axis
 from nutm_core.scattering.cross import Outer
+from nutm_core.scattering.delta import LogTau
 from nutm_core.scattering.driving.births import Zeros
 from nutm_core.scattering.driving.folded import FoldedSpectrum
 from nutm_core.scattering.driving.history import GOALS, SHARE, History
@@ -26,7 +27,8 @@ from nutm_core.scattering.jost import ORDER, SpaceJost, TimeJost
 from nutm_core.scattering.quadrant import QuadrantSpectrum
 from nutm_core.scattering.spectrum import Spectrum, of_k, star
 from nutm_core.scattering.wall import BARRIER
-from nutm_core.scattering.zeros import Wronskian, blaschke
+from nutm_core.scattering.wronskian import Wronskian
+from nutm_core.scattering.zeros import blaschke
 
 # Amplifications of an error in r, 1/√τ. Past the first, early times are worth a spectrum of their
 # own, and past the second hardly four digits of q are left.
