@@ -151,11 +151,14 @@ class Solution:
             raise InputError("a contour belongs to one point (x, t)")
         return xs, ts
 
+    def _evaluator_at(self, tol: float) -> Evaluator:
+        if isinstance(self.spectrum, RoughSpectrum) and isinstance(self.problem, Problem):
+            return RoughEvaluator(self.spectrum, self.problem, tol)
+        return Evaluator(self.spectrum, tol, self._doubt)
+
     @property
     def _evaluator(self) -> Evaluator:
-        if isinstance(self.spectrum, RoughSpectrum) and isinstance(self.problem, Problem):
-            return RoughEvaluator(self.spectrum, self.problem, self.tol)
-        return Evaluator(self.spectrum, self.tol, self._doubt)
+        return self._evaluator_at(self.tol)
 
     def prepare(self) -> None:
         """Make the fits that any value will need, which otherwise wait for the first."""

@@ -1,9 +1,8 @@
 """Numerical experiments on the method: each solves a contour afresh with the general solver."""
 
 from collections.abc import Iterator, Sequence
-from copy import copy
 from dataclasses import dataclass, replace
-from functools import partial, reduce
+from functools import lru_cache, partial, reduce
 from itertools import pairwise
 
 import numpy as np
@@ -11,23 +10,27 @@ from numpy.typing import ArrayLike
 
 from nutm_core import rhp
 from nutm_core.arrays import Array, Function
-from nutm_core.descent.stages import Stage, stages
+from nutm_core.descent.stages import CROSS, FOLDED, TRUNCATED, Stage, stages
 from nutm_core.errors import InputError
-from nutm_core.evaluator import Evaluator
+from nutm_core.evaluator import Evaluation, Evaluator
 from nutm_core.problem import Problem
+from nutm_core.rescaled import RescaledSolution
 from nutm_core.rhp.panels import Panels, refine, tail
 from nutm_core.scattering.spectrum import star
-from nutm_core.solution import Solution
+from nutm_core.solution import Solution, solve, tolerances
 
 ORDERS = (2, 3, 4, 6, 8, 10, 12, 15, 18, 22, 26, 32)  # nodes on each piece
 MOST_NODES = 1600  # a dense solve of this size takes about a second
 PANEL = 16  # nodes on each panel of an undeformed contour
 MOST_PANELS = 1000  # that are sampled to count what an undeformed contour needs
+
+# The rest are in the standard units, and are multiplied by the problem's scale.
 # The paper cuts the cross at radius 50. Its rays are split here, so that few nodes resolve them.
 RADII = np.array([0, 0.5, 1.25, 2.5, 5, 10, 20, 35, 50])
 TAIL_POLE = 1 - 2j  # the paper's k̂
-TOLERANCES = (1e-1, 1e-3, 1e-5, 1e-7, 1e-9, 1e-11)
-ON_AXIS = 1e-9
+TOLERANCES = (1e-1, 1e-3, 1e-5, 1e-7, 1e-9, 1e-11)  # the last is about the best that is met
+
+ON_AXIS = 1e-9  # a pole at a smaller angle from the imaginary axis lies on it
 
 
 @dataclass(frozen=True)
@@ -50,16 +53,42 @@ class Comparison:
     needed: tuple[float, float]
 
 
-def with_tolerance(solution: Solution, tol: float) -> Solution:
-    """The same solution at another tolerance, without a second forward transform."""
-    other = copy(solution)
-    other.tol = tol
-    return other
+@lru_cache(maxsize=1)  # an experiment asks for many points in turn
+def _solved_afresh(solution: Solution, tol: float) -> Solution:
+    return solve(solution.problem, float(np.clip(tol, *tolerances(solution.problem))), warn=False)
 
 
-def sharpened(solution: Solution) -> Solution:
+@dataclass(frozen=True)
+class AtTolerance:
+    """The values and contours of a `solution` at another `tol`, from the same spectrum.
+
+    Only data in other units is solved afresh, since the tolerance decides how it is rescaled.
+    """
+
+    solution: Solution
+    tol: float
+
+    def evaluate(self, x: ArrayLike, t: ArrayLike) -> Evaluation:
+        """Like `Solution.evaluate`, but it never warns."""
+        if isinstance(self.solution, RescaledSolution):
+            return _solved_afresh(self.solution, self.tol).evaluate(x, t, warn=False)
+        xs, ts = self.solution._points(x, t)
+        found = self.solution._evaluator_at(self.tol)(xs.ravel(), ts.ravel())
+        q, qx, error = (v.reshape(xs.shape)[()] for v in (found.q, found.qx, found.error))
+        return Evaluation(q, qx, error, found.cause)
+
+    def contour(self, x: float, t: float) -> Stage:
+        """Like `Solution.contour`."""
+        if isinstance(self.solution, RescaledSolution):
+            return _solved_afresh(self.solution, self.tol).contour(x, t)
+        xs, ts = self.solution._point(x, t)
+        deformation = self.solution._evaluator_at(self.tol).deformation(xs, ts, checked=True)
+        return stages(self.solution.spectrum._serving(ts), deformation)[TRUNCATED]
+
+
+def sharpened(solution: Solution) -> AtTolerance:
     """The solution at a tolerance so tight that its own error hides no other."""
-    return with_tolerance(solution, min(solution.tol, TOLERANCES[-1]))
+    return AtTolerance(solution, min(solution.tol, TOLERANCES[-1] * solution.problem.scale))
 
 
 def _merged(pieces: Sequence[rhp.Piece]) -> list[rhp.Piece]:
@@ -108,17 +137,21 @@ def all_tails(solution: Solution, x: float) -> Convergence:
 
     Its rational fits carry the tails to every order, so that often only their poles are left.
     """
+    if isinstance(solution, RescaledSolution):
+        run = all_tails(solution.standard, solution.scale * x)
+        return Convergence(run.nodes, solution.scale * run.q)
     point = np.array([float(x)]), np.zeros(1)
     counts, values = [], []
     for tol in TOLERANCES:
         deformation = Evaluator(solution.spectrum, tol).deformation(*point, checked=True)
-        contour = stages(solution.spectrum, deformation)[-1]
+        contour = stages(solution.spectrum, deformation)[TRUNCATED]
         counts.append(len(contour.nodes) + len(contour.residues))
         values.append(deformation(*point).q[0])
     return Convergence(np.array(counts), np.array(values))
 
 
 def _split(pieces: Sequence[rhp.Piece], panels: int) -> Iterator[rhp.Piece]:
+    """Into about so many `panels` of equal length."""
     total = sum(abs(piece.end - piece.start) for piece in pieces)
     for piece in pieces:
         share = max(round(panels * abs(piece.end - piece.start) / total), 1)
@@ -135,6 +168,7 @@ def _trimmed(piece: rhp.Piece, tol: float) -> Iterator[rhp.Piece]:
 
 
 def _needed(piece: rhp.Piece, x: float, t: float, tol: float) -> float:
+    """The nodes that resolve the jump on a piece, or nan if they are too many to count."""
     k = np.linspace(piece.start, piece.end, 65)
     if np.abs(np.diff(2 * k * x + 4 * k * k * t).real).sum() > PANEL * MOST_PANELS:
         return np.nan  # it takes over a node for each radian
@@ -152,9 +186,10 @@ def _needed(piece: rhp.Piece, x: float, t: float, tol: float) -> float:
 
 def deformation(solution: Solution, x: float, t: float, nodes: int) -> Comparison:
     """The jump on the axes against the deformed contour, with about `nodes` nodes on each."""
-    stages, q = solution.stages(x, t), sharpened(solution).evaluate(x, t, warn=False).q
-    folded, deformed = stages[1], stages[-1]
-    axes = [part for piece in folded.pieces for part in _trimmed(piece, solution.tol / 30)]
+    steps, q = solution.stages(x, t), sharpened(solution).evaluate(x, t).q
+    folded, deformed = steps[FOLDED], steps[TRUNCATED]
+    negligible = solution.tol / solution.problem.scale / 30  # as for the solver's first contour
+    axes = [part for piece in folded.pieces for part in _trimmed(piece, negligible)]
     plain = collocate(rhp.Problem(list(_split(axes, nodes // PANEL)), folded.residues), PANEL)
     order = min(nodes // max(len(deformed.pieces), 1), ORDERS[-1])
     return Comparison(
@@ -163,9 +198,12 @@ def deformation(solution: Solution, x: float, t: float, nodes: int) -> Compariso
     )
 
 
-def remainder(function: Function, pole: complex) -> Function:
-    """f(k) − c/(k − pole), where f ≈ c/k as k → −∞ and c is found by extrapolation."""
-    far = -RADII[-1] / np.array([4, 2, 1]) + 0j
+def remainder(function: Function, pole: complex, scale: float = 1.0) -> Function:
+    """f(k) − c/(k − pole), where f ≈ c/k as k → −∞, for a problem of this `scale`.
+
+    c is extrapolated from three values of k·f(k), by Richardson's rule.
+    """
+    far = -scale * RADII[-1] / np.array([4, 2, 1]) + 0j
     c = far * function(far) @ [1 / 3, -2, 8 / 3]
     return lambda k: function(k) - c / (k - pole)
 
@@ -178,10 +216,13 @@ def cross(solution: Solution, x: float, subtract: bool) -> rhp.Problem:
     """
     if not x > 0:
         raise InputError("the tails can only be subtracted at x > 0", "x")
-    spectrum, lam = solution.spectrum, solution.problem.lam
-    gamma, Gamma, residues = spectrum.gamma, spectrum.Gamma, solution.stages(x, 0)[0].residues
+    spectrum, lam, scale = solution.spectrum, solution.problem.lam, solution.problem.scale
+    radii, residues = scale * RADII, solution.stages(x, 0)[CROSS].residues
+    gamma: Function = spectrum.gamma
+    Gamma: Function = spectrum.Gamma
     if subtract:
-        gamma, Gamma = remainder(gamma, TAIL_POLE.conjugate()), remainder(Gamma, TAIL_POLE)
+        gamma = remainder(gamma, scale * TAIL_POLE.conjugate(), scale)
+        Gamma = remainder(Gamma, scale * TAIL_POLE, scale)
 
     def r(k: Array) -> Array:
         return gamma(k) + lam * star(Gamma, k)
@@ -198,19 +239,21 @@ def cross(solution: Solution, x: float, subtract: bool) -> rhp.Problem:
     def mirror(function: Function) -> Function:
         return lambda k: lam * star(function, k)
 
-    up, problem = 1j, solution.problem
-    if problem.linearizable:
+    up = 1j
+    if solution.problem.linearizable:
         # Behind a wall Γ may have poles on the imaginary axis, so its rays lean to the right of
         # them. A zero of a there is then no pole of the solution.
         angles = np.pi / 2 - np.angle([*spectrum.poles, *(p.location for p in residues)])
         up *= np.exp(-0.5j * angles[angles > ON_AXIS].min(initial=np.pi / 4))
         poles = np.append(spectrum.poles, spectrum.poles.conj())
-        residues = tuple(p for p in residues if p.location.real > ON_AXIS or p.location in poles)
+        residues = tuple(
+            p for p in residues if p.location.real > scale * ON_AXIS or p.location in poles
+        )
     rays = [
-        (-RADII[::-1], partial(jump, r, mirror(r))),
-        (RADII, partial(jump, gamma, mirror(gamma))),
-        (RADII * up, partial(jump, None, Gamma)),
-        (RADII * up.conjugate(), partial(jump, mirror(Gamma), None)),
+        (-radii[::-1], partial(jump, r, mirror(r))),
+        (radii, partial(jump, gamma, mirror(gamma))),
+        (radii * up, partial(jump, None, Gamma)),
+        (radii * up.conjugate(), partial(jump, mirror(Gamma), None)),
     ]
     pieces = [rhp.Piece(a, b, matrix) for edges, matrix in rays for a, b in pairwise(edges)]
     return rhp.Problem(pieces, residues)

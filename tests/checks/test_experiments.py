@@ -74,3 +74,22 @@ def test_the_boundary_residual_tells_the_right_wall_from_a_wrong_one():
 def test_the_benchmark_s_fourier_stepper_agrees_with_ours(q0, wall):
     problem, x = nutm.Problem(q0, 1, wall), np.linspace(0, 5, 6)
     assert abs(fourier(problem, x, 0.5, 30, 30, 1e-12) - time_step(problem, x, 0.5).q).max() < 1e-9
+
+
+@pytest.mark.parametrize("s", [1, 1e6])
+def test_another_tolerance_is_met_in_any_units(s):
+    problem = nutm.Problem("1.3*s*sech(s*x)", 1, nutm.Neumann(), {"s": s})
+    loose, x, t = nutm.solve(problem, 1e-3 * s), 2 / s, 1 / s**2
+    sharp = experiments.sharpened(loose)
+    q = s * time_step(nutm.Problem("1.3*sech(x)", 1, nutm.Neumann()), 2, 1).q
+    assert abs(sharp.evaluate(x, t).q - q) < 1e-9 * s < abs(loose(x, t) - q)
+    assert len(sharp.contour(x, t).nodes) > len(loose.contour(x, t).nodes)
+
+
+@pytest.mark.parametrize("s", [1e6, 1e-4])
+def test_the_tails_are_subtracted_in_any_units(s):
+    problem = nutm.Problem("s*exp(-(s*x)^2)", -1, nutm.Neumann(), {"s": s})
+    solution, x, q = nutm.solve(problem, 1e-9 * s), 0.5 / s, s * np.exp(-0.25)
+    cross = experiments.cross(solution, x, subtract=True)
+    assert abs(experiments.collocate(cross, 10) - q) < 1e-3 * s
+    assert abs(experiments.all_tails(solution, x).q[-1] - q) < 1e-10 * s

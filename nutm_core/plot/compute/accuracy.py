@@ -78,7 +78,7 @@ def _truth(solution: Solution, x: float, t: float) -> tuple[complex, float, str]
         return complex(found[1].q(x, t)), np.nan, "the closed form"
     if t == 0 < x and isinstance(solution.problem, Problem):
         return complex(solution.problem.initial(np.array([x]))[0]), np.nan, "q₀"
-    best = experiments.sharpened(solution).evaluate(x, t, warn=False)
+    best = experiments.sharpened(solution).evaluate(x, t)
     return complex(best.q), float(best.error), "the solver at a tight tolerance"
 
 
@@ -112,7 +112,7 @@ def tail_sizes(solution: Solution) -> TailSizes:
 def exact_line(solution: Solution, x: Array, t: Array, tol: float) -> ExactLine:
     found = closed_form(solution.problem)
     assert found is not None
-    q, own = found[1].q(x, t), experiments.with_tolerance(solution, tol).evaluate(x, t, warn=False)
+    q, own = found[1].q(x, t), experiments.AtTolerance(solution, tol).evaluate(x, t)
     return ExactLine(tol, abs(q), abs(own.q - q), own.error)
 
 
