@@ -4,8 +4,8 @@ The witness has its own mesh for the Lax pair, its own samples, poles and ration
 different contour. So the difference of the two covers every step from the data to q.
 
 1. Solve the tile, and its witness at a few *checkpoints*. Their largest difference judges all.
-2. If that misses the tolerance, and rounding is not the cause, try finer contours and then finer
-   fits, at the checkpoints alone. Solve the tile again with the best.
+2. If that misses the tolerance, and neither rounding nor a failed fit is the cause, try finer
+   contours and then finer fits, at the checkpoints alone. Solve the tile again with the best.
 3. If it still misses, solve the witness at every point, so that each has an estimate of its own.
 """
 
@@ -151,7 +151,8 @@ def solve_tile(
     some = _checkpoints(tile, x, t, values)
     found = pair.at_some(values, x, t, some)
     can_refine = tol > FINEST / SHARES[0].contour and values.error.max() < HOPELESS * tol
-    if found.error.max() > tol and can_refine:
+    # A fit that has missed its goal would only take longer to miss a finer one.
+    if found.error.max() > tol and can_refine and found.limit != "fit":
         finer, error = _refined(scattering, tile, x[some], t[some], tol, found.error.max())
         if finer is not None and (error <= tol or len(x) <= FEW_POINTS):
             pair, values = finer, _values(finer.first, x, t)
