@@ -11,7 +11,7 @@ import numpy as np
 import nutm_core as nutm
 from dashboard.export import figures
 from dashboard.export.figures import Drawing, Made
-from dashboard.export.solution import Window, regridded
+from dashboard.export.solution import Selection, regridded
 from dashboard.jobs import BACKGROUND
 from nutm_core.arrays import Array
 from nutm_core.plot.compute import words
@@ -99,7 +99,7 @@ def slices_at(solution: nutm.Solution, x: Array, times: Array) -> list[Trace]:
     ]
 
 
-async def slices(work: "Work", window: Window, count: int = SLICE_FRAMES) -> Made:
+async def slices(work: "Work", window: Selection, count: int = SLICE_FRAMES) -> Made:
     """A GIF of q(x) as t runs through the window."""
     x, t = regridded(window.x, SLICE_POINTS), regridded(window.t, count)
     lines = await work.run(slices_at, x, t, cache=False)
@@ -131,7 +131,10 @@ async def steps(work: "Work", scenes: Sequence[Scene]) -> Made:
 
 
 def case(
-    problem: nutm.Problem | nutm.SpectralProblem, tol: float, values: dict[str, float], on: Window
+    problem: nutm.Problem | nutm.SpectralProblem,
+    tol: float,
+    values: dict[str, float],
+    on: Selection,
 ) -> Picture | str:
     """The picture of the problem with these values, or why there is none."""
     try:
@@ -141,7 +144,7 @@ def case(
         return f"Not solved: {refusal}"
 
 
-async def cases(work: "Work", window: Window, name: str, values: Array) -> Made:
+async def cases(work: "Work", window: Selection, name: str, values: Array) -> Made:
     """A page of |q| over the window, in one scale of colours, with a slider through the values."""
     values = values[np.unique(np.linspace(0, len(values) - 1, MOST_CASES).round().astype(int))]
     jobs = [

@@ -23,7 +23,7 @@ SLICE_POINTS = 1201
 
 
 @dataclass(frozen=True)
-class Window:
+class Selection:
     """The grid, and the chosen point."""
 
     x: Array
@@ -41,12 +41,12 @@ def result_bytes(result: "Dataset", suffix: str) -> bytes:
         return path.read_bytes()
 
 
-def data(solution: nutm.Solution, window: Window, suffix: str) -> Made:
+def data(solution: nutm.Solution, window: Selection, suffix: str) -> Made:
     result = nutm.tabulate(solution, window.x, window.t)
     return result_bytes(result, suffix), result.attrs["warning"]
 
 
-def drawings(solution: nutm.Solution, window: Window, kind: str) -> list[Drawing]:
+def drawings(solution: nutm.Solution, window: Selection, kind: str) -> list[Drawing]:
     """`kind` is maps, surface, slices or contour."""
     x, t = window.point
     if kind == "contour":

@@ -86,11 +86,11 @@ class ExportView(View):
             **WIDE,
         )
 
-    def window(self) -> files.Window:
+    def window(self) -> files.Selection:
         store, count = self.store, self.store.export_grid
         (left, right), (start, end) = store.x_range, store.times()
         x, t = np.linspace(left, right, count + 1), np.linspace(start, end, count // 2 + 1)
-        return files.Window(x, t, (float(store.x), float(min(store.t, store.t_limit))))
+        return files.Selection(x, t, (float(store.x), float(min(store.t, store.t_limit))))
 
     def code(self) -> str:
         window = self.window()

@@ -29,7 +29,7 @@ from nutm_core.results.grid import provenance
 from nutm_core.sweeps.table import Table
 
 STORED = json.loads((Path(__file__).parents[1] / "problem/version1.json").read_text())
-WINDOW = files.Window(np.linspace(0, 3, 13), np.linspace(0.6, 1, 5), (1.0, 0.8))
+WINDOW = files.Selection(np.linspace(0, 3, 13), np.linspace(0.6, 1, 5), (1.0, 0.8))
 SOLITON = nutm.Problem("A sech(x)", 1, nutm.Neumann(), {"A": 1})
 
 
@@ -103,7 +103,7 @@ def test_a_figure_is_in_colour_and_names_its_source(solution, kind):
 
 
 def test_a_figure_does_not_draw_aliasing(solution):
-    coarse = files.Window(WINDOW.x, np.linspace(110, 200, 5), WINDOW.point)
+    coarse = files.Selection(WINDOW.x, np.linspace(110, 200, 5), WINDOW.point)
     content, caveat = figure(solution, coarse, "maps", "pdf")
     assert content.startswith(b"%PDF") and b"/Type3" not in content and caveat == figures.ALIASED
 
