@@ -14,7 +14,7 @@ from nutm_core.plot.theme import DARK, LIGHT, RED
 __all__ = ["DARK", "LIGHT", "RED", "restyle"]
 
 WIDGETS_CSS = Path(__file__).with_name("widgets.css").read_text(encoding="utf-8")
-PROSE = {"font-size": "clamp(13px, 0.85vw, 17px)", "line-height": "1.4"}
+PROSE = {"font-size": "calc(clamp(13px, 0.85vw, 17px) * var(--scale, 1))", "line-height": "1.4"}
 
 
 def figure(title: str = "", x: str = "", y: str = "", **options: Any) -> plotting.figure:

@@ -10,7 +10,7 @@ table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nu
 th, td { padding: 1px 3px; text-align: right; white-space: nowrap; }
 th { position: sticky; top: 0; background: var(--paper); color: var(--muted); font-weight: 400; }
 td { border-top: 1px solid var(--rule); }
-:host { font-size: clamp(13px, 0.85vw, 17px); }
+:host { font-size: calc(clamp(13px, 0.85vw, 17px) * var(--scale, 1)); }
 """
 
 
