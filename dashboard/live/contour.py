@@ -78,19 +78,23 @@ class ContourChart:
         self.nodes = style.empty("x", "y", name="nodes")
         self.saddle = style.empty("x", "y", name="saddle")
         self.poles = style.empty("x", "y", "kind", "column", "constant", name="residues")
-        keys = {
-            text: plot.scatter(*NOWHERE, marker="square", size=12, color=colour, alpha=0.45)
-            for text, colour in theme.GROUNDS.values()
-        }
-        keys["node"] = plot.scatter(source=self.nodes, size=2, color=theme.INK, width=0)
+        looks = {"node": marker(theme.INK, theme.INK, 0, size=2)}
+        plot.scatter(source=self.nodes, **looks["node"])
+        poles = []
         for kind, look in theme.POLES.items():
             view = models.CDSView(filter=models.GroupFilter(column_name="kind", group=kind))
-            keys[kind] = plot.scatter(source=self.poles, view=view, **marker(**look))
+            looks[kind] = marker(**look)
+            poles.append(plot.scatter(source=self.poles, view=view, **looks[kind]))
         plot.scatter(source=self.saddle, size=9, **marker(theme.PAPER, theme.INK, 2))
+        pale = dict(marker="square", size=12, alpha=0.45)
+        looks = {text: pale | dict(color=colour) for text, colour in theme.GROUNDS.values()} | looks
+        # The legend has glyphs of its own, since it is rebuilt whenever their data changes.
+        keys = {text: plot.scatter(*NOWHERE, **look) for text, look in looks.items()}
         self.items = legend(plot, "below", keys)
+        plot.legend.click_policy = "none"
         tips = "@kind in column @column, |constant| = @constant{%.2g}"
         hover = dict(tooltips=tips, formatters={"@constant": "printf"}, visible=False)
-        plot.add_tools(models.HoverTool(renderers=[keys[kind] for kind in theme.POLES], **hover))
+        plot.add_tools(models.HoverTool(renderers=poles, **hover))
 
     def draw(self, contour: Contour) -> None:
         self.plane.show(contour.viewport)

@@ -54,7 +54,9 @@ class Curves:
             "too fast": band.any() and "too fast",
         }
         for key, text in labels.items():
-            self.items[key].update(visible=bool(text), label=value(text or key))
+            self.items[key].update(visible=True, label=value(text or key))
+        # Each new curve rebuilds the legend in the browser, its hidden items too.
+        self.plot.legend[0].items = [self.items[key] for key, text in labels.items() if text]
         other = float(np.nanmax(comparison.size, initial=0)) if comparison else 0.0
         self.peak = max(self.peak, line.peak, other, kept.peak if kept else 0.0)
         top = HEADROOM * (self.peak or 1)

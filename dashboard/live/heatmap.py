@@ -9,9 +9,11 @@ from scipy import ndimage
 
 from dashboard import style
 from dashboard.live.parts import CHIP, PIXELS, colour_bar, label, refill
+from nutm_core.arrays import Array
 from nutm_core.plot import theme
 from nutm_core.plot.compute.contour import Ray
 from nutm_core.plot.compute.picture import SYMBOLS, Picture
+from nutm_core.plot.compute.viewport import Viewport
 
 # A picture with fewer rows than this is blended onto finer pixels, or it would look like stairs.
 FEW_ROWS, ZOOM = 64, 3
@@ -20,7 +22,8 @@ FEW_ROWS, ZOOM = 64, 3
 class HeatMap:
     """Its data source is called `name`. Where the image is NaN, the hatching shows."""
 
-    def __init__(self, name: str, title: str = "|q|", **options: Any) -> None:
+    def __init__(self, name: str, title: str = "|q|", level: str = "glyph", **options: Any) -> None:
+        """The ring round the chosen point is drawn on the `level`."""
         self.plot = plot = style.figure(title, "x", "t", name=f"{name}-plot", **options)
         plot.grid.visible = False
         self.quantity = "abs"
@@ -34,7 +37,7 @@ class HeatMap:
         plot.scatter("x", "t", source=self.marks, marker="x", size=7, color=theme.RED, width=2)
         for colour, width in (("black", 4), ("white", 2)):
             ring = dict(size=12, fill_color=None, line_color=colour, line_width=width)
-            plot.scatter("x", "t", source=self.point, level="overlay", **ring)
+            plot.scatter("x", "t", source=self.point, level=level, **ring)
         self.caveat = label(plot, x=6, y=6, visible=False, name=f"{name}-caveat", **PIXELS, **CHIP)
 
     def draw(self, picture: Picture, quantity: str) -> None:
@@ -79,14 +82,18 @@ class PointMap(HeatMap):
 
     def __init__(self, name: str, moved: Callable[[float, float], None]) -> None:
         ranges = dict(x_range=models.Range1d(0, 1), y_range=models.Range1d(0, 1))
-        super().__init__(name, "", tools="", min_height=100, **ranges)
+        # What moves is on the overlay, which is painted without the map, and is not clipped.
+        super().__init__(name, "", "overlay", tools="", min_height=100, **ranges)
         plot = self.plot
         plot.update(toolbar_location=None, styles={"touch-action": "none", "cursor": "crosshair"})
         self.own = style.empty("xs", "ys", name=f"{name}-ray")
         self.solitons = style.empty("xs", "ys", name=f"{name}-solitons")
-        plot.multi_line(source=self.solitons, color="black", alpha=0.5, width=2)
-        plot.multi_line(source=self.solitons, color="white", width=2, line_dash="dashed")
-        plot.multi_line(source=self.own, color=theme.ORANGE, width=2)
+        for source, look in (
+            (self.solitons, dict(color="black", alpha=0.5)),
+            (self.solitons, dict(color="white", line_dash="dashed")),
+            (self.own, dict(color=theme.ORANGE)),
+        ):
+            plot.multi_line(source=source, width=2, level="overlay", **look)
         plot.min_border_top = 22
         label(plot, "above", text="|q|: drag the point", y=1, **PIXELS)
         for gesture in (events.Tap, events.Pan):
@@ -103,9 +110,19 @@ class PointMap(HeatMap):
     def follow(self, x: float, t: float, solitons: Sequence[Ray]) -> None:
         """Mark the point, its ray from the origin, and the solitons' rays."""
         self._shown = x, t, solitons
-        self.mark(x, t)
-        times = np.array([self.plot.y_range.start, self.plot.y_range.end])
-        line = (x / t * times, times) if t else ([0, self.plot.x_range.end], [0, 0])
-        self.own.data = dict(xs=[line[0]], ys=[line[1]])
-        xs = [ray.start + ray.velocity * times for ray in solitons]
-        refill(self.solitons, xs=xs, ys=[times] * len(xs))
+        across, up = self.plot.x_range, self.plot.y_range
+        middle = complex(across.start + across.end, up.start + up.end) / 2
+        frame = Viewport(middle, across.end - middle.real, up.end - middle.imag)
+
+        def lines(*rays: tuple[float, complex]) -> dict[str, list[Array]]:
+            """The parts in view of the lines x + it = start + s·step."""
+            spans = [
+                (start, step, frame.clip(start, step, -np.inf, np.inf)) for start, step in rays
+            ]
+            ends = [start + step * np.array(s) for start, step, s in spans if s[0] < s[1]]
+            return dict(xs=[z.real.copy() for z in ends], ys=[z.imag.copy() for z in ends])
+
+        inside = across.start <= x <= across.end and up.start <= t <= up.end
+        refill(self.point, **(dict(x=[x], t=[t]) if inside else {}))
+        refill(self.own, **lines((0, complex(x, t) or 1)))
+        refill(self.solitons, **lines(*((ray.start, ray.velocity + 1j) for ray in solitons)))

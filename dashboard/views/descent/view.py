@@ -64,19 +64,19 @@ class DescentView(View):
         self.feed(self.paint, self.draw_map, "problem", "tol", "x_range", "t_range")
         self.player = Player(self, self.scene)
         self.player.button.param.watch(lambda _: self.details.start(), "value")
-        self.free, self.ray = point.sliders(self, SLIDER_WIDTH), ray_sliders(store, SLIDER_WIDTH)
-        self.watch(self.arrange, "on_ray", "backdrop")
+        self.free = point.sliders(self, SLIDER_WIDTH)
+        self.ray: list[controls.Field] = []
         self.watch(self.select, "piece")
         self.watch(lambda: style.say(self.value, "q = …"), "problem")  # never another's number
 
-        bar = controls.toolbar(
+        self.bar = bar = controls.toolbar(
             controls.buttons(store, "stage"),
             *map(self.control, ("zoom", "backdrop")),
             *self.free,
-            *self.ray,
             self.player.button,
             self.control("on_ray", align="center"),
         )
+        self.watch(self.arrange, "on_ray", "backdrop")
         beside = style.column(style.card(self.map.plot, self.value), self.jump.card)
         plots = style.row(style.card(self.plane.plot, share=1.3), beside)
         return style.column(bar, plots, self.step.card)
@@ -118,9 +118,9 @@ class DescentView(View):
         if (shown := self.contour) is None:
             return
         scene, name = shown.scene, jump.chosen(shown, self.store.piece)
-        value = work.run(slices.reading, scene.x, scene.t, True, fitted=True)
         yield await work.run(jump.jump, scene, name, shown.checked, priority=QUICK, fitted=True)
-        yield await value
+        if scene == self.scene() or self.player.button.value:
+            yield await work.run(slices.reading, scene.x, scene.t, True, fitted=True)
         if scene == self.scene() and not (shown.checked or self.player.button.value):
             checked = await work.run(contour, scene, True, fitted=True)
             same = np.array_equal(checked.segments.size, shown.segments.size, equal_nan=True)
@@ -178,8 +178,12 @@ class DescentView(View):
     # The controls.
 
     def arrange(self) -> None:
-        for free, ray in zip(self.free, self.ray, strict=True):
-            free.visible, ray.visible = not self.store.on_ray, self.store.on_ray
+        if self.store.on_ray and not self.ray:  # only now: hidden sliders would slow every drag
+            self.ray = ray_sliders(self.store, SLIDER_WIDTH)
+            self.bar[:] = [*self.bar[:-2], *self.ray, *self.bar[-2:]]
+        for sliders, shown in ((self.free, not self.store.on_ray), (self.ray, self.store.on_ray)):
+            for slider in sliders:
+                slider.visible = shown
         self.chart.show_ground(self.store.backdrop == "sign")
 
     def pointed(self, name: str) -> None:
