@@ -86,7 +86,7 @@ class PoleConditions:
         self.swept_constants = self.swept.residues * np.exp(-2 * self.swept.sides * at_swept)
         self._strengths_at_origin = log_strengths(z, self.constants) - 2 * at_poles
 
-        flipped, strengths = flips(z, self.strengths(*landscape.tile.corners))
+        flipped, strengths = self._flips(*landscape.tile.corners, seen=None)
         self.corner_flips = flipped
         toggled = (flipped != flipped[0]).any(axis=0)
         log_size = np.where(flipped, -strengths.real, strengths.real).max(axis=0)
@@ -102,12 +102,18 @@ class PoleConditions:
             log[:, fast.index] = fast.exponent(x, t)
         return self._strengths_at_origin + log
 
-    def flips(self, x: Array, t: Array) -> Flips:
-        """At these points. The contour is resolved for the flips at the corners, so a pole that has
-        one state at all of them keeps it."""
-        if not len(self._data.poles):
+    def _flips(self, x: Array, t: Array, seen: Array | None) -> Flips:
+        if not len(self._data.poles):  # the common case, in which the search would be only overhead
             return Flips(np.zeros((len(x), 0), dtype=bool), np.zeros((len(x), 0), dtype=complex))
-        return flips(self._data.poles, self.strengths(x, t), self.corner_flips)
+        return flips(self._data.poles, self.strengths(x, t), seen)
+
+    def flips(self, x: Array, t: Array) -> Flips:
+        """At these points.
+
+        The contour is resolved for the flips at the corners, so a pole that has one state at all
+        of them keeps it.
+        """
+        return self._flips(x, t, seen=self.corner_flips)
 
     def waves(self, k: Array, sides: Array, x: Array, t: Array, flipped: Array) -> Array:
         """(e^(2iθ) w²)^side, a row for each (x, t): all that changes in a jump over the tile."""
