@@ -284,3 +284,19 @@ def test_the_estimate_grows_where_a_soliton_remembers_the_noise_of_its_drive():
     x = true.solitons[0].position + 60 * true.solitons[0].velocity
     found = from_rest(Dirichlet(), f, tol=1e-3).evaluate(x, 60, warn=False)
     assert 3 * f.uncertainty < abs(found.q - true(x, 60)) < found.error
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_symmetries_of_the_equation_hold(seed):
+    """With q, e^(iφ) s q(sx, s²t) is a solution, for a drive and a ρ that change to match."""
+    rng = np.random.default_rng(seed)
+    height, frequency, rho, s, phi = rng.uniform([0.3, -3, -1, 0.6, 0], [1, 3, 2, 1.8, 6])
+    lam, gain = (-1) ** seed, s * np.exp(1j * phi)
+
+    def f(t):
+        return height * t**2 * np.exp(-(t**2) + 1j * frequency * t)
+
+    first = from_rest(Robin(rho), f, lam=lam)
+    second = from_rest(Robin(s * rho), lambda t: s * gain * f(s * s * t), lam=lam)
+    x, t = rng.uniform(0, 4, 3), rng.uniform(0.5, 3)
+    assert abs(second(x, t) - gain * first(s * x, s * s * t)).max() < 1e-6 * (1 + s)
