@@ -185,6 +185,7 @@ def test_a_drive_that_goes_on_needs_a_finite_T_and_ends_there():
         (lambda t: np.interp(t, np.arange(99) / 9, np.sin(np.arange(99) / 9)), 9, 1, "as Samples"),
         ("exp(-4 (t - 3)^2) + exp(-1e6 (t - 2.4)^2)", np.inf, 1, "too fast.*near t = 2.39"),
         ("sin(t)^2 (t < pi)", np.inf, 1, "not smooth.*near t = 3.1"),
+        ("exp(i t/2)", 15, 1, "train of"),
         ("abs(t - 2) exp(-t^2)", np.inf, 1, "not smooth.*near t = 2"),
     ],
 )

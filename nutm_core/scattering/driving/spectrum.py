@@ -38,6 +38,7 @@ STRONG, OPAQUE = 100.0, 1e8
 MANY_PANELS, MOST_PANELS = 85, 260
 FOLDED = 10.0  # before this time the cross is as good as the folded problem, and saves its fits
 LATE = 100.0  # a time by which the error of the poles may have grown to the tolerance
+TRAIN, LOST = 7, 1e-2  # solitons that may be too many, and the error in a constant that shows it
 TRACE = 1e-5  # of the mass: a lost pole or a failed march misses by far more
 UNSEEN = 1e-11  # a change of q₀ that is not worth a note, or a constant that is not worth a pole
 ON_AXIS = 1e-7  # a zero of Δ with a smaller real part counts as imaginary
@@ -70,6 +71,7 @@ class DrivenSpectrum(QuadrantSpectrum):
             self._find_spectrum(history.step, height, max(history.goal, FLOOR))
         self._check_barrier()
         self._check_trace_formula()
+        self._check_train()
 
         # At k = i|ρ|/2 Δ may vanish though nothing is there: a bound state that is not excited.
         idle = np.hypot(self.poles.real, self.poles.imag - abs(self._wall.rho) / 2) < ON_AXIS
@@ -143,6 +145,25 @@ class DrivenSpectrum(QuadrantSpectrum):
             raise AccuracyError(
                 f"the poles and the radiation miss the mass that has entered by {gap:.1e} (trace"
                 " formula), so the spectrum is not resolved. Weaken or shorten the drive."
+            )
+
+    def _check_train(self) -> None:
+        """Nearly equal solitons make d so flat that rounding moves its zeros. The witness would
+        show that in q, but only after a minute of fitting."""
+        if len(self._zeros_d) < TRAIN:
+            return
+        with np.errstate(all="ignore"):
+            first, second = self._discrete[1], self._witness[1][1]
+        allowed = LOST + 1e3 * (self._initial.uncertainty + self._boundary.f.uncertainty)
+        moving = self._discrete[0].real < -ON_AXIS
+        if (
+            len(first) != len(second)
+            or (moving & (abs(first - second) > allowed * abs(first))).any()
+        ):
+            raise AccuracyError(
+                f"the drive makes a train of {len(self._zeros_d)} solitons, whose poles are so"
+                " close that rounding hides them. Weaken it, or give a T below"
+                f" {self.duration / 2:.2g}."
             )
 
     @property
