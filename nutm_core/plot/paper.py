@@ -63,6 +63,7 @@ def page(figure: Figure, steady: tuple[float, float] | None = None) -> Iterator[
             _label(axes, sheet.get_figwidth() / columns)
             if steady:
                 axes.set_position((0.02, 0.08, 0.92, 0.86) if solid else STEADY)
+        sheet.set_frameon(True)  # HoloViews makes the page of a surface transparent
         yield sheet
 
 

@@ -141,6 +141,7 @@ def test_composed_figures_reach_every_format(soliton, hump, tmp_path):
     for suffix in ("png", "SVG", "pdf", "html"):
         plot.save(figure, tmp_path / f"figure.{suffix}")
     assert Image.open(tmp_path / "figure.png").width == 2100
+    assert np.array(Image.open(tmp_path / "figure.png"))[..., 3].all()
     assert share_of(theme.ORANGE, tmp_path / "figure.png") > 1e-4
     assert ET.parse(tmp_path / "figure.SVG").getroot().tag.endswith("svg")
     pdf = (tmp_path / "figure.pdf").read_bytes()

@@ -43,17 +43,7 @@ class ConvergencePage(Page):
         style.say(self.caption, f"{compared}. {lesson}")
 
 
-class FixedCuts(Page):
-    def obstacle(self) -> str:
-        if self.store.problem.scale == 1:
-            return ""
-        return (
-            "This experiment cuts the axes at fixed wavenumbers, which suit data about 1 wide and 1"
-            " high. For this problem, see Nodes or Estimate."
-        )
-
-
-class DeformationPage(FixedCuts):
+class DeformationPage(Page):
     def build(self) -> Any:
         self.errors, self.needed = self.figure("deformation"), self.figure("needed")
         self.follow(self.compute, self.draw, "problem", "tol", "x", "t")
@@ -62,7 +52,9 @@ class DeformationPage(FixedCuts):
     async def compute(self, work: Work) -> AsyncIterator[Along]:
         store, found = self.store, []
         speed = store.x / (store.t or 1)
-        times = TIMES if store.t_limit > TIMES[-1] else np.geomspace(1 / 64, 1, 7) * store.t_limit
+        times = TIMES / work.problem.scale**2
+        if store.t_limit <= times[-1]:
+            times = np.geomspace(1 / 64, 1, 7) * store.t_limit
         for t in times:
             found.append(await work.run(experiments.deformation, speed * t, t, NODES))
             work.progress = len(found) / len(times)
@@ -78,15 +70,15 @@ class DeformationPage(FixedCuts):
             f"Along the ray x = {speed:.4g} t through the chosen point. On the axes exp(2iθ) turns"
             " ever faster, so the nodes needed grow like t (the curve ends where they are too many"
             " to count) and a fixed number loses every digit. On the deformed contour it decays"
-            " instead, and late times cost no more than early ones. The axes are cut 8 past the"
-            " saddle, which also shows as an error where the jump has 1/k tails.",
+            " instead, and late times cost no more than early ones. The axes are cut a little"
+            " past the saddle, which also shows as an error where the jump has 1/k tails.",
         )
 
 
-class TailsPage(FixedCuts):
+class TailsPage(Page):
     def obstacle(self) -> str:
         if np.isinf(self.store.t_limit):
-            return super().obstacle()
+            return ""
         return "With a finite T the tail of Γ oscillates like exp(4ik²T): no 1/k term removes it."
 
     def build(self) -> Any:
@@ -98,7 +90,7 @@ class TailsPage(FixedCuts):
         )
         caption = (
             "At t = 0 nothing damps the jumps, and γ and Γ fall only like 1/k. Cutting the cross"
-            " at radius 50 then leaves an error that no number of nodes removes. Subtracting the"
+            " far out then leaves an error that no number of nodes removes. Subtracting the"
             " first term leaves 1/k², and a lower floor; if q₀(0) = 0 there is no such term, and"
             " the two curves coincide. The solver fits rational functions, which carry every term:"
             " its curve is for falling tolerances, and counts their poles as nodes."
@@ -109,7 +101,7 @@ class TailsPage(FixedCuts):
         yield await work.run(accuracy.tail_sizes)
 
     async def errors(self, work: Work) -> AsyncIterator[tuple[float, dict[str, accuracy.Errors]]]:
-        x, found = self.store.tails_x, {}
+        x, found = self.store.tails_x / work.problem.scale, {}
         runs = {terms: work.run(accuracy.tail_errors, x, terms) for terms in figures.TAILS}
         for terms, run in runs.items():
             found[terms] = await run

@@ -25,5 +25,5 @@ class AccuracyParameters(param.Parameterized):
         bounds=(0.01, 10),
         softbounds=(0.1, 2),
         label="x",
-        doc="The point (x, 0) of the experiment. The paper takes x = 0.5.",
+        doc="The point (x, 0) of the experiment, at the data's scale. The paper takes x = 0.5.",
     )

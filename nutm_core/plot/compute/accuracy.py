@@ -102,9 +102,10 @@ def tail_errors(solution: Solution, x: float, terms: str) -> Errors:
 
 
 def tail_sizes(solution: Solution) -> TailSizes:
-    k, pole, spectrum = np.geomspace(0.5, 50, 120), experiments.TAIL_POLE, solution.spectrum
+    scale, spectrum = solution.problem.scale, solution.spectrum
+    k, pole = scale * np.geomspace(0.5, 50, 120), scale * experiments.TAIL_POLE
     whole = spectrum.gamma, spectrum.Gamma
-    remainders = map(experiments.remainder, whole, (pole.conjugate(), pole))
+    remainders = map(experiments.remainder, whole, (pole.conjugate(), pole), (scale, scale))
     sizes = (np.abs([f(-k + 0j) for f in pair]).sum(axis=0) for pair in (whole, remainders))
     return TailSizes(k, *sizes)
 

@@ -15,6 +15,7 @@ COARSEST, LEVELS = np.pi / 2, 11
 # A level fades in as the gap between its lines grows from the first to the second share of the
 # picture's side, so that the net is about equally dense everywhere.
 GAPS = 0.025, 0.07
+FLAT = 1e-8  # a function that changes by less across the picture has no net
 LINE_WIDTH = 0.0016  # half of it, as a share of the picture's side
 NET_DEPTH, BAND_DEPTH = 0.4, 0.22  # how much each darkens the colour
 BAND_OFFSET = 0.72  # so that no band's edge is at the common modulus 1
@@ -82,4 +83,4 @@ def _net(size: Array, phase: Array, slope: Array, side: float) -> Array:
         for part in (size, phase):
             pixels = abs((part / step + 0.5) % 1 - 0.5) * step / slope
             cover = np.maximum(cover, weight * np.clip(width + 0.5 - pixels, 0, 1))
-    return cover
+    return np.where(slope * side > FLAT, cover, 0)

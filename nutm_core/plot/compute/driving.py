@@ -73,11 +73,11 @@ def history(solution: Solution, t: Array) -> WallHistory:
     assert wall is not None
     if np.isinf(wall.rho):
         given = Trace("Given: q(0, t)", "f", "t", t, found.g0)
-        computed = Trace("Computed: qₓ(0, t)", "g₁", "t", t, found.g1)
+        computed = Trace("Found: qₓ(0, t)", "g₁", "t", t, found.g1)
     else:
         title = "Given: qₓ − ρq at x = 0" if wall.rho else "Given: qₓ(0, t)"
         given = Trace(title, "f", "t", t, found.g1 - wall.rho * found.g0)
-        computed = Trace("Computed: q(0, t)", "g₀", "t", t, found.g0)
+        computed = Trace("Found: q(0, t)", "g₀", "t", t, found.g0)
     missed = found.error > solution.tol
     cause = f"The computed boundary value is only good to {found.error.max():.0e}."
     computed = replace(computed, missed=missed, cause=cause if missed.any() else None)

@@ -54,7 +54,8 @@ class Cut:
         symbol, values = ("qₓ", found.qx[line]) if slope else ("q", found.q[line])
         error = found.error[line]
         aliased &= ~(abs(values) <= error)
-        return Trace(title, symbol, self.along, self.s, values, aliased, error > tol, found.cause)
+        doubts = aliased, error > tol, found.cause
+        return Trace(title, symbol, self.along, self.s, values, *doubts, floor=tol)
 
 
 def along(solution: Solution, cut: Cut) -> Trace:

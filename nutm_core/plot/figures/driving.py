@@ -43,7 +43,7 @@ def birth_plane(found: Births, t: float | None = None) -> Figure:
     now, paths = found.paths[:, column], _joined(found.paths[found.leading])
     count = int((now.imag > 0).sum())
     solitons = {0: "no soliton", 1: "one soliton"}.get(count, f"{count} solitons")
-    graph = Graph(f"Zeros of Δ at t = {found.t[column]:.3g}: {solitons}", "Re k", "Im k")
+    graph = Graph(f"Δ at t = {found.t[column]:.3g}: {solitons}", "Re k", "Im k")
     across = HEADROOM * np.nanmax(-found.paths.real, initial=SMALLEST) * np.array([-1, 0.05])
     graph.line("Axis", across, 0, INK, width=1)
     graph.line("Paths", paths.real, paths.imag, GREY)
