@@ -33,14 +33,13 @@ PATCHES = (
     Patch("edits_win", "panel", ("1.9", "1.11"), edits.let_edits_win),
     Patch("no_delay", "panel", ("1.9", "1.11"), edits.hear_edits_at_once),
     Patch("local_styles", "panel", ("1.9", "1.11"), template.serve_styles_locally),
-    Patch("freeze", "panel", ("1.9", "1.11"), template.freeze),
-    Patch("repr", "panel", ("1.9", "1.11"), template.short_repr),
-    Patch("small", "bokeh", ("3.9",), delivery.small),
-    Patch("defaults", "bokeh", ("3.9",), defaults.remember_defaults),
-    *(
-        Patch(n, "bokeh", ("3.9",))
-        for n in ["css", "font", "inside", "bars", "images", "typeset", "spares", "layouts"]
-    ),
+    Patch("one_index", "panel", ("1.9", "1.11"), template.index_models_once),
+    Patch("defaults", "bokeh", ("3.9", "3.10"), defaults.remember_defaults),
+    Patch("images", "bokeh", ("3.9", "3.10")),
+    Patch("typeset", "bokeh", ("3.9", "3.10")),
+    Patch("spares", "bokeh", ("3.9", "3.10")),
+    Patch("layouts", "bokeh", ("3.9", "3.10")),
+    Patch("resized", "bokeh", ("3.9", "3.10")),
 )
 
 

@@ -1,52 +1,5 @@
 // Patches to BokehJS, by the names that they have in __init__.py.
 const PATCHES = {
-  // Canvases are never styled through CSS here, and each look-up forces the styles to be redone.
-  css() {
-    Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
-  },
-
-  // Nor does a plot's font size change.
-  font() {
-    const plots = Bokeh.require("models/plots/plot_canvas").PlotView.prototype
-    const fontSize = Object.getOwnPropertyDescriptor(plots, "base_font_size").get
-    Object.defineProperty(plots, "base_font_size", {
-      get() { return this.knownFontSize ??= fontSize.call(this) },
-    })
-  },
-
-  // New tick labels or a new title move a plot's frame, but nothing outside the plot.
-  inside() {
-    const plots = Bokeh.require("models/plots/plot_canvas").PlotView.prototype
-    const {_invalidate_layout_if_needed, compute_layout} = plots
-    plots._invalidate_layout_if_needed = function() {
-      this.onlyInside = this.layout?.inner_bbox?.width > 0
-      try {
-        _invalidate_layout_if_needed.call(this)
-      } finally {
-        this.onlyInside = false
-      }
-    }
-    plots.compute_layout = function() {
-      if (!this.onlyInside) return compute_layout.call(this)
-      let top = this
-      while (top.parent?.layout != null) top = top.parent // it may align this plot with others
-      top._compute_layout()
-      top.after_layout()
-    }
-  },
-
-  // A colour bar is redrawn, and its plot laid out, whenever its mapper is used.
-  bars() {
-    const bars = Bokeh.require("models/annotations/color_bar").ColorBarView.prototype
-    const {_metrics_changed} = bars
-    bars._metrics_changed = function() {
-      const {palette, metrics} = this.color_mapper
-      const shown = [palette, metrics?.min, metrics?.max]
-      if (!this.shown?.every((part, i) => part === shown[i])) _metrics_changed.call(this)
-      this.shown = shown
-    }
-  },
-
   // Each end of a new colour scale recolours an image, though a new image mostly comes with it.
   images() {
     const images = Bokeh.require("models/glyphs/image").ImageView.prototype
@@ -120,6 +73,19 @@ const PATCHES = {
       if (owed.has(this)) return
       owed.add(this)
       requestAnimationFrame(() => owed.delete(this) && invalidate_layout.call(this))
+    }
+  },
+
+  // A plot keeps its old size when a text beside it grows: the layout around both takes note of
+  // the new sizes first, and then neither finds that it has changed.
+  resized() {
+    const plots = Bokeh.require("models/plots/plot_canvas").PlotView.prototype
+    const {after_resize} = plots
+    plots.after_resize = function() {
+      after_resize.call(this)
+      const [room, used] = [this.bbox, this.layout?.bbox]
+      const gap = used && Math.abs(room.width - used.width) + Math.abs(room.height - used.height)
+      if (this.is_displayed && gap > 1) this.compute_layout()
     }
   },
 }

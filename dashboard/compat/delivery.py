@@ -1,7 +1,5 @@
 """Patches to the websocket between the server and a browser."""
 
-import base64
-import gzip
 from typing import Any
 
 # Well above the largest file that is read: a larger message drops the connection unexplained.
@@ -31,19 +29,3 @@ def accept_large_uploads() -> None:
     from bokeh.server.views.ws import WSHandler
 
     WSHandler.max_message_size = LARGEST_MESSAGE
-
-
-def small() -> None:
-    from bokeh.core.serialization import Serializer
-
-    attach = Serializer._encode_bytes
-
-    def encode(serializer: Serializer, data: bytes | memoryview) -> Any:
-        if memoryview(data).nbytes > 2**14:
-            return attach(serializer, data)
-        return {
-            "type": "bytes",
-            "data": base64.b64encode(gzip.compress(bytes(data), 0, mtime=1)).decode(),
-        }
-
-    Serializer._encode_bytes = encode

@@ -21,7 +21,8 @@ def serve_styles_locally() -> None:
     pn.Template._init_doc = init_locally
 
 
-def freeze() -> None:
+def index_models_once() -> None:
+    """Bokeh lists all models anew for each root that is added: a sixth of a page's time."""
     init = pn.Template._init_doc
 
     def init_frozen(self: pn.Template, doc: Any = None, *args: Any, **kwargs: Any) -> Any:
@@ -30,7 +31,3 @@ def freeze() -> None:
             return init(self, doc, *args, **kwargs)
 
     pn.Template._init_doc = init_frozen
-
-
-def short_repr() -> None:
-    pn.Template.__repr__ = lambda _: "Page"

@@ -42,6 +42,11 @@ class Plain(Design):
     _themes: ClassVar[dict[str, Any]] = {"default": Bare, "dark": Bare}
 
 
+class Page(pn.Template):
+    def __repr__(self) -> str:
+        return "Page"  # Panel would spell out every component each time that one is added
+
+
 def create_page() -> pn.Template:
     """The page for the current session, in the state that its URL asks for."""
     pn.extension("mathjax", design=Plain, raw_css=[style.WIDGETS_CSS])
@@ -55,7 +60,7 @@ def create_page() -> pn.Template:
     sidebar, scene = Sidebar(store, standalone=False), SaveScene(store, standalone=False)
     mirror = Mirror(store)
 
-    page = pn.Template(_source("page.html"), design=Plain)
+    page = Page(_source("page.html"), design=Plain)
     page.add_panel("statement", statement)
     for deck in (tabs, drawers):
         for key, slot in deck.slots.items():
