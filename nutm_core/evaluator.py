@@ -40,7 +40,23 @@ CAUSES = {
 
 @dataclass(frozen=True)
 class Evaluation:
-    """q, q_x, and the estimated absolute error in q. If that exceeds tol, `cause` says why."""
+    """What `Solution.evaluate` returns. The arrays have the broadcast shape of x and t.
+
+    Attributes
+    ----------
+    q, qx : ndarray
+        q and q_x.
+    error : ndarray
+        The estimated absolute error in q. q_x is less accurate by about the local wavenumber.
+    cause : str or None
+        If some error exceeds the tolerance: where, why, and what to do about it.
+
+    Examples
+    --------
+    >>> found = nutm.solve(nutm.Problem("sech(x)", 1, nutm.Neumann()), tol=1e-6).evaluate(0, 2)
+    >>> print(f"{abs(found.q):.5f}", found.error < 1e-6, found.cause)
+    1.00000 True None
+    """
 
     q: Array
     qx: Array

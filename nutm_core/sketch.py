@@ -47,7 +47,7 @@ def sketch(problem: Problem | SpectralProblem, x: Array, t: Array) -> Array:
     (spectrum, tol), t = _last[problem.key], moved_times(x, t)
 
     def tile(x: Array, t: Array) -> Checked:
-        deformation = Deformation(spectrum._scattering(tol), Tile.around(x, t), tol)
+        deformation = Deformation(spectrum._serving(t)._scattering(tol), Tile.around(x, t), tol)
         found = interpolate(deformation, x, t)
         q, qx, error = deformation(x, t) if found is None else found
         return Checked(q, qx, error.real, "contour")
@@ -64,7 +64,7 @@ def sketch(problem: Problem | SpectralProblem, x: Array, t: Array) -> Array:
             parts = (
                 [(np.arange(len(xs)), tile(xs, ts))]
                 if route.way == "tile"
-                else solve_patches(tile, spectrum._scattering(tol), xs, ts, tol / np.sqrt(ts.max()))
+                else solve_patches(tile, spectrum._serving(ts)._scattering(tol), xs, ts, tol / np.sqrt(ts.max()))
             )
             for part, found in parts:
                 values[:, points[part]] = found.q, found.qx

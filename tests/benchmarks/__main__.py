@@ -8,9 +8,9 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from nutm_core.checks.tables import markdown
-from tests.benchmarks import accuracy, everyday, scaling, solver, steppers
+from tests.benchmarks import accuracy, driven, everyday, scaling, solver, steppers
 
-PARTS = ("solver", "everyday", "steppers", "scaling", "accuracy")
+PARTS = ("solver", "everyday", "driven", "steppers", "scaling", "accuracy")
 
 
 def report(part, options):
@@ -18,6 +18,8 @@ def report(part, options):
         return markdown(solver.HEADER, solver.rows(options.repeats))
     if part == "everyday":
         return markdown(everyday.HEADER, everyday.rows(options.repeats))
+    if part == "driven":
+        return markdown(driven.HEADER, driven.rows(options.repeats))
     if part == "accuracy":
         return "\n\n".join(
             markdown(*table()) for table in (accuracy.references, accuracy.closed_forms)
