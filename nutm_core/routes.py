@@ -23,14 +23,13 @@ POINT, TILE, FITS = 0.006, 0.018, 0.03
 SIMPLE_AREA = 200.0  # of its survey; the cost of lenses grows a little faster than that area
 MANY = 30  # points, from which a tile costs as much as a full one
 MOST_TILES = 150  # past this count, patches take over
-REUSED = 0.1  # the share of the fits' cost that one point bears: more points are likely to follow
+REUSED = 0.1  # of the cost of cheap fits, what one point bears: more points are likely to follow
 # The line is never quicker than this, so it is not even surveyed for less.
 LEAST_LINE = 0.015
-# After a miss the other way is tried, if it costs at most SECOND_TRY times the first, or CHEAP.
-# What the line misses without a barrier (−log τ below SHALLOW) the lenses may well meet, so they
-# are tried at any cost. In a DEEP barrier both meet the same rounding.
-SECOND_TRY, CHEAP = 1.5, 1.0
-SHALLOW, DEEP = 6.0, 14.0
+# After a miss on the line the lenses are tried, and after one on the lenses the line, if it costs
+# at most SECOND_TRY times as much. In a DEEP barrier (in −log τ) both meet the same rounding. A way
+# that is CHEAP is always tried.
+SECOND_TRY, DEEP, CHEAP = 1.5, 14.0, 1.0
 
 Way = Literal["line", "tile", "patches"]
 
@@ -58,7 +57,9 @@ def _difficulty(line: Line) -> float:
 def _lens_cost(line: Line, x: Array, t: Array) -> float:
     count = min(count_tiles(x, t), MOST_TILES)
     filled = min(len(x) / count / MANY, 1)
-    fits = FITS * (line.survey.area / SIMPLE_AREA) ** 2 * max(filled, REUSED)
+    fits = FITS * (line.survey.area / SIMPLE_AREA) ** 2.4
+    if fits < CHEAP:
+        fits *= max(filled, REUSED)
     return count * (POINT + filled * (TILE - POINT)) * _difficulty(line) + fits * (fits > FITS)
 
 
@@ -113,9 +114,9 @@ class _Run:
         return _Run(points, window, line.cost(window), self.lenses + earlier.lenses)
 
     def routes(self, line: Line, x: Array, t: Array) -> Iterator[Route]:
-        cheaper, dearer = sorted([self.line, self.lenses])
-        other = dearer <= CHEAP or (dearer <= SECOND_TRY * cheaper and _depth(line) < DEEP)
+        shallow = _depth(line) < DEEP
         if self.line < self.lenses:
-            yield Route(self.points, "line", other or _depth(line) < SHALLOW)
+            yield Route(self.points, "line", shallow or self.lenses <= CHEAP)
         else:
+            other = self.line <= CHEAP or (shallow and self.line <= SECOND_TRY * self.lenses)
             yield from lens_routes(self.points, x, t, other)

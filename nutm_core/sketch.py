@@ -64,7 +64,9 @@ def sketch(problem: Problem | SpectralProblem, x: Array, t: Array) -> Array:
             parts = (
                 [(np.arange(len(xs)), tile(xs, ts))]
                 if route.way == "tile"
-                else solve_patches(tile, spectrum._serving(ts)._scattering(tol), xs, ts, tol / np.sqrt(ts.max()))
+                else solve_patches(
+                    tile, spectrum._serving(ts)._scattering(tol), xs, ts, tol / np.sqrt(ts.max())
+                )
             )
             for part, found in parts:
                 values[:, points[part]] = found.q, found.qx

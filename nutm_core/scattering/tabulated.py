@@ -10,37 +10,40 @@ from nutm_core.arrays import Array
 from nutm_core.rhp.panels import rule
 from nutm_core.scattering.jost import Jost
 
-# An interval is WIDTH/L long, and e^(ikL) turns by 12 on each half: ORDER terms reach 1e-15.
-WIDTH, ORDER = 24.0, 42
-HIGHEST = 3.0  # Im k times L, up to which rounding errors grow by no more than e^HIGHEST
+# The nodes of an interval span WIDTH/L, and e^(ikL) turns by 12 on each half: ORDER terms reach
+# 1e-15. Off its line a polynomial magnifies rounding, most of all near its ends. So only the share
+# USED of it is used, and the intervals lie on lines 1/L apart.
+WIDTH, ORDER, USED = 24.0, 42, 0.85
 
 
 class Tabulated:
-    """The values of `jost`. An interval is sampled when more points than its nodes fall in it."""
+    """The values of `jost`. An interval is sampled when more points than its nodes are near it."""
 
     def __init__(self, jost: Jost) -> None:
         self._jost, self._length = jost, jost.breaks[-1]
-        self._intervals: dict[int, Array] = {}
+        self._intervals: dict[complex, Array] = {}
 
     def __call__(self, k: Array) -> Array:
         """At a vector k."""
-        gauss, half = rule(ORDER), WIDTH / self._length / 2
-        numbers, which, counts = np.unique(
-            np.rint(k.real / (2 * half)).astype(int), return_inverse=True, return_counts=True
-        )
-        new = [n for n in numbers[counts > ORDER] if n not in self._intervals]
+        gauss, length = rule(ORDER), self._length
+        half, pitch = WIDTH / length / 2, USED * WIDTH / length
+        nearest = np.rint(k.real / pitch) * pitch + 1j * np.rint(k.imag * length) / length
+        centres, which, counts = np.unique(nearest, return_inverse=True, return_counts=True)
+        new = [centre for centre in centres[counts > ORDER] if centre not in self._intervals]
         if new:
-            nodes = half * (2 * np.array(new)[:, None] + gauss.nodes) + 0j
-            values = self._jost(nodes) * np.exp(-1j * half * gauss.nodes * self._length)
+            offsets = half * gauss.nodes
+            values = self._jost(np.array(new)[:, None] + offsets) * np.exp(-1j * offsets * length)
             self._intervals.update(zip(new, values.swapaxes(0, 1), strict=True))
 
         out = np.empty((2, len(k)), dtype=complex)
-        tabled = (counts > ORDER)[which] & (np.abs(k.imag) * self._length < HIGHEST)
-        out[:, ~tabled] = self._jost(k[~tabled])
-        for index in np.flatnonzero(counts > ORDER):
-            mine = np.flatnonzero(tabled & (which == index))
-            local = k[mine] / half - 2 * numbers[index]
-            terms = gauss.barycentric[:, None] / (local - gauss.nodes[:, None] + 1e-100j)
-            turn = np.exp(1j * half * local * self._length)
-            out[:, mine] = self._intervals[numbers[index]] @ terms * (turn / terms.sum(axis=0))
+        rare = (counts <= ORDER)[which]
+        out[:, rare] = self._jost(k[rare])
+        members = np.split(np.argsort(which, kind="stable"), np.cumsum(counts)[:-1])
+        for centre, mine in zip(centres, members, strict=True):
+            if len(mine) > ORDER:
+                offsets = k[mine] - centre
+                gaps = offsets / half - gauss.nodes[:, None] + 1e-100j
+                terms = gauss.barycentric[:, None] / gaps
+                turn = np.exp(1j * offsets * length)
+                out[:, mine] = self._intervals[centre] @ terms * (turn / terms.sum(axis=0))
         return out

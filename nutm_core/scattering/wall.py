@@ -209,9 +209,17 @@ class WallSpectrum(InitialSpectrum):
         gaps = zeros[:, None] - zeros + np.eye(len(zeros))
         slopes = np.log(gaps / (zeros[:, None] - zeros.conj())).sum(axis=1)
         log_residues = np.log(c + 1e-300) + slopes
-        band, length = self._band_limit(tol), self._initial.length
-        extent = length, band, 2 * self._band, min(len(jost.breaks), MANY_PANELS)
-        return PoleFree(self.lam, above, zeros, log_residues, axis.log_tau(*LINE), *extent)
+        return PoleFree(
+            lam=self.lam,
+            above=above,
+            poles=zeros,
+            log_residues=log_residues,
+            log_tau=axis.log_tau(*LINE),
+            length=self._initial.length,
+            band=self._band_limit(tol),
+            tail_start=2 * self._band,
+            effort=min(len(jost.breaks), MANY_PANELS),
+        )
 
     def _above(self, jost: Function, zeros: Array, k: Array) -> Array:
         """λr*·B. On a grid that is symmetric about iℝ, the three arguments are only two."""

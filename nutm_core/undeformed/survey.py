@@ -24,6 +24,7 @@ ECHOES, BLUR = 5, 20.0
 # Where |log τ| is larger, waves interact too strongly to be faded out.
 STRONG = 0.1
 NOISE = 3e-15  # of a cell's largest value of r
+SHARE = 1 / 6  # of the error allowed, for one cell: the errors of several add up
 MOST_SAMPLES = 400_000
 
 
@@ -64,6 +65,7 @@ def can_survey(data: PoleFree) -> bool:
 
 def survey(data: PoleFree, small: float) -> Survey:
     """Of the content that moves q by more than `small`."""
+    small *= SHARE
     centres, widths = _cells(data.band or data.tail_start)
     first, last = -ECHOES * data.length - BLUR, data.length + BLUR
     step = np.pi / (last - first)
