@@ -82,14 +82,14 @@ class _Pair:
         self.witness = Deformation(scattering(fits, True), tile, contour, WITNESS)
         # Errors that the two may share, and that their difference would then miss.
         self._truncation = 2 * self.first.tol * fits / contour
-        self._misfit = self.first.data.misfit / np.sqrt(max(tile.times[0], 1))
+        self.misfit = self.first.data.misfit / np.sqrt(max(tile.times[0], 1))
 
     def judged(self, values: Unchecked, gap: Array) -> Checked:
         """`values` of the first contour, where the witness differs by `gap`."""
-        error = values.error + self._misfit + self._truncation + SAFETY * np.abs(gap)
+        error = values.error + self.misfit + self._truncation + SAFETY * np.abs(gap)
         error = np.where(np.isfinite(error), error, np.inf)
         notable = error.max() / NOTABLE
-        if self._misfit > notable:
+        if self.misfit > notable:
             limit = "fit"
         elif values.error.max() > notable:
             limit = "rounding"
@@ -152,7 +152,7 @@ def solve_tile(
     found = pair.at_some(values, x, t, some)
     can_refine = tol > FINEST / SHARES[0].contour and values.error.max() < HOPELESS * tol
     # A fit that has missed its goal would only take longer to miss a finer one.
-    if found.error.max() > tol and can_refine and found.limit != "fit":
+    if found.error.max() > tol > pair.misfit and can_refine:
         finer, error = _refined(scattering, tile, x[some], t[some], tol, found.error.max())
         if finer is not None and (error <= tol or len(x) <= FEW_POINTS):
             pair, values = finer, _values(finer.first, x, t)

@@ -4,7 +4,9 @@ At a zero of the Wronskian det(χ, φ), the two solutions are proportional: χ =
 constant is C over the Wronskian's derivative there.
 
 1. C is read off where the eigenfunction peaks. At the corner itself both solutions may be lost in
-   rounding, as for a soliton far from the wall.
+   rounding, as for a soliton far from the wall. If they are proportional nowhere, the peak is only
+   the rounding of the zero, grown on its way from the corner. That happens to the bound state of a
+   wall that the data hardly reaches, and then the corner is right.
 2. The peak may lie on the other side of the corner, as for that soliton's mirror image. Then the
    two solutions change roles.
 3. The derivative comes from a Taylor series, with the nearby zeros divided out first.
@@ -23,6 +25,7 @@ from nutm_core.scattering.wronskian import CIRCLE, POWERS, Wronskian, circles, t
 
 LARGEST_LOG = 600  # of the exponential at the place of a match: past it the constant overflows
 OTHER_SIDE = 2  # a peak there must be this many times higher, so that a tie is not left to rounding
+PROPORTIONAL = 100  # two solutions are, where their product is this many times their Wronskian
 EQUAL, APART = 4e-16, 1e-15  # zeros at the first relative distance are moved to the second
 
 
@@ -47,7 +50,9 @@ def _match(jost: Jost, k: Array, at_corner: Array) -> _Match:
     )
     size = np.abs(own[..., 0]).sum(axis=1) * np.abs(carried[..., 0]).sum(axis=1)
     size[np.outer(jost.breaks, jost.rate(k[:, 0]).imag) > LARGEST_LOG] = 0
-    place, circle = size.argmax(axis=0), np.arange(len(k))
+    mismatch = np.abs(np.linalg.det(np.stack([own[0, ..., 0].T, carried[0, ..., 0].T], axis=1)))
+    place = np.where(size.max(axis=0) > PROPORTIONAL * mismatch, size.argmax(axis=0), 0)
+    circle = np.arange(len(k))
     larger = np.abs(own[place, :, circle, 0]).argmax(axis=1)
     return _Match(
         carried=taylor(carried[place, larger, circle, 1:]),

@@ -106,3 +106,13 @@ def test_data_past_the_limits_is_refused_with_the_cause():
         spectrum("sin(1e5*x)*exp(-x**2)")
     with pytest.raises(nutm.AccuracyError, match="too strong"):
         spectrum("20*sech(x)", -1)
+
+
+@pytest.mark.parametrize("lam", [1, -1])
+@pytest.mark.parametrize("rho", [-4, -8, -15, -32, -70])
+def test_a_wall_that_the_data_hardly_reaches_holds_no_soliton(lam, rho):
+    problem = nutm.Problem("1.3*exp(-(x-9)^2-1.7*i*x)", lam, nutm.Robin(rho))
+    solution, x = nutm.solve(problem, 1e-7), np.linspace(0, 10, 41)
+    bound = solution.spectrum.poles.imag > 1.9
+    assert np.abs(solution.spectrum.constants[bound]).max(initial=0) < 1e-6
+    assert np.abs(solution(x, 0) - problem.initial(x)).max() < 1e-7
