@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from threading import RLock
 from typing import Any
@@ -123,13 +124,24 @@ class Spectrum(ABC):
         goal = max(tol / self._log_tau.amplification, 2e-14)
         with self._lock:
             if (goal, witness) not in self._continued:
-                lender = self._scattering(tol).entries if witness and goal > NOISE else ()
-                guesses = {entry.role: entry.fit for entry in lender if not entry.fit.misfit}
+                lender = self._scattering(tol) if witness and goal > NOISE else None
                 try:
-                    self._continued[goal, witness] = self._continue(goal, witness, guesses)
+                    self._continued[goal, witness] = self._fitted(goal, witness, lender)
                 except AccuracyError as refusal:  # it may have taken long
                     self._continued[goal, witness] = refusal
             found = self._continued[goal, witness]
         if isinstance(found, AccuracyError):
             raise found.with_traceback(None)
+        return found
+
+    def _fitted(self, goal: float, witness: bool, lender: ScatteringData | None) -> ScatteringData:
+        """A fit may miss its goal by bad luck in its poles; then the witness's poles are tried."""
+        entries = lender.entries if lender else ()
+        found = self._continue(goal, witness, {e.role: e.fit for e in entries if not e.fit.misfit})
+        if witness or lender or not found.misfit or goal < NOISE:
+            return found
+        with suppress(AccuracyError):
+            other = self._continued[goal, True] = self._fitted(goal, True, found)
+            if not other.misfit:
+                return min(found, self._fitted(goal, False, other), key=lambda data: data.misfit)
         return found

@@ -301,3 +301,10 @@ def test_the_symmetries_of_the_equation_hold(seed):
     second = from_rest(Robin(s * rho), lambda t: s * gain * f(s * s * t), lam=lam)
     x, t = rng.uniform(0, 4, 3), rng.uniform(0.5, 3)
     assert abs(second(x, t) - gain * first(s * x, s * s * t)).max() < 1e-6 * (1 + s)
+
+
+def test_a_fit_with_unlucky_poles_takes_the_witnesses():
+    wall = nutm.Driven(nutm.Robin(0.1), "1.49 exp(-3.01 i t)", 2.23)
+    found = nutm.solve(nutm.Problem("0", 1, wall), warn=False).evaluate(0, 2.23)
+    assert found.cause is None
+    assert abs(found.qx - 0.1 * found.q - 1.49 * np.exp(-3.01j * 2.23)) < 1e-7
