@@ -55,7 +55,7 @@ FIELDS_JS = """name => {
   return glyph && [glyph.x.field, glyph.y.field]
 }"""
 PIXEL_JS = """([name, x, y]) => {
-  const view = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name(name))
+  const view = [...Bokeh.index.all_views()].find((view) => view.model.name == name)
   const box = view.canvas_view.el.getBoundingClientRect()
   return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
 }"""

@@ -155,6 +155,8 @@ def test_the_linear_overlay_and_the_marks_of_a_missed_tolerance(app):
     file = dict(name="rough.csv", mimeType="text/csv", buffer=rough.encode())
     app.field("samples").locator("input").set_input_files(file)
     app.page.locator("#sidebar").get_by_text("60 samples").wait_for()
+    app.until(lambda: app.field("tol").locator("select").input_value() != "1e-6")
+    app.choose("tol", "1e-6")  # tighter than the page advises for this file
     app.until(lambda: app.data("abs-marks")["x"].size > 100)
     assert "only good to" in app.page.locator(".missed > div").inner_text()
 
