@@ -2,6 +2,7 @@
 
 import atexit
 import os
+import threading
 
 from dashboard.jobs.pool import Pool, WorkerLost, digest
 from dashboard.jobs.turns import Account, Priority, Visitor
@@ -23,13 +24,15 @@ QUICK, NORMAL, BACKGROUND = Priority
 MOST_WORKERS = 8
 
 _shared: list[Pool] = []
+_starting = threading.Lock()
 
 
 def pool(workers: int | None = None) -> Pool:
     """The shared pool. The first call starts it, with `workers` or else one for each core."""
-    if not _shared:
-        _shared.append(Pool(workers or min(_cores(), MOST_WORKERS)))
-        atexit.register(_shared[0].close)
+    with _starting:
+        if not _shared:
+            _shared.append(Pool(workers or min(_cores(), MOST_WORKERS)))
+            atexit.register(_shared[0].close)
     return _shared[0]
 
 

@@ -1,14 +1,14 @@
 """Hands the memory of closed tabs back to the system."""
 
-import asyncio
 import ctypes
 import gc
 import sys
+import threading
 
 # Long enough for a session to be taken apart, and for tabs that close together to share one pass.
 DELAY_SECONDS = 2.0
 
-_waiting: list[asyncio.TimerHandle] = []
+_waiting: list[threading.Timer] = []
 
 
 def _trim() -> None:
@@ -21,4 +21,6 @@ def _trim() -> None:
 def give_back_soon() -> None:
     while _waiting:
         _waiting.pop().cancel()
-    _waiting.append(asyncio.get_running_loop().call_later(DELAY_SECONDS, _trim))
+    _waiting.append(timer := threading.Timer(DELAY_SECONDS, _trim))
+    timer.daemon = True
+    timer.start()

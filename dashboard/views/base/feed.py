@@ -1,7 +1,6 @@
 """A view's background computation: only the latest state is computed, and only while it shows."""
 
 import asyncio
-import functools
 import inspect
 import logging
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -55,8 +54,8 @@ class Feed:
 
     def cancel(self) -> None:
         """Stop the run and its jobs. What it has drawn stays."""
-        if self._task is not None:
-            self._task.cancel()
+        if (task := self._task) is not None and not task.get_loop().is_closed():
+            task.get_loop().call_soon_threadsafe(task.cancel)  # a widget may call from a thread
         self._task, self.work, self._spared, self.stale = None, None, False, False
         self.view.renew_status()
 
@@ -97,7 +96,7 @@ class Feed:
                 await self._show(work, await results)
             self.failure = ""
         except Exception as error:
-            if not self.stale:
+            if work is self.work and not self.stale:
                 self.failure = self._explain(error, work)
         finally:
             timer.cancel()
@@ -108,8 +107,12 @@ class Feed:
                 self.view.renew_status()
 
     async def _show(self, work: Work, result: Any) -> None:
-        await self.view.updates.soon(functools.partial(self.draw, result))
-        self.failure = ""
+        def draw() -> None:
+            if work is self.work:
+                self.draw(result)
+                self.failure = ""
+
+        await self.view.updates.soon(draw)
         self._stop_sparing(work)
 
     def _explain(self, error: Exception, work: Work) -> str:

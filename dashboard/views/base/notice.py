@@ -82,12 +82,12 @@ class Notice:
         self.words = style.text(min_width=220, align="center", css_classes=["status"])
         self.stop = self._button("Stop", self._stop)
         self.go_on = self._button("Go on", self._go_on)
-        self.loosen = self._button("Loosen", lambda: self.store.apply({"tol": self._looser()}))
+        self.loosen = self._button("Loosen", self._loosen)
         self.layout.objects = [self.words, self.stop, self.go_on, self.loosen]
 
-    def _button(self, label: str, action: Callable[[], object]) -> pn.widgets.Button:
+    def _button(self, label: str, action: Callable[[], None]) -> pn.widgets.Button:
         def clicked(_: object) -> None:
-            action()
+            self.updates.later(action)
             self.updates.later(self.show)
 
         return pn.widgets.Button(label=label, on_click=clicked, align="center", margin=(3, 2))
@@ -99,6 +99,9 @@ class Notice:
     def _go_on(self) -> None:
         for work in self._works():
             work.go_on()
+
+    def _loosen(self) -> None:
+        self.store.apply({"tol": self._looser()})
 
     def _looser(self) -> float:
         return min(float(f"{self.store.tol * LOOSER:.0e}"), LOOSEST)

@@ -22,7 +22,7 @@ class Updates:
         self._closed = False
         self.notebook: pn.Column | None = None
         if self._document is not None:
-            pn.state.onload(lambda: document.add_next_tick_callback(self._flush))
+            pn.state.onload(lambda: document.add_next_tick_callback(self._flush_on_the_loop))
 
     def later(self, update: Update) -> None:
         """Call `update` soon; once, however often it is asked for."""
@@ -31,7 +31,7 @@ class Updates:
         idle = not self._pending
         self._pending[update] = None
         if idle and self._document is not None:
-            self._document.add_next_tick_callback(self._flush)
+            self._document.add_next_tick_callback(self._flush_on_the_loop)
         elif idle:
             try:
                 asyncio.get_running_loop().call_soon(self._flush)
@@ -63,6 +63,10 @@ class Updates:
     def close(self) -> None:
         self._closed = True
         self._pending.clear()
+
+    async def _flush_on_the_loop(self) -> None:
+        """From 3.10 on, Bokeh runs a plain function in a thread, where no feed could start."""
+        self._flush()
 
     def _flush(self) -> None:
         if self._opening():
