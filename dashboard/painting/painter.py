@@ -121,7 +121,7 @@ class Painter:
                 found, sketching = sketching.result(), None
                 if found is not None and done < 1:
                     canvas.underlay(rough := self._rough(found))
-                    yield canvas.picture if done else rough
+                    yield rough
                     drawn = time.monotonic()
             elif 0 < done < 1 and time.monotonic() - drawn > pause:
                 yield canvas.picture

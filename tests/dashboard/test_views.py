@@ -9,6 +9,7 @@ import panel as pn
 
 import nutm_core as nutm
 from dashboard.live.surface import Surface
+from dashboard.painting.sampler import Sampler
 from dashboard.store import Store
 from dashboard.views.base import View
 from dashboard.views.descent.view import DescentView
@@ -97,7 +98,14 @@ def test_a_reading_has_the_digits_that_its_error_allows():
     assert spelled(2e6, 1, -0.123456 - 1e-9j, 3e-4) == "q(2e6, 1) = −0.1235 − 0.0000 i ± 3e−4"
 
 
-def test_a_preview_is_labelled_and_the_picture_after_it_is_not():
+def test_a_preview_is_labelled_and_the_picture_after_it_is_not(monkeypatch):
+    async def after_the_preview(sampler, preview, news=Sampler.news):
+        if preview is not None:
+            await preview
+        return await news(sampler, preview)
+
+    monkeypatch.setattr(Sampler, "news", after_the_preview)
+
     async def scenario():
         view = SolutionView(Store(**SOLITON, x_range=(0, 3), t_range=(0, 1.5)))
         root, shown = pn.panel(view).get_root(), []
