@@ -10,13 +10,14 @@ from typing import Any
 import panel as pn
 
 from dashboard import controls
+from dashboard.jobs import QUICK
 from dashboard.store import Store
 from dashboard.views.base import View, Work
 from dashboard.views.shared import course
 from nutm_core.plot.compute.contour import Scene, contour
 
-FRAME_SECONDS = 1 / 15
-FRAMES, RAY_FRAMES = 120, 201  # through the window, and through the eight decades of a ray
+FRAME_SECONDS = 1 / 20
+FRAMES, RAY_FRAMES = 160, 241  # through the window, and through the eight decades of a ray
 AHEAD = 8  # frames that the workers compute before they are due
 
 
@@ -86,10 +87,10 @@ class Player:
                 jobs.pop(scene).cancel()
             for scene in coming:
                 if scene not in jobs:
-                    jobs[scene] = work.run(contour, scene, False, fitted=True)
+                    jobs[scene] = work.run(contour, scene, False, priority=QUICK, fitted=True)
             before = self.scene()
             await asyncio.wait([jobs[coming[0]]])  # a failure is for the view to report
             await asyncio.sleep(due - time.monotonic())
-            due = time.monotonic() + FRAME_SECONDS
+            due = max(due + FRAME_SECONDS, time.monotonic())
             if self.scene() == before:  # or else a hand has moved it meanwhile
                 yield {"x": coming[0].x, "t": coming[0].t}
