@@ -1,4 +1,6 @@
-"""Many visitors on one server: `python tests/benchmarks/visitors.py [STUDENTS [SECONDS]]`.
+"""Many visitors on one server: `python tests/benchmarks/visitors.py [STUDENTS [SECONDS [0]]]`.
+
+It times a newcomer beside two hard tabs, which a final 0 leaves out, and then a class.
 
 A light client speaks Bokeh's protocol on a websocket and draws nothing. The server does all for it
 that it does for a browser. Its times end when the picture has arrived.
@@ -232,7 +234,8 @@ def real_student(server, seconds):
         app.until(lambda: app.model("abs", "get_length()"))
         app.page.evaluate(chromium["RECORD_JS"], "abs")
         times = []
-        for share in np.random.default_rng(99).uniform(0.02, 0.98, seconds // MOVE_SECONDS):
+        # Each far from the last: a click on the handle itself moves nothing.
+        for share in 0.03 + 0.94 * (0.382 * np.arange(seconds // MOVE_SECONDS) % 1):
             due = time.monotonic() + MOVE_SECONDS
             chromium["slide"](app, "rho", share)
             times.append(chromium["seconds_until"](app, f"rows < {FULL_ROWS} || done == 1"))
@@ -274,14 +277,15 @@ async def a_class(server, count, seconds):
     )
 
 
-def main(count=30, seconds=300):
+def main(count=30, seconds=300, newcomers=1):
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that the server is stopped too
     with tempfile.TemporaryDirectory() as folder:
         server = harness["Server"](Path(folder) / "log.txt", "--workers", "2", grace=45)
         try:
             time.sleep(6)  # for the workers to start
             print("Seconds: the median, and the worst.\n")
-            asyncio.run(beside_hard_tabs(server.url))
+            if newcomers:
+                asyncio.run(beside_hard_tabs(server.url))
             if count:
                 asyncio.run(a_class(server, count, seconds))
         finally:
