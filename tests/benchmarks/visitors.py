@@ -26,7 +26,7 @@ from urllib.parse import urlencode
 import numpy as np
 import psutil
 from playwright.sync_api import sync_playwright
-from tornado.httpclient import AsyncHTTPClient
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import websocket_connect
 
 import nutm_core as nutm
@@ -70,7 +70,8 @@ class Client:
     async def open(self, url, **state):
         reply = await AsyncHTTPClient().fetch(f"{url}?{urlencode(state)}", request_timeout=PATIENCE)
         token = re.search(r'"token":"([^"]+)"', reply.body.decode())[1]
-        address = url.replace("http", "ws") + "ws"
+        patience = dict(connect_timeout=PATIENCE, request_timeout=PATIENCE)
+        address = HTTPRequest(url.replace("http", "ws") + "ws", **patience)
         self.socket = await websocket_connect(
             address, subprotocols=["bokeh", token], max_message_size=2**27
         )

@@ -2,6 +2,7 @@
 
 import operator
 import os
+import pickle
 import subprocess
 import sys
 import time
@@ -235,9 +236,9 @@ def test_one_worker_fits_a_solution_and_the_others_get_a_copy(pair, name):
     ]
     for job, t in zip(jobs, (0.5, 1, 2), strict=True):
         assert abs(job.result(WAIT) - np.exp(1j * t) / np.cosh(1)) < 1e-5
-    # The quick worker has had no job of this problem, and this one makes no fit.
-    fits = operator.attrgetter("spectrum._continued")
-    assert len(pair.submit(fits, solving=solving, priority=QUICK).result(WAIT)) == 2
+    # This job makes no fit, and goes to the quick worker, which has had no job of this problem.
+    copy = pair.submit(pickle.dumps, solving=solving, priority=QUICK).result(WAIT)
+    assert len(copy) > len(pickle.dumps(nutm.solve(*solving, warn=False))) + 200
 
 
 def test_long_jobs_are_paused_for_a_newcomer_and_keep_their_processes(pair):
