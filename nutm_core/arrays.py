@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 Function = Callable[[Array], Array]
+EPSILON = 2.3e-16  # the relative rounding of a float
 
 
 def logarithm(z: Array) -> Array:

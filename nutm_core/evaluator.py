@@ -13,7 +13,7 @@ from nutm_core.descent.deformation import Deformation
 from nutm_core.descent.patches import solve_patches
 from nutm_core.descent.tiles import moved_times
 from nutm_core.errors import AccuracyError
-from nutm_core.routes import Route, lens_routes, routes
+from nutm_core.routes import PREPARED, Route, fit_cost, routes, second_routes
 from nutm_core.scattering.spectrum import Spectrum
 from nutm_core.threads import one_blas_thread, spread
 from nutm_core.undeformed.checked import line_of, solve_line
@@ -84,11 +84,11 @@ class Evaluator:
         return line_of(self.spectrum, first_goal(self._goal))
 
     def prepare(self) -> None:
-        """What every route needs: the survey, or without one the fits."""
+        """The survey for the line, and the fits unless the line may spare dear ones."""
         with np.errstate(all="ignore"), suppress(AccuracyError, np.linalg.LinAlgError):
             if line := self._line:
                 _ = line.survey
-            else:
+            if line is None or fit_cost(line) <= PREPARED:
                 self.spectrum._scattering(first_goal(self._goal), witness=True)
 
     def groups(self, x: Array, t: Array) -> list[Array]:
@@ -142,15 +142,13 @@ class Evaluator:
         except AccuracyError as error:
             refusal, missed = error, route.points
         if len(missed) and (route.other or refusal):
-            others = (
-                lens_routes(missed, x, t) if route.way == "line" else [Route(missed, "line", False)]
-            )
-            try:
-                for other in others:
-                    parts += self._along(other, x, t)
-            except AccuracyError:
-                if refusal:
-                    raise refusal from None
+            second: list[Part] = []
+            with suppress(AccuracyError):
+                for other in second_routes(self._line, route, missed, x, t):
+                    second += self._along(other, x, t)
+            if refusal and sum(len(index) for index, _ in second) < len(missed):
+                raise refusal
+            parts += second
         return parts
 
     def _cause(self, found: Checked) -> str:

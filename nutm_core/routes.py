@@ -17,19 +17,25 @@ from nutm_core.descent.patches import holds_patches
 from nutm_core.descent.tiles import count_tiles, octaves, tiles
 from nutm_core.undeformed.line import Line, Window
 
-# Costs are in about the seconds that one core takes. These are for data as simple as the paper's:
-# a tile of one point, a tile of many, and the fits.
-POINT, TILE, FITS = 0.006, 0.018, 0.03
-SIMPLE_AREA = 200.0  # of its survey; the cost of lenses grows a little faster than that area
+# Costs are in about the seconds that one core takes, as measured on the benchmarks' data. These are
+# for a fit of SIMPLE_FIT poles, like the paper's: a tile of one point, a tile of many, and the fits.
+SIMPLE_FIT = 32.0
+POINT, TILE, FITS = 0.007, 0.02, 0.018
+# A tile gets dearer in proportion to the fit, and like the fourth power once that has LARGE_FIT
+# poles: its lenses then keep close to ℝ. So it does past a barrier whose −log τ is MILD.
+LARGE_FIT, MILD = 140.0, 5.0
+FIT_GROWTH, BARRIER_GROWTH = 2.1, 2.5  # the powers of the fit's size and of −log τ
+PREPARED = 0.12  # fits that cost no more are always made, and are not counted
 MANY = 30  # points, from which a tile costs as much as a full one
 MOST_TILES = 150  # past this count, patches take over
-REUSED = 0.1  # of the cost of cheap fits, what one point bears: more points are likely to follow
+REUSED = 0.3  # of the cost of CHEAP fits, what one octave bears: more are likely to follow
 # The line is never quicker than this, so it is not even surveyed for less.
-LEAST_LINE = 0.015
+LEAST_LINE = 0.03
 # After a miss on the line the lenses are tried, and after one on the lenses the line, if it costs
 # at most SECOND_TRY times as much. In a DEEP barrier (in −log τ) both meet the same rounding. A way
 # that is CHEAP is always tried.
 SECOND_TRY, DEEP, CHEAP = 1.5, 14.0, 1.0
+LAST_RESORT = 60.0  # the most that the line may cost in place of a refusal
 
 Way = Literal["line", "tile", "patches"]
 
@@ -48,19 +54,19 @@ def _depth(line: Line) -> float:
     return 2 * float(np.log(line.data.log_tau.amplification))
 
 
-def _difficulty(line: Line) -> float:
-    """How many times dearer than for simple data the lenses are."""
-    barrier = max(_depth(line) / 4, 1)  # GMRES needs a step for each wave in it
-    return max(line.survey.area / SIMPLE_AREA, 1) ** 1.4 * barrier**1.7
+def fit_cost(line: Line) -> float:
+    return FITS * (line.data.fit_size / SIMPLE_FIT) ** FIT_GROWTH
 
 
 def _lens_cost(line: Line, x: Array, t: Array) -> float:
     count = min(count_tiles(x, t), MOST_TILES)
-    filled = min(len(x) / count / MANY, 1)
-    fits = FITS * (line.survey.area / SIMPLE_AREA) ** 2.4
-    if fits < CHEAP:
-        fits *= max(filled, REUSED)
-    return count * (POINT + filled * (TILE - POINT)) * _difficulty(line) + fits * (fits > FITS)
+    filled, size = min(len(x) / count / MANY, 1), line.data.fit_size
+    difficulty = size / SIMPLE_FIT * (1 + (size / LARGE_FIT) ** 3)
+    difficulty *= max(_depth(line) / MILD, 1) ** BARRIER_GROWTH
+    tiling, fits = count * (POINT + filled * (TILE - POINT)) * difficulty, fit_cost(line)
+    if fits <= PREPARED:
+        return tiling
+    return tiling + (REUSED * fits if fits < CHEAP else fits)
 
 
 def lens_routes(points: Array, x: Array, t: Array, other: bool = False) -> Iterator[Route]:
@@ -72,6 +78,17 @@ def lens_routes(points: Array, x: Array, t: Array, other: bool = False) -> Itera
             yield Route(index, "patches", False)
         else:
             yield from (Route(index[part], "tile", other) for part in tiles(x[index], t[index]))
+
+
+def second_routes(
+    line: Line | None, route: Route, missed: Array, x: Array, t: Array
+) -> list[Route]:
+    """The other way for the points that `route` has `missed`, if it is open."""
+    if route.way == "line":
+        return list(lens_routes(missed, x, t))
+    if line is None or line.cost(Window.around(x[missed], t[missed])) > LAST_RESORT:
+        return []
+    return [Route(missed, "line", False)]
 
 
 def routes(line: Line | None, x: Array, t: Array) -> Iterator[Route]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nutm_core.arrays import Array
+from nutm_core.arrays import EPSILON, Array
 from nutm_core.descent.contour import TileContour
 from nutm_core.descent.poles import PoleConditions
 from nutm_core.descent.solitons import pole_weights
@@ -19,7 +19,6 @@ from nutm_core.descent.square import Leg
 from nutm_core.rhp.panels import Panels
 from nutm_core.rhp.symmetric import SingularPanel, SymmetricProblems, SymmetricSolutions
 
-EPSILON = 2.3e-16  # the relative error of one rounding
 ROUNDINGS = 4  # in a weight, besides those of its phase
 
 

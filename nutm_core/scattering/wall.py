@@ -37,6 +37,7 @@ BARRIER = -3.0
 OPAQUE = 62.0
 # Past this one, a barrier and its image trap waves in resonances that may be too narrow to sample.
 RESONANT = 25.0
+FEWEST_POLES, POLES_PER_PANEL = 22, 1.25  # of a fit, as measured on the benchmarks' data
 SPLITTING = 1e-11  # a relative change of q₀, which parts a double zero by about its square root
 # Where −ρ exceeds the amplitude this many times, the bound state stands apart from all other poles.
 FAST = 20.0
@@ -171,6 +172,14 @@ class WallSpectrum(InitialSpectrum):
         felt = k[2 * k * r > tol].max(initial=0)
         return 0.0 if felt > 4 * self._band else float(k[k > felt].min())
 
+    def _fit_size(self, tol: float) -> float:
+        """About how many poles a fit needs: one for each half turn of r's phase, and more than
+        its samples needed panels."""
+        k, r = self._axis.points(*LINE), self._axis.along("right", *LINE)
+        felt = np.abs(r * (2 + k * 1j))[1:] > tol
+        half_turns = np.abs(np.angle(r[1:] * r[:-1].conj()))[felt].sum() / np.pi
+        return float(max(FEWEST_POLES + half_turns, POLES_PER_PANEL * len(self._axis.panels)))
+
     @cached_property
     def _witness(self) -> tuple[Axis, Array, Array]:
         wronskian = self._wronskian(self._witness_jost)
@@ -218,6 +227,7 @@ class WallSpectrum(InitialSpectrum):
             length=self._initial.length,
             band=self._band_limit(tol),
             tail_start=2 * self._band,
+            fit_size=self._fit_size(tol),
             effort=min(len(jost.breaks), MANY_PANELS),
         )
 

@@ -5,8 +5,11 @@ far from the wall, wide or strong. Here r is only sampled, and one solve serves 
 
 1. `survey` finds where the waves of each wavenumber start.
 2. `layout` keeps the wavenumbers that can reach the points asked for, and chooses a grid.
-3. `jump` gives the jump on that grid, without the poles.
-4. `rhp.uniform` solves the problem at the largest x.
-5. `transport` carries that solution to the other x along the Lax pair.
-6. `slices` puts the solitons back, and has a witness judge the result.
+3. `jump` gives the jump on that grid, without the poles, and at t = 0 without its `tail`.
+4. `slices` solves it at the largest x, with `rhp.uniform`.
+5. `transport` carries that solution to the other x, `panel` by panel.
+6. `dressing` puts the solitons back.
+7. `times` interpolates between the times that were solved.
+
+`line` joins these steps, and in `checked` a witness judges the result.
 """

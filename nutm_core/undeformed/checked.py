@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from nutm_core.arrays import Array
+from nutm_core.arrays import EPSILON, Array
 from nutm_core.descent.checked import FINEST, SAFETY, Checked, first_goal
 from nutm_core.errors import AccuracyError
 from nutm_core.scattering.spectrum import Spectrum
@@ -22,7 +22,6 @@ WITNESS_PLACES = 200
 # After a miss, a second attempt works to a REFINED share of the first's error, unless it would be
 # over DEARER times as dear.
 REFINED, DEARER = 1 / 300, 1.6
-EPSILON = 2.3e-16
 
 
 def line_of(spectrum: Spectrum, small: float, witness: bool = False) -> Line | None:

@@ -10,7 +10,7 @@ from nutm_core.errors import AccuracyError
 from nutm_core.scattering.data import PoleFree
 from nutm_core.undeformed.jump import Jump
 from nutm_core.undeformed.layout import Layout, lay_out
-from nutm_core.undeformed.slices import MOST_ROWS, Slices
+from nutm_core.undeformed.slices import MOST_ROWS, SliceSolver
 from nutm_core.undeformed.survey import Survey, survey
 from nutm_core.undeformed.tail import Tail, fit_tail
 from nutm_core.undeformed.times import at_points
@@ -102,7 +102,7 @@ class Line:
         shared = SET_UP + size * self.data.effort * SAMPLE + panels * BATCH * (2 + rows / MOST_ROWS)
         return shared + rows * (solve + panels * (PANEL + size * CARRY) + values)
 
-    def slices(self, window: Window, farther: float = 0.0) -> Slices:
+    def slices(self, window: Window, farther: float = 0.0) -> SliceSolver:
         """For this window, solved at its right end or the share `farther` of its width beyond."""
         line = self._serving(window)
         if line is None or not (layout := line._layout(window)).size < MOST_POINTS:
@@ -111,7 +111,7 @@ class Line:
         span += NARROWEST / np.ptp(layout.support)
         layout = line._layout(replace(window, x=(start, start + span)))
         tilt = GENTLE if self._digits > MOST_DIGITS - 2 * STEEP else STEEP
-        return Slices(Jump(line.data, layout, tilt, line.tail), span, self.small)
+        return SliceSolver(Jump(line.data, layout, tilt, line.tail), span, self.small)
 
     def __call__(self, x: Array, t: Array) -> Array:
         """Rows q, q_x and the error that is known without a witness."""

@@ -7,16 +7,18 @@ from nutm_core.arrays import Array
 from nutm_core.rhp.panels import rule
 from nutm_core.rhp.uniform import Solved, UniformProblem
 from nutm_core.undeformed.jump import Jump
-from nutm_core.undeformed.transport import ORDER, Transport
+from nutm_core.undeformed.panel import ORDER
+from nutm_core.undeformed.transport import Transport
 
 # Times that are handled at once: enough to hide Python's overhead, and few enough for the cache.
 MOST_ROWS, MOST_POINTS = 10, 20_000
+MOST_VALUES = 500_000  # of q and of the poles' tables at once, which bounds the memory
 # The solution at the nearest time is worth using where GMRES takes SLOW steps without it, which it
 # only does if τ^(−1/2) passes BARRIER.
 SLOW, BARRIER = 22, 30.0
 
 
-class Slices:
+class SliceSolver:
     """Values to about `tol`, at x up to `span` past the layout's origin."""
 
     def __init__(self, jump: Jump, span: float, tol: float) -> None:
@@ -31,8 +33,11 @@ class Slices:
         """q, q_x, and the error that is known without a witness: shape (3, len(t), len(x))."""
         out = np.empty((3, len(t), len(x)), dtype=complex)
         most = min(max(MOST_POINTS // self._jump.grid.size, 1), MOST_ROWS)
+        columns = MOST_VALUES // (min(most, len(t)) * (1 + len(self.data.poles)))
         for batch in np.array_split(np.argsort(-t), -(-len(t) // most)):
-            out[:, batch] = self._table(x - self.layout.origin, t[batch])
+            for start in range(0, len(x), columns):
+                part = slice(start, start + columns)
+                out[:, batch, part] = self._table(x[part] - self.layout.origin, t[batch])
         return out
 
     def _solve(self, w: Array, t: Array) -> tuple[Solved, Array]:

@@ -33,8 +33,7 @@ class Survey:
     """Cells from `low` to `high` in k, whose content lies between `left` and `right`.
 
     A cell's content is e^(depth²) times what is negligible.
-    Where r has an algebraic tail, the outermost cells are infinite. `area` is that between the
-    wall and the content, in the plane of k and position: r turns about area/π times.
+    Where r has an algebraic tail, the outermost cells are infinite.
     """
 
     low: Array
@@ -42,7 +41,6 @@ class Survey:
     left: Array
     right: Array
     depth: Array
-    area: float
 
     @property
     def has_tail(self) -> bool:
@@ -74,7 +72,7 @@ def survey(data: PoleFree, small: float) -> Survey:
     values = data.above(k + 1e-3j * step)  # just above ℝ, where Δ may have a zero
     strength = np.abs(data.log_tau(k))
 
-    cells, area = [], 0.0
+    cells = []
     for centre, width in zip(centres, widths, strict=True):
         near = np.abs(k - centre) < CUT * width
         windowed = values[near] * np.exp(-(((k[near] - centre) / width) ** 2))
@@ -87,7 +85,6 @@ def survey(data: PoleFree, small: float) -> Survey:
             continue
         seen = seen if len(seen) else np.zeros(1)  # a tail comes from the corner
         left, right = seen.min(), min(seen.max(), data.length)
-        area += SPACING * width * (max(right, 0) - min(left, 0))
         own = np.abs(k - centre) < width
         if left < first + BLUR / 2 or seen.max() > last - BLUR / 4:
             left, right = -np.inf, data.length
@@ -99,4 +96,4 @@ def survey(data: PoleFree, small: float) -> Survey:
         depth = np.sqrt(np.log(max(content.max() / small, 1)))
         cells.append((low, high, left, max(right, left), depth))
     low, high, left, right, depth = np.array(cells or [(-CELL, CELL, 0, 0, 0)], dtype=float).T
-    return Survey(low, high, left, right, depth, area)
+    return Survey(low, high, left, right, depth)

@@ -12,7 +12,7 @@ from nutm_core.arrays import Array, Function
 from nutm_core.errors import InputError
 from nutm_core.problem.checking import Immutable, number, shown
 from nutm_core.problem.formula import latex, tree
-from nutm_core.problem.formula.evaluation import Evaluator
+from nutm_core.problem.formula.evaluation import TreeEvaluator
 from nutm_core.problem.formula.parser import parse
 from nutm_core.problem.formula.tokens import LONGEST_NAME, WORD, plain
 from nutm_core.problem.limits import MOST_PARAMETERS
@@ -104,7 +104,7 @@ class Formula(Immutable):
 
     def _at(self, points: Array, node: tree.Node | None = None) -> Array:
         constants = tree.CONSTANTS | {plain(n): value for n, value in self.parameters.items()}
-        evaluate = Evaluator(constants | {self.variable: points}, np.iscomplexobj(points))
+        evaluate = TreeEvaluator(constants | {self.variable: points}, np.iscomplexobj(points))
         return np.broadcast_to(evaluate(node or self._tree), points.shape).astype(complex)
 
     def _limits(self, points: Array) -> Array:

@@ -14,7 +14,7 @@ ROUNDING = 1e-12  # a relative imaginary part that a comparison overlooks
 
 
 @dataclass(frozen=True)
-class Evaluator:
+class TreeEvaluator:
     """Real values stay real, so that roots and logarithms take their principal branch.
 
     A condition is 1 or 0, and NaN if it compares complex numbers. But if the variable itself is
