@@ -13,22 +13,25 @@ from typing import Literal
 import numpy as np
 
 from nutm_core.arrays import Array
+from nutm_core.descent.dressing import CLOSE
 from nutm_core.descent.patches import holds_patches
+from nutm_core.descent.solitons import ratios
 from nutm_core.descent.tiles import count_tiles, octaves, tiles
 from nutm_core.undeformed.line import Line, Window
 
 # Costs are in about the seconds that one core takes, as measured on the benchmarks' data. These are
-# for a fit of SIMPLE_FIT poles, like the paper's: a tile of one point, a tile of many, and the fits.
+# for a fit of SIMPLE_FIT poles, like the paper's: a tile of one point, one of many, and the fits.
 SIMPLE_FIT = 32.0
 POINT, TILE, FITS = 0.007, 0.02, 0.018
 # A tile gets dearer in proportion to the fit, and like the fourth power once that has LARGE_FIT
 # poles: its lenses then keep close to ℝ. So it does past a barrier whose −log τ is MILD.
 LARGE_FIT, MILD = 140.0, 5.0
 FIT_GROWTH, BARRIER_GROWTH = 2.1, 2.5  # the powers of the fit's size and of −log τ
+CROWDED = 8.0  # times dearer is a full tile whose poles are too close for it to be interpolated
 PREPARED = 0.12  # fits that cost no more are always made, and are not counted
 MANY = 30  # points, from which a tile costs as much as a full one
 MOST_TILES = 150  # past this count, patches take over
-REUSED = 0.3  # of the cost of CHEAP fits, what one octave bears: more are likely to follow
+REUSED = 0.6  # of the cost of CHEAP fits, what one octave bears: more are likely to follow
 # The line is never quicker than this, so it is not even surveyed for less.
 LEAST_LINE = 0.03
 # After a miss on the line the lenses are tried, and after one on the lenses the line, if it costs
@@ -63,6 +66,8 @@ def _lens_cost(line: Line, x: Array, t: Array) -> float:
     filled, size = min(len(x) / count / MANY, 1), line.data.fit_size
     difficulty = size / SIMPLE_FIT * (1 + (size / LARGE_FIT) ** 3)
     difficulty *= max(_depth(line) / MILD, 1) ** BARRIER_GROWTH
+    if np.abs(ratios(line.data.poles, line.data.poles)).min(initial=1) < CLOSE:
+        difficulty *= 1 + filled * (CROWDED - 1)
     tiling, fits = count * (POINT + filled * (TILE - POINT)) * difficulty, fit_cost(line)
     if fits <= PREPARED:
         return tiling

@@ -24,6 +24,7 @@ class SliceSolver:
     def __init__(self, jump: Jump, span: float, tol: float) -> None:
         self.data, self.layout, self.span, self.tol = jump.data, jump.layout, span, tol
         self._jump, self._transport = jump, Transport(jump, span)
+        self.panel_count = self._transport.count
         self._problem = UniformProblem(jump.grid, jump.data.lam, jump.layout.reach - span)
         self._goal = tol / jump.data.log_tau.amplification / 1000
         self._slow: bool | None = None

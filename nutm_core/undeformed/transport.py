@@ -56,14 +56,14 @@ class Transport:
         self.reach, self.digits = jump.layout.reach, jump.layout.digits
         lengths = self.grid.period - self.reach, self.reach
         self._cauchy = [self.tables.cauchy(self.grid.k, length) for length in lengths]
-        self._count = panel_count(float(np.ptp(self.grid.k)), self.tables.poles, span)
+        self.count = panel_count(float(np.ptp(self.grid.k)), self.tables.poles, span)
         self._amplification = jump.data.log_tau.amplification
         self._solve_cost = solve_cost(self._amplification)
         self._panels: dict[int, Panel] = {}
 
     def _panel(self, halvings: int) -> Panel:
         if halvings not in self._panels:
-            width = self.span / (self._count * 2**halvings)
+            width = self.span / (self.count * 2**halvings)
             self._panels[halvings] = Panel(self.grid, self.tables, width, self.digits)
         return self._panels[halvings]
 
@@ -81,7 +81,7 @@ class Transport:
         self, state: Solved, faded: Array, places: Array, tol: float
     ) -> Iterator[Crossing]:
         """Panels that cover `places`, from the solution at x = `span` and `faded` at x = 0."""
-        halvings, left, x = 0, self._count, self.span
+        halvings, left, x = 0, self.count, self.span
         anchored, residual = _squared_norm(state), np.zeros(1)
         while left:
             checkpoint()
