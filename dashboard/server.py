@@ -12,7 +12,6 @@ import panel as pn
 import psutil
 
 from dashboard import jobs, paths
-from dashboard.compat.delivery import LARGEST_MESSAGE
 from dashboard.page import TITLE, create_page, warm_up
 from dashboard.page.gallery import add_own_presets
 from dashboard.views.lessons import files
@@ -21,6 +20,8 @@ from dashboard.views.lessons import files
 # request to its websocket, so it must allow for a whole class that opens the page at once.
 SESSION_GRACE_MS = 45_000
 SESSION_CHECK_MS = 2_000
+# Well above the largest file that is read: a larger message drops the connection unexplained.
+LARGEST_MESSAGE = 100 * 2**20
 # The threads that talk to the workers wait this long for the interpreter, several times a job.
 SWITCH_SECONDS = 0.0005
 

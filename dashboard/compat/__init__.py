@@ -29,7 +29,6 @@ class Patch:
 
 PATCHES = (
     Patch("last_message", "panel", ("1.9",), delivery.send_the_last_message),
-    Patch("large_uploads", "bokeh", ("3.9", "3.10"), delivery.accept_large_uploads),
     Patch("edits_win", "panel", ("1.9", "1.11"), edits.let_edits_win),
     Patch("no_delay", "panel", ("1.9", "1.11"), edits.hear_edits_at_once),
     Patch("local_styles", "panel", ("1.9", "1.11"), template.serve_styles_locally),

@@ -1,9 +1,6 @@
-"""Patches to the websocket between the server and a browser."""
+"""A patch to the way Panel writes to a browser."""
 
 from typing import Any
-
-# Well above the largest file that is read: a larger message drops the connection unexplained.
-LARGEST_MESSAGE = 100 * 2**20
 
 
 def send_the_last_message() -> None:
@@ -22,10 +19,3 @@ def send_the_last_message() -> None:
         await dispatch(document)
 
     outbox._dispatch_msgs = dispatch_all
-
-
-def accept_large_uploads() -> None:
-    """Under `panel serve` an app cannot set the largest message, and a file of 16 MB passes it."""
-    from bokeh.server.views.ws import WSHandler
-
-    WSHandler.max_message_size = LARGEST_MESSAGE
