@@ -139,12 +139,17 @@ def slider(
     def place(value: float) -> float:
         return math.log10(max(value, ends()[0])) if log else value
 
+    def position() -> float:
+        """Never off the track: a newer Bokeh would move it back, and report that as an edit."""
+        low, high = map(place, ends())
+        return min(max(place(number()), low), high)
+
     def track() -> State:
         low, high = map(place, ends())
         return dict(start=low, end=high, step=step or _round_step(high - low))
 
-    def moved(position: float) -> State:
-        return state(float(f"{10**position:.3g}" if log else f"{position:.12g}"))
+    def moved(to: float) -> State:
+        return state(float(f"{10**to:.3g}" if log else f"{to:.12g}"))
 
     def typed(text: str) -> State:
         return state(values.real(text))
@@ -152,7 +157,7 @@ def slider(
     handle = pn.widgets.FloatSlider(show_value=False, sizing_mode="stretch_width", min_width=70)
     box = pn.widgets.TextInput(width=62, css_classes=["number"])
     field = Field(name, label, doc, handle, box, **options)
-    bind(store, handle, *names, show=lambda: place(number()), read=moved, look=track, field=field)
+    bind(store, handle, *names, show=position, read=moved, look=track, field=field)
     bind(store, box, *names, show=lambda: short(number()), read=typed, field=field)
     return field
 

@@ -16,7 +16,7 @@ def test_a_slider_never_hears_of_its_own_edit():
     handle.value = 0.1 + 0.2
     assert (heard, store.rho, box.value) == ([0.1 + 0.2], 0.3, "0.3")
     box.value = "70"
-    assert (store.rho, handle.value) == (70, 70)
+    assert (store.rho, handle.value) == (70, 5)  # the handle waits at the end of its track
 
 
 def test_a_refused_edit_is_explained_until_the_next_change():
