@@ -13,7 +13,7 @@ from nutm_core.descent.deformation import Deformation
 from nutm_core.descent.patches import solve_patches
 from nutm_core.descent.tiles import moved_times
 from nutm_core.errors import AccuracyError
-from nutm_core.routes import PREPARED, Route, fit_cost, routes, second_routes
+from nutm_core.routes import PREPARED, Route, fit_cost, is_needless, routes, second_routes
 from nutm_core.scattering.spectrum import Spectrum
 from nutm_core.threads import one_blas_thread, spread
 from nutm_core.undeformed.checked import line_of, solve_line
@@ -86,7 +86,7 @@ class Evaluator:
     def prepare(self) -> None:
         """The survey for the line, and the fits unless the line may spare dear ones."""
         with np.errstate(all="ignore"), suppress(AccuracyError, np.linalg.LinAlgError):
-            if line := self._line:
+            if (line := self._line) and not is_needless(line):
                 _ = line.survey
             if line is None or fit_cost(line) <= PREPARED:
                 self.spectrum._scattering(first_goal(self._goal), witness=True)

@@ -61,12 +61,27 @@ def fit_cost(line: Line) -> float:
     return FITS * (line.data.fit_size / SIMPLE_FIT) ** FIT_GROWTH
 
 
+def _is_crowded(line: Line) -> bool:
+    return bool(np.abs(ratios(line.data.poles, line.data.poles)).min(initial=1) < CLOSE)
+
+
+def is_simple(line: Line) -> bool:
+    """Whether nothing makes the lenses dear: no long fit, no barrier, and no close poles."""
+    return fit_cost(line) <= PREPARED and _depth(line) <= MILD and not _is_crowded(line)
+
+
+def is_needless(line: Line) -> bool:
+    """Whether the lenses win at all times, so that r need not even be surveyed. For simple data
+    they do if r has a tail, which widens the line, or is negligible, which leaves them empty."""
+    return is_simple(line) and (not line.data.band or not line.data.fit_size)
+
+
 def _lens_cost(line: Line, x: Array, t: Array) -> float:
     count = min(count_tiles(x, t), MOST_TILES)
-    filled, size = min(len(x) / count / MANY, 1), line.data.fit_size
+    filled, size = min(len(x) / count / MANY, 1), max(line.data.fit_size, SIMPLE_FIT / 2)
     difficulty = size / SIMPLE_FIT * (1 + (size / LARGE_FIT) ** 3)
     difficulty *= max(_depth(line) / MILD, 1) ** BARRIER_GROWTH
-    if np.abs(ratios(line.data.poles, line.data.poles)).min(initial=1) < CLOSE:
+    if _is_crowded(line):
         difficulty *= 1 + filled * (CROWDED - 1)
     tiling, fits = count * (POINT + filled * (TILE - POINT)) * difficulty, fit_cost(line)
     if fits <= PREPARED:
@@ -101,6 +116,9 @@ def routes(line: Line | None, x: Array, t: Array) -> Iterator[Route]:
     order = np.argsort(t, kind="stable")
     if line is None:
         yield from lens_routes(order, x, t)
+        return
+    if is_needless(line):
+        yield from lens_routes(order, x, t, other=len(x) <= MANY)
         return
     pending: _Run | None = None
     for octave in octaves(t[order]):

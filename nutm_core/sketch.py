@@ -15,7 +15,7 @@ from nutm_core.descent.patches import solve_patches
 from nutm_core.descent.tiles import Tile, moved_times
 from nutm_core.problem import Problem, SpectralProblem
 from nutm_core.problem.standard import is_standard, standard_problem
-from nutm_core.routes import routes
+from nutm_core.routes import is_simple, routes
 from nutm_core.scattering.rough import RoughSpectrum
 from nutm_core.scattering.spectrum import Spectrum
 from nutm_core.solution import solve
@@ -55,7 +55,7 @@ def sketch(problem: Problem | SpectralProblem, x: Array, t: Array) -> Array:
     values = np.empty((2, len(x)), dtype=complex)
     with np.errstate(all="ignore"):  # a breakdown leaves a gap in the picture
         line = line_of(spectrum, LINE_SHARE * tol)
-        for route in routes(line, x, t):
+        for route in routes(None if line and is_simple(line) else line, x, t):
             points = route.points
             xs, ts = x[points], t[points]
             if line and route.way == "line":

@@ -177,6 +177,8 @@ class WallSpectrum(InitialSpectrum):
         its samples needed panels."""
         k, r = self._axis.points(*LINE), self._axis.along("right", *LINE)
         felt = np.abs(r * (2 + k * 1j))[1:] > tol
+        if not felt.any():
+            return 0.0
         half_turns = np.abs(np.angle(r[1:] * r[:-1].conj()))[felt].sum() / np.pi
         return float(max(FEWEST_POLES + half_turns, POLES_PER_PANEL * len(self._axis.panels)))
 
