@@ -143,8 +143,9 @@ class Evaluator:
             refusal, missed = error, route.points
         if len(missed) and (route.other or refusal):
             second: list[Part] = []
+            worst = np.inf if refusal else max(found.error.max() for _, found in parts)
             with suppress(AccuracyError):
-                for other in second_routes(self._line, route, missed, x, t):
+                for other in second_routes(self._line, route, missed, worst, x, t):
                     second += self._along(other, x, t)
             if refusal and sum(len(index) for index, _ in second) < len(missed):
                 raise refusal

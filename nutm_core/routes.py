@@ -34,10 +34,10 @@ MOST_TILES = 150  # past this count, patches take over
 REUSED = 0.6  # of the cost of CHEAP fits, what one octave bears: more are likely to follow
 # The line is never quicker than this, so it is not even surveyed for less.
 LEAST_LINE = 0.03
-# After a miss on the line the lenses are tried, and after one on the lenses the line, if it costs
-# at most SECOND_TRY times as much. In a DEEP barrier (in −log τ) both meet the same rounding. A way
-# that is CHEAP is always tried.
-SECOND_TRY, DEEP, CHEAP = 1.5, 14.0, 1.0
+# After a miss on the lenses the line is tried if it is CHEAP, or costs at most SECOND_TRY times as
+# much. After one on the line the lenses are, unless the error is close to what rounding leaves.
+SECOND_TRY, CHEAP = 1.5, 1.0
+NEAR_ROUNDING, BARRIER_ROUNDING = 1e-10, 1e-13
 LAST_RESORT = 60.0  # the most that the line may cost in place of a refusal
 
 Way = Literal["line", "tile", "patches"]
@@ -100,12 +100,20 @@ def lens_routes(points: Array, x: Array, t: Array, other: bool = False) -> Itera
             yield from (Route(index[part], "tile", other) for part in tiles(x[index], t[index]))
 
 
+def _lenses_may_mend(line: Line, x: Array, t: Array, error: float) -> bool:
+    """A miss near rounding, which a barrier magnifies by 1/τ, is as bad on the lenses."""
+    if error > max(NEAR_ROUNDING, BARRIER_ROUNDING * np.exp(_depth(line))):
+        return True
+    return len(x) <= MANY and _lens_cost(line, x, t) <= CHEAP
+
+
 def second_routes(
-    line: Line | None, route: Route, missed: Array, x: Array, t: Array
+    line: Line | None, route: Route, missed: Array, error: float, x: Array, t: Array
 ) -> list[Route]:
-    """The other way for the points that `route` has `missed`, if it is open."""
-    if route.way == "line":
-        return list(lens_routes(missed, x, t))
+    """The other way for the points that `route` has `missed` by `error`, if it is worth a try."""
+    if line is not None and route.way == "line":
+        worthwhile = _lenses_may_mend(line, x[missed], t[missed], error)
+        return list(lens_routes(missed, x, t)) if worthwhile else []
     if line is None or line.cost(Window.around(x[missed], t[missed])) > LAST_RESORT:
         return []
     return [Route(missed, "line", False)]
@@ -134,10 +142,10 @@ def routes(line: Line | None, x: Array, t: Array) -> Iterator[Route]:
             if joined.line < min(pending.line, pending.lenses) + min(run.line, run.lenses):
                 pending = joined
                 continue
-            yield from pending.routes(line, x, t)
+            yield from pending.routes(x, t)
         pending = run
     if pending is not None:
-        yield from pending.routes(line, x, t)
+        yield from pending.routes(x, t)
 
 
 @dataclass(frozen=True)
@@ -153,10 +161,9 @@ class _Run:
         window, points = self.window.joined(earlier.window), np.append(earlier.points, self.points)
         return _Run(points, window, line.cost(window), self.lenses + earlier.lenses)
 
-    def routes(self, line: Line, x: Array, t: Array) -> Iterator[Route]:
-        shallow = _depth(line) < DEEP
+    def routes(self, x: Array, t: Array) -> Iterator[Route]:
         if self.line < self.lenses:
-            yield Route(self.points, "line", shallow or self.lenses <= CHEAP)
+            yield Route(self.points, "line", True)
         else:
-            other = self.line <= CHEAP or (shallow and self.line <= SECOND_TRY * self.lenses)
+            other = self.line <= max(CHEAP, SECOND_TRY * self.lenses)
             yield from lens_routes(self.points, x, t, other)

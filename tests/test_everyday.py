@@ -68,3 +68,11 @@ def test_a_real_zero_that_needs_the_larger_change_passes_the_trace_formula():
 def test_an_opaque_barrier_is_refused_as_too_strong(q0):
     with pytest.raises(nutm.AccuracyError, match="defocusing data is too strong"):
         nutm.solve(nutm.Problem(q0, -1, nutm.Neumann()), warn=False)
+
+
+@pytest.mark.parametrize("name, tol", [("tall_barrier", 1e-10), ("far_packet", 1e-14)])
+def test_a_miss_from_rounding_is_not_solved_again_on_lenses(name, tol, monkeypatch):
+    monkeypatch.delattr("nutm_core.evaluator.solve_tile")
+    (case,) = (case for case in CASES if case["name"] == name)
+    found = solved(case, tol).evaluate(np.linspace(0, 10, 40), [[3], [3.5]], warn=False)
+    assert "miss the tolerance" in found.cause and found.error.max() < 1e-7

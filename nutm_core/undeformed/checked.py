@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from nutm_core.arrays import EPSILON, Array
-from nutm_core.descent.checked import FINEST, SAFETY, Checked, first_goal
+from nutm_core.descent.checked import SAFETY, Checked, first_goal
 from nutm_core.errors import AccuracyError
 from nutm_core.scattering.spectrum import Spectrum
 from nutm_core.undeformed.line import Line, Window
@@ -17,6 +17,7 @@ from nutm_core.undeformed.survey import can_survey
 
 # The witness works to a smaller error, on a wider band, and from a little farther right.
 SHARPER, WIDER, FARTHER = 20.0, 1.15, 0.03
+SMALLEST = 3e-13  # error to aim at: below it the witness would halve its panels to chase rounding
 WITNESS_TIMES = np.array([0, 0.62, 1])  # as shares of the list of times
 # It is compared at this many x; or, where it would cross over MANY_PANELS, at a few, between which
 # it skips the panels and is solved afresh.
@@ -28,13 +29,14 @@ REFINED, DEARER = 1 / 300, 1.6
 
 def line_of(spectrum: Spectrum, small: float, witness: bool = False) -> Line | None:
     """The line for an error `small`, if r continues above ℝ. The spectrum keeps it."""
+    small = max(small, SMALLEST)
     with spectrum._lock:
         if (small, witness) not in spectrum._lines:
             data = spectrum._pole_free(small, witness)
             if data is None or not can_survey(data):
                 line = None
             elif witness:
-                line = Line(replace(data, band=WIDER * data.band), max(small / SHARPER, FINEST / 3))
+                line = Line(replace(data, band=WIDER * data.band), small / SHARPER)
             else:
                 line = Line(data, small)
             spectrum._lines[small, witness] = line
@@ -61,7 +63,7 @@ def _attempt(spectrum: Spectrum, x: Array, t: Array, small: float) -> Checked:
         gap = max(gap, abs(witness(x[[peak]], t[[peak]])[0, 0, 0] - q[peak]))
     fastest = np.abs([witness.layout.low, witness.layout.high, *first.data.poles]).max()
     phases = EPSILON * np.abs(q).max() * (2 * fastest * x.max() + 4 * fastest**2 * t)
-    error = SAFETY * gap + known.real + phases + small
+    error = SAFETY * gap + known.real + phases + first.small
     limit = "rounding" if (phases + known.real).max() > error.max() / 30 else "contour"
     return Checked(q, qx, np.where(np.isfinite(error), error, np.inf), limit)
 
@@ -70,9 +72,9 @@ def solve_line(spectrum: Spectrum, x: Array, t: Array, tol: float) -> Checked:
     """Values at points with one range of t, refined if need be."""
     small = first_goal(tol)
     found = _attempt(spectrum, x, t, small)
-    if found.error.max() <= tol or found.limit == "rounding" or small == FINEST:
+    if found.error.max() <= tol or found.limit == "rounding" or small <= SMALLEST:
         return found
-    finer, window = max(small * REFINED, FINEST), Window.around(x, t)
+    finer, window = max(small * REFINED, SMALLEST), Window.around(x, t)
     costs = [line.cost(window) for goal in (small, finer) if (line := line_of(spectrum, goal))]
     if len(costs) < 2 or costs[1] > DEARER * costs[0]:
         return found
