@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from nutm_core.arrays import Array
-from nutm_core.descent.checked import Checked
+from nutm_core.descent.checked import Checked, tile_values
 from nutm_core.descent.deformation import Deformation
-from nutm_core.descent.interpolation import interpolate
 from nutm_core.descent.patches import solve_patches
 from nutm_core.descent.tiles import Tile, moved_times
 from nutm_core.problem import Problem, SpectralProblem
@@ -48,9 +47,7 @@ def sketch(problem: Problem | SpectralProblem, x: Array, t: Array) -> Array:
 
     def tile(x: Array, t: Array) -> Checked:
         deformation = Deformation(spectrum._serving(t)._scattering(tol), Tile.around(x, t), tol)
-        found = interpolate(deformation, x, t)
-        q, qx, error = deformation(x, t) if found is None else found
-        return Checked(q, qx, error.real, "contour")
+        return Checked(*tile_values(deformation, x, t), "contour")
 
     values = np.empty((2, len(x)), dtype=complex)
     with np.errstate(all="ignore"):  # a breakdown leaves a gap in the picture

@@ -67,7 +67,7 @@ def _checkpoints(tile: Tile, x: Array, t: Array, values: Unchecked) -> Array:
     return np.unique(np.concatenate([spread, extremes]))
 
 
-def _values(deformation: Deformation, x: Array, t: Array) -> Unchecked:
+def tile_values(deformation: Deformation, x: Array, t: Array) -> Unchecked:
     """By interpolation if that is cheaper."""
     values = interpolate(deformation, x, t)
     return deformation(x, t) if values is None else values
@@ -110,7 +110,7 @@ class _Pair:
         if len(x) <= FEW_POINTS:
             values, second = self.first(x, t), self.witness(x, t)
         else:
-            second = _values(self.witness, x, t)
+            second = tile_values(self.witness, x, t)
         found = self.judged(values, second.q - values.q)
         return replace(found, error=found.error + np.median(found.error) / SAFETY)
 
@@ -147,7 +147,7 @@ def solve_tile(
     """Values at the points of one tile, and the deformation that gave them."""
     tile = Tile.around(x, t)
     pair = _Pair(scattering, tile, tol, SHARES[0])
-    values = _values(pair.first, x, t)
+    values = tile_values(pair.first, x, t)
     some = _checkpoints(tile, x, t, values)
     found = pair.at_some(values, x, t, some)
     can_refine = tol > FINEST / SHARES[0].contour and values.error.max() < HOPELESS * tol
@@ -155,7 +155,7 @@ def solve_tile(
     if found.error.max() > tol > pair.misfit and can_refine:
         finer, error = _refined(scattering, tile, x[some], t[some], tol, found.error.max())
         if finer is not None and (error <= tol or len(x) <= FEW_POINTS):
-            pair, values = finer, _values(finer.first, x, t)
+            pair, values = finer, tile_values(finer.first, x, t)
             found = pair.at_some(values, x, t, some)
     if found.error.max() > tol:
         found = pair.at_each(values, x, t)
