@@ -10,6 +10,7 @@ from pathlib import Path
 
 import panel as pn
 import psutil
+from bokeh.settings import settings
 
 from dashboard import jobs, paths
 from dashboard.page import TITLE, create_page, warm_up
@@ -60,6 +61,7 @@ def serve(
         If the address or the port cannot be had.
     """
     sys.setswitchinterval(SWITCH_SECONDS)
+    settings.perform_document_validation = False  # a check for developers, on every page
     paths.OWN.lessons, paths.OWN.presets = lessons, presets
     jobs.pool(workers)
     for fault in files.read()[1]:

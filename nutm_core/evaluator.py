@@ -1,19 +1,34 @@
 """q at any set of points: each takes its route, and a miss is given its cause."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from nutm_core.arrays import Array
-from nutm_core.descent.checked import Checked, Scattering, first_deformation, first_goal, solve_tile
+from nutm_core.descent.checked import (
+    Checked,
+    Scattering,
+    first_deformation,
+    first_goal,
+    solve_poles,
+    solve_tile,
+)
 from nutm_core.descent.deformation import Deformation
 from nutm_core.descent.patches import solve_patches
 from nutm_core.descent.tiles import moved_times
 from nutm_core.errors import AccuracyError
-from nutm_core.routes import PREPARED, Route, fit_cost, is_needless, routes, second_routes
+from nutm_core.routes import (
+    PREPARED,
+    Route,
+    fit_cost,
+    is_needless,
+    pole_routes,
+    routes,
+    second_routes,
+)
 from nutm_core.scattering.spectrum import Spectrum
 from nutm_core.threads import one_blas_thread, spread
 from nutm_core.undeformed.checked import line_of, solve_line
@@ -91,9 +106,18 @@ class Evaluator:
             if line is None or fit_cost(line) <= PREPARED:
                 self.spectrum._scattering(first_goal(self._goal), witness=True)
 
+    def _routes(self, x: Array, t: Array) -> Iterator[Route]:
+        line, goal = self._line, first_goal(self._goal)
+        if line is not None and not line.data.fit_size and len(x) > 1:  # the fits cost nothing
+            both = (self.spectrum._scattering(goal, witness) for witness in (False, True))
+            with suppress(AccuracyError, np.linalg.LinAlgError):
+                if all(data.reflectionless for data in both):
+                    return pole_routes(t)
+        return routes(line, x, t)
+
     def groups(self, x: Array, t: Array) -> list[Array]:
         with np.errstate(all="ignore"):
-            return [route.points for route in routes(self._line, x, moved_times(x, t))]
+            return [route.points for route in self._routes(x, moved_times(x, t))]
 
     def deformation(self, x: Array, t: Array, checked: bool) -> Deformation:
         """The lenses that give q at these points, or unless `checked` the first ones tried."""
@@ -115,16 +139,18 @@ class Evaluator:
         raise _singular(x, t)
 
     def _on_line(self, x: Array, t: Array) -> Checked:
-        with suppress(np.linalg.LinAlgError):
-            if np.isfinite((found := solve_line(self.spectrum, x, t, self._goal)).error).all():
-                return found
-        raise _singular(x, t)
+        return _finite(lambda: solve_line(self.spectrum, x, t, self._goal), x, t)
+
+    def _from_poles(self, x: Array, t: Array) -> Checked:
+        return _finite(lambda: solve_poles(self._scattering(t), x, t, self._goal), x, t)
 
     def _along(self, route: Route, x: Array, t: Array) -> Iterator[Part]:
         points = route.points
         xs, ts = x[points], t[points]
         if route.way == "line":
             yield points, self._on_line(xs, ts)
+        elif route.way == "poles":
+            yield points, self._from_poles(xs, ts)
         elif route.way == "tile":
             yield points, self._tile(xs, ts)[0]
         else:
@@ -187,7 +213,7 @@ class Evaluator:
             return missed
 
         with one_blas_thread() as threads, np.errstate(all="ignore"):
-            work = routes(self._line, x, moved)
+            work = self._routes(x, moved)
             causes = sum(spread(fill, work, threads if len(x) > MANY else 1), Counter[str]())
         if not causes:
             return Evaluation(q, qx, error)
@@ -208,6 +234,14 @@ def _has_double_pole(spectrum: Spectrum) -> bool:
     z, c = spectrum.poles, spectrum.constants
     close = np.abs(z[:, None] - z) < DOUBLE * z.imag
     return bool((close & (np.abs(c[:, None] + c) < DOUBLE * np.abs(c))).any())
+
+
+def _finite(solve: Callable[[], Checked], x: Array, t: Array) -> Checked:
+    """What `solve` finds at these points, or a refusal if it breaks down."""
+    with suppress(np.linalg.LinAlgError):
+        if np.isfinite((found := solve()).error).all():
+            return found
+    raise _singular(x, t)
 
 
 def _singular(x: Array, t: Array) -> AccuracyError:

@@ -3,7 +3,8 @@
 There are two ways to the same Riemann–Hilbert problem. On the undeformed *line* the cost grows with
 t, but hardly with the data's strength or its distance from the wall. On the *lenses* of steepest
 descent it is the other way round. Each octave of t takes the way that is estimated to be cheaper.
-The choice affects the time, and the values only within their error estimates.
+The choice affects the time, and the values only within their error estimates. Reflectionless data
+needs no contour at all, only its *poles*.
 """
 
 from collections.abc import Iterator
@@ -40,7 +41,7 @@ SECOND_TRY, CHEAP = 1.5, 1.0
 NEAR_ROUNDING, BARRIER_ROUNDING = 1e-10, 1e-13
 LAST_RESORT = 60.0  # the most that the line may cost in place of a refusal
 
-Way = Literal["line", "tile", "patches"]
+Way = Literal["line", "tile", "patches", "poles"]
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,6 @@ class Route:
     points: Array
     way: Way
     other: bool
-
-
-def _depth(line: Line) -> float:
-    """Of a defocusing barrier: the largest −log τ."""
-    return 2 * float(np.log(line.data.log_tau.amplification))
 
 
 def fit_cost(line: Line) -> float:
@@ -67,7 +63,8 @@ def _is_crowded(line: Line) -> bool:
 
 def is_simple(line: Line) -> bool:
     """Whether nothing makes the lenses dear: no long fit, no barrier, and no close poles."""
-    return fit_cost(line) <= PREPARED and _depth(line) <= MILD and not _is_crowded(line)
+    mild = line.data.log_tau.depth <= MILD
+    return fit_cost(line) <= PREPARED and mild and not _is_crowded(line)
 
 
 def is_needless(line: Line) -> bool:
@@ -80,7 +77,7 @@ def _lens_cost(line: Line, x: Array, t: Array) -> float:
     count = min(count_tiles(x, t), MOST_TILES)
     filled, size = min(len(x) / count / MANY, 1), max(line.data.fit_size, SIMPLE_FIT / 2)
     difficulty = size / SIMPLE_FIT * (1 + (size / LARGE_FIT) ** 3)
-    difficulty *= max(_depth(line) / MILD, 1) ** BARRIER_GROWTH
+    difficulty *= max(line.data.log_tau.depth / MILD, 1) ** BARRIER_GROWTH
     if _is_crowded(line):
         difficulty *= 1 + filled * (CROWDED - 1)
     tiling, fits = count * (POINT + filled * (TILE - POINT)) * difficulty, fit_cost(line)
@@ -100,9 +97,19 @@ def lens_routes(points: Array, x: Array, t: Array, other: bool = False) -> Itera
             yield from (Route(index[part], "tile", other) for part in tiles(x[index], t[index]))
 
 
+def pole_routes(t: Array) -> Iterator[Route]:
+    """For reflectionless data: t = 0, the times up to 1, and each later octave, whatever their x.
+
+    Past t = 1 the error that is allowed shrinks, so octaves stay apart.
+    """
+    labels = np.where(t > 0, np.ceil(np.log2(np.maximum(t, 1))), -1)
+    for label in np.unique(labels)[::-1]:
+        yield Route(np.flatnonzero(labels == label), "poles", True)
+
+
 def _lenses_may_mend(line: Line, x: Array, t: Array, error: float) -> bool:
     """A miss near rounding, which a barrier magnifies by 1/τ, is as bad on the lenses."""
-    if error > max(NEAR_ROUNDING, BARRIER_ROUNDING * np.exp(_depth(line))):
+    if error > max(NEAR_ROUNDING, BARRIER_ROUNDING * np.exp(line.data.log_tau.depth)):
         return True
     return len(x) <= MANY and _lens_cost(line, x, t) <= CHEAP
 
@@ -111,6 +118,8 @@ def second_routes(
     line: Line | None, route: Route, missed: Array, error: float, x: Array, t: Array
 ) -> list[Route]:
     """The other way for the points that `route` has `missed` by `error`, if it is worth a try."""
+    if route.way == "poles":
+        return list(lens_routes(missed, x, t, other=len(x) <= MANY))
     if line is not None and route.way == "line":
         worthwhile = _lenses_may_mend(line, x[missed], t[missed], error)
         return list(lens_routes(missed, x, t)) if worthwhile else []

@@ -34,6 +34,7 @@ PATCHES = (
     Patch("local_styles", "panel", ("1.9", "1.11"), template.serve_styles_locally),
     Patch("one_index", "panel", ("1.9", "1.11"), template.index_models_once),
     Patch("defaults", "bokeh", ("3.9", "3.10"), defaults.remember_defaults),
+    Patch("canvas_styles", "bokeh", ("3.9", "3.10")),
     Patch("images", "bokeh", ("3.9", "3.10")),
     Patch("typeset", "bokeh", ("3.9", "3.10")),
     Patch("spares", "bokeh", ("3.9", "3.10")),

@@ -1,5 +1,11 @@
 // Patches to BokehJS, by the names that they have in __init__.py.
 const PATCHES = {
+  // Each colour and font on a canvas is first looked up in CSS, which forces the styles to be
+  // redone. No canvas is styled that way here.
+  canvas_styles() {
+    Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
+  },
+
   // Each end of a new colour scale recolours an image, though a new image mostly comes with it.
   images() {
     const images = Bokeh.require("models/glyphs/image").ImageView.prototype
@@ -79,13 +85,14 @@ const PATCHES = {
   // A plot keeps its old size when a text beside it grows: the layout around both takes note of
   // the new sizes first, and then neither finds that it has changed.
   resized() {
+    const SLACK_PIXELS = 4 // a card's padding hides so small a misfit
     const plots = Bokeh.require("models/plots/plot_canvas").PlotView.prototype
     const {after_resize} = plots
     plots.after_resize = function() {
       after_resize.call(this)
       const [room, used] = [this.bbox, this.layout?.bbox]
       const gap = used && Math.abs(room.width - used.width) + Math.abs(room.height - used.height)
-      if (this.is_displayed && gap > 1) this.compute_layout()
+      if (this.is_displayed && gap > SLACK_PIXELS) this.compute_layout()
     }
   },
 }

@@ -32,6 +32,9 @@ ATTEMPTS = 2
 BULK_NICENESS = 5
 # Processes for paused jobs: enough for two visitors with two long jobs each, beside a newcomer.
 SPARES = 4
+# Starting one takes a second of a core. So they wait until they may be needed, or until nobody has
+# asked for anything for this long.
+QUIET_SECONDS = 8.0
 # While jobs run, the queue is put in order this often.
 TICK_SECONDS = 0.1
 
@@ -92,6 +95,7 @@ class Pool:
         self._anonymous = turns.Visitor()
         self._changed = threading.Condition()
         self._closed = False
+        self._busy = time.monotonic()  # when a job was last asked for, or running
         with self._changed:
             for index in range(workers + 1):
                 self._add_lane(quick=index == 0)
@@ -118,6 +122,7 @@ class Pool:
         key = digest(function, args, solution_key) if cache else None
         future: Future[Any] = Future()
         with self._changed:
+            self._busy = time.monotonic()
             if key and key in self.cache:
                 future.set_result(pickle.loads(self.cache[key]))
                 return future
@@ -183,11 +188,24 @@ class Pool:
             while not self._closed:
                 began = time.monotonic()
                 running = self._give_turns(began)
-                self._changed.wait(TICK_SECONDS if running else None)
+                missing = len(self.lanes) < 1 + self.workers + self.spares
+                if missing and self._may_start_spare(began):
+                    self._add_lane()
+                self._changed.wait(TICK_SECONDS if running or missing else None)
                 now = time.monotonic()
+                if running:
+                    self._busy = now
                 for job, claims in running.items():
                     job.seconds += now - began
                     turns.charge(claims, now - began, now)
+
+    def _may_start_spare(self, now: float) -> bool:
+        """One at a time: once a job is long, several visitors wait, or all is quiet."""
+        if not all(lane.ready for lane in self.lanes):
+            return False
+        visitors = {claim.account.visitor for job in self._jobs for claim in job.waiters.values()}
+        long = any(job.seconds > turns.LONG_JOB for job in self._jobs)
+        return long or len(visitors) > 1 or now - self._busy > QUIET_SECONDS
 
     def _claims(self) -> dict[Job, list[Claim]]:
         """The jobs that could run now. One that waits for fits lends its claims to their maker."""
@@ -312,9 +330,6 @@ class Pool:
         job = lane.job
         if isinstance(message, Ready):
             lane.ready = True
-            missing = len(self.lanes) < 1 + self.workers + self.spares
-            if missing and not self._closed and all(other.ready for other in self.lanes):
-                self._add_lane()  # one at a time, which leaves a core for the first visitor
         elif isinstance(message, Fitted) and lane.fitting:
             self._keep(lane.fitting, message.solution)
             lane.holds, lane.fitting = lane.fitting, None

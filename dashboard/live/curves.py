@@ -1,13 +1,15 @@
 """A complex function along a line: its two parts and its modulus."""
 
+from typing import Any
+
 import numpy as np
 from bokeh import models
 from bokeh.core.properties import value
 
 from dashboard import style
-from dashboard.live.parts import legend, refill
+from dashboard.live.parts import CROSS, legend, refill
 from nutm_core.plot.compute.trace import Comparison, Trace
-from nutm_core.plot.theme import BLUE, FAINT, GREEN, GREY, HEADROOM, INK, ORANGE, RED
+from nutm_core.plot.theme import BLUE, FAINT, GREEN, GREY, HEADROOM, INK, ORANGE
 
 
 class Curves:
@@ -20,19 +22,24 @@ class Curves:
         self.source = source = style.empty(*columns, name=name)
         self.compared = style.empty("s", "abs", name=f"{name}-overlay")
         self.kept = style.empty("s", "abs", "re", "im", name=f"{name}-kept")
+
+        # Glyphs are added as they are: `plot.line` would make two more copies of each.
+        def line(data: models.ColumnDataSource, column: str, colour: str, **look: Any) -> Any:
+            return plot.add_glyph(data, models.Line(x="s", y=column, line_color=colour, **look))
+
         for column, colour in (("re", BLUE), ("im", ORANGE), ("abs", INK)):
-            faint = plot.line("s", column, source=self.kept, color=colour, width=2, alpha=FAINT)
-        band = plot.varea("s", "low", "high", source=source, color=GREY, alpha=0.3)
+            faint = line(self.kept, column, colour, line_width=2, line_alpha=FAINT)
+        band = models.VArea(x="s", y1="low", y2="high", fill_color=GREY, fill_alpha=0.3)
+        too_fast = plot.add_glyph(source, band)
         drawn = {
-            "Re": plot.line("s", "re", source=source, color=BLUE, width=1.6),
-            "Im": plot.line("s", "im", source=source, color=ORANGE, width=1.6),
-            "abs": plot.line("s", "abs", source=source, color=INK, width=2.2),
-            "other": plot.line(
-                "s", "abs", source=self.compared, color=GREEN, width=2.2, line_dash="dashed"
-            ),
+            "Re": line(source, "re", BLUE, line_width=1.6),
+            "Im": line(source, "im", ORANGE, line_width=1.6),
+            "abs": line(source, "abs", INK, line_width=2.2),
+            "other": line(self.compared, "abs", GREEN, line_width=2.2, line_dash="dashed"),
         }
-        plot.scatter("s", "missed", source=source, marker="x", size=7, color=RED)
-        self.items = legend(plot, side, drawn | {"kept": faint, "too fast": band})
+        plot.add_glyph(source, models.Scatter(x="s", y="missed", **CROSS))
+        self.items = legend(plot, side, drawn | {"kept": faint, "too fast": too_fast})
+        plot.legend[0].items = [self.items[key] for key in ("Re", "Im", "abs")]
         self.cursor = models.Span(dimension="height", line_color=GREY, line_dash="dotted")
         plot.add_layout(self.cursor)
         self.peak = 0.0

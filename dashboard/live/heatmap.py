@@ -8,7 +8,7 @@ from bokeh import events, models
 from scipy import ndimage
 
 from dashboard import style
-from dashboard.live.parts import CHIP, PIXELS, colour_bar, label, refill
+from dashboard.live.parts import CHIP, CROSS, PIXELS, colour_bar, label, refill
 from nutm_core.arrays import Array
 from nutm_core.plot import theme
 from nutm_core.plot.compute.contour import Ray
@@ -30,14 +30,15 @@ class HeatMap:
         self.source = style.empty("image", "x", "y", "dw", "dh", "done", name=name)
         self.marks, self.point = style.empty("x", "t", name=f"{name}-marks"), style.empty("x", "t")
         self.mapper = models.LinearColorMapper(theme.SEQUENTIAL, low=0, high=1, nan_color="#0000")
-        grey = dict(fill_color=theme.GREY, fill_alpha=0.2, line_color=None, visible=False)
+        grey = dict(fill_color=theme.GREY, fill_alpha=0.2, line_color=None)
         hatch = dict(hatch_pattern="/", hatch_color=theme.GREY, hatch_alpha=0.5)
-        self.hatching = plot.block("x", "y", "dw", "dh", source=self.source, **grey, **hatch)
-        self.image = plot.image(source=self.source, color_mapper=self.mapper)
-        plot.scatter("x", "t", source=self.marks, marker="x", size=7, color=theme.RED, width=2)
+        ground = models.Block(x="x", y="y", width="dw", height="dh", **grey, **hatch)
+        self.hatching = plot.add_glyph(self.source, ground, visible=False)
+        self.image = plot.add_glyph(self.source, models.Image(color_mapper=self.mapper))
+        plot.add_glyph(self.marks, models.Scatter(x="x", y="t", line_width=2, **CROSS))
         for colour, width in (("black", 4), ("white", 2)):
             ring = dict(size=12, fill_color=None, line_color=colour, line_width=width)
-            plot.scatter("x", "t", source=self.point, level=level, **ring)
+            plot.add_glyph(self.point, models.Scatter(x="x", y="t", **ring), level=level)
         self.caveat = label(plot, x=6, y=6, visible=False, name=f"{name}-caveat", **PIXELS, **CHIP)
 
     def draw(self, picture: Picture, quantity: str) -> None:
@@ -69,7 +70,7 @@ class ZoomMap(HeatMap):
 
     def __init__(self, name: str, x_range: models.Range1d, t_range: models.Range1d) -> None:
         super().__init__(name, x_range=x_range, y_range=t_range, active_scroll="wheel_zoom")
-        self.plot.select_one(models.WheelZoomTool).maintain_focus = False
+        self.plot.toolbar.active_scroll.maintain_focus = False
         tips = [("x", "$x{%.6g}"), ("t", "$y{%.6g}"), ("value", "@image{%.4g}")]
         formats = dict.fromkeys(("$x", "$y", "@image"), "printf")
         hover = dict(renderers=[self.image], tooltips=tips, formatters=formats, visible=False)

@@ -7,12 +7,13 @@ from typing import Any
 from bokeh import models
 
 from nutm_core.plot import screen
-from nutm_core.plot.theme import FONT, INK, PAPER
+from nutm_core.plot.theme import FONT, INK, PAPER, RED
 
 # The ground of words that lie on a picture.
 CHIP: dict[str, Any] = dict(
     background_fill_color=PAPER, background_fill_alpha=0.85, border_radius=4, padding=(4, 2)
 )
+CROSS: dict[str, Any] = dict(marker="x", size=7, line_color=RED)  # marks a missed tolerance
 NOWHERE = [math.nan], [math.nan]  # the data of a glyph that is only for the legend
 PIXELS: dict[str, Any] = dict(x_units="screen", y_units="screen")
 

@@ -141,6 +141,16 @@ def _refined(
     return best, error
 
 
+def solve_poles(scattering: Scattering, x: Array, t: Array, tol: float) -> Checked:
+    """Values for reflectionless data. With no contour to lay, one tile serves any x.
+
+    It may hold several solitons, so the witness is solved at every point.
+    """
+    pair = _Pair(scattering, Tile.around(x, t), tol, SHARES[0])
+    values = tile_values(pair.first, x, t)
+    return pair.judged(values, np.abs(tile_values(pair.witness, x, t).q - values.q).max())
+
+
 def solve_tile(
     scattering: Scattering, x: Array, t: Array, tol: float
 ) -> tuple[Checked, Deformation]:

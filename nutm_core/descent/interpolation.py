@@ -172,6 +172,11 @@ def interpolate(deformation: Deformation, x: Array, t: Array) -> Unchecked | Non
     """What `deformation(x, t)` would return, or None if that is no dearer."""
     if len(x) < FEWEST_POINTS - POINTS_PER_DIGIT * np.log10(deformation.tol):
         return None
+    if not len(deformation.operator.panels) and not len(deformation.poles.swept.points):
+        dressing = Dressing(deformation)  # the bare solution is the identity, at every point
+        same, _ = dressing.bare(x[:1], t[:1])
+        rows = np.broadcast_to(same, (len(same), len(x)))
+        return _dressed(dressing, lambda part: rows[:, part], TAIL_FACTOR * deformation.tol, x, t)
     grid, lengths = _first_grid(deformation, x, t)
     if grid.size(lengths) > FIRST_SHARE * len(x):
         return None

@@ -186,6 +186,11 @@ class ScatteringData:
         return points.real + 1j * np.abs(points.imag)
 
     @property
+    def reflectionless(self) -> bool:
+        """Whether every entry is negligible, so that only the poles are left."""
+        return not any(len(entry.fit.poles) for entry in self.entries)
+
+    @property
     def misfit(self) -> float:
         """The fits' error in q, were the problem linear."""
         return sum(entry.fit.misfit for entry in self.entries) / np.pi

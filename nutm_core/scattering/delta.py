@@ -32,9 +32,14 @@ class LogTau:
         return interpolate(self.panels, self.values, k)
 
     @property
+    def depth(self) -> float:
+        """That of a defocusing barrier: the largest −log τ, or 0."""
+        return float(-self.values.min(initial=0))
+
+    @property
     def amplification(self) -> float:
-        """How much q magnifies an error in r: behind a defocusing barrier, about 1/√τ."""
-        return float(np.exp(-self.values.min(initial=0) / 2))
+        """How much q magnifies an error in r: behind a barrier, about 1/√τ."""
+        return float(np.exp(self.depth / 2))
 
     def integral(self) -> float:
         return float(np.sum(self.panels.weights * self.values))

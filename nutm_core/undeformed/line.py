@@ -14,7 +14,7 @@ from nutm_core.undeformed.slices import MOST_ROWS, SliceSolver
 from nutm_core.undeformed.survey import Survey, survey
 from nutm_core.undeformed.tail import Tail, fit_tail
 from nutm_core.undeformed.times import at_points
-from nutm_core.undeformed.transport import panel_count, solve_cost
+from nutm_core.undeformed.transport import panel_count, slowing, solve_cost
 
 MOST_DIGITS = 34.0  # e^−34 is rounding
 MOST_POINTS = 200_000  # of a grid
@@ -56,8 +56,7 @@ class Line:
         self.data, self.small, self.tail = data, small, tail
         self.misfit = tail.misfit if tail else 0.0
         self._depth = float(np.sqrt(-np.log(small)))
-        barrier = 2 * np.log(data.log_tau.amplification)
-        self._digits = min(self._depth**2 + barrier, MOST_DIGITS)
+        self._digits = min(self._depth**2 + data.log_tau.depth, MOST_DIGITS)
 
     @cached_property
     def survey(self) -> Survey:
@@ -93,11 +92,11 @@ class Line:
             return np.inf
         poles, size = self.data.poles, layout.size
         panels = panel_count(float(np.ptp(layout.support)), poles, window.x[1] - window.x[0])
-        between = solve_cost(self.data.log_tau.amplification)
+        between = solve_cost(self.data.log_tau)
         panels = min(panels, int(window.columns * (1 + between)))
         rows = min(window.rows, 2 * self._fewest_times(layout, window))
         rows += min(window.rows, WITNESS_ROWS)
-        solve = size * SOLVE * max(np.log(self.data.log_tau.amplification) / 2, 1)
+        solve = size * SOLVE * slowing(self.data.log_tau)
         values = window.columns * (1 + len(poles)) ** 2 * VALUE
         shared = SET_UP + size * self.data.effort * SAMPLE + panels * BATCH * (2 + rows / MOST_ROWS)
         return shared + rows * (solve + panels * (PANEL + size * CARRY) + values)

@@ -17,6 +17,7 @@ import numpy as np
 from nutm_core.arrays import EPSILON, Array
 from nutm_core.pacing import checkpoint
 from nutm_core.rhp.uniform import Solved, UniformProblem
+from nutm_core.scattering.delta import LogTau
 from nutm_core.undeformed.jump import Jump
 from nutm_core.undeformed.panel import FEEDBACK, Panel
 
@@ -24,6 +25,7 @@ TURN = 28.0  # a panel's width times the grid's range of k: its nodes mostly res
 SPREAD = 2.0  # and times Im z: at a pole z, errors grow by e^(2·SPREAD) across a panel
 MOST_HALVINGS = 5
 SOLVE_PANELS = 5.0  # that take as long as a solve
+FREE_DEPTH = 4.0  # of a barrier: up to this −log τ, a solve is no slower
 AMPLE = 1e-4  # of its goal: a halved panel with a smaller error may be doubled again
 SETTLED = 0.1 / FEEDBACK  # of the tolerance: what an iteration or a solve may leave
 # Inside a barrier errors grow like |ψ|². After this factor the solution is polished; sooner, and
@@ -58,7 +60,7 @@ class Transport:
         self._cauchy = [self.tables.cauchy(self.grid.k, length) for length in lengths]
         self.count = panel_count(float(np.ptp(self.grid.k)), self.tables.poles, span)
         self._amplification = jump.data.log_tau.amplification
-        self._solve_cost = solve_cost(self._amplification)
+        self._solve_cost = solve_cost(jump.data.log_tau)
         self._panels: dict[int, Panel] = {}
 
     def _panel(self, halvings: int) -> Panel:
@@ -128,10 +130,14 @@ def _squared_norm(state: Solved) -> Array:
     return np.abs(state.u) ** 2 + np.abs(state.v) ** 2
 
 
-def solve_cost(amplification: float) -> float:
-    """Of a solve, in panels: a longer stretch with no point in it is skipped. In a barrier, where
-    τ^(−1/2) reaches `amplification`, GMRES takes more steps."""
-    return SOLVE_PANELS * max(np.log(amplification) / 2, 1) ** 2
+def slowing(log_tau: LogTau) -> float:
+    """About how many times more steps GMRES takes because of a barrier."""
+    return max(log_tau.depth / FREE_DEPTH, 1)
+
+
+def solve_cost(log_tau: LogTau) -> float:
+    """Of a solve, in panels: a longer stretch with no point in it is skipped."""
+    return SOLVE_PANELS * slowing(log_tau) ** 2
 
 
 def panel_count(wavenumbers: float, poles: Array, span: float) -> int:
