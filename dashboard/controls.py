@@ -20,7 +20,7 @@ State = Mapping[str, Any]
 Span = tuple[float, float]
 
 
-class Field(pn.Row):
+class Control(pn.Row):
     """A label, its widgets and, while there is one, a complaint under them."""
 
     def __init__(self, key: str, label: str, doc: str, *widgets: Any, **options: Any) -> None:
@@ -56,7 +56,7 @@ def bind(
     show: Callable[[], Any] | None = None,
     read: Callable[[Any], State] | None = None,
     look: Callable[[], State] = dict,
-    field: Field | None = None,
+    field: Control | None = None,
 ) -> None:
     """Tie a widget to the store's parameters `names`, both ways.
 
@@ -103,10 +103,10 @@ def bind(
     store.param.watch(follow, list(names))
 
 
-def labelled(store: Store, name: str, *widgets: Any, label: str = "", **options: Any) -> Field:
+def labelled(store: Store, name: str, *widgets: Any, label: str = "", **options: Any) -> Control:
     """A row of widgets under the label and the help of a store parameter."""
     parameter = store.param[name]
-    return Field(name, label or parameter.label, parameter.doc or "", *widgets, **options)
+    return Control(name, label or parameter.label, parameter.doc or "", *widgets, **options)
 
 
 def slider(
@@ -122,7 +122,7 @@ def slider(
     read: Callable[[float], State] | None = None,
     log: bool = False,
     **options: Any,
-) -> Field:
+) -> Control:
     """A slider beside a box that takes any number.
 
     `span` is the slider's range, or gives it. A range that changes, and a number that is no
@@ -156,7 +156,7 @@ def slider(
 
     handle = pn.widgets.FloatSlider(show_value=False, sizing_mode="stretch_width", min_width=70)
     box = pn.widgets.TextInput(width=62, css_classes=["number"])
-    field = Field(name, label, doc, handle, box, **options)
+    field = Control(name, label, doc, handle, box, **options)
     bind(store, handle, *names, show=position, read=moved, look=track, field=field)
     bind(store, box, *names, show=lambda: short(number()), read=typed, field=field)
     return field
@@ -174,7 +174,7 @@ def buttons(
     offer: Callable[[], Collection[Any]] | None = None,
     follows: Sequence[str] = ("problem",),
     **options: Any,
-) -> Field:
+) -> Control:
     """A selector as a row of buttons, however many choices it has.
 
     offer() gives the choices that apply, which change with the parameters that it `follows`. The
@@ -198,7 +198,7 @@ def control(
     label: str = "",
     read: Callable[[Any], State] | None = None,
     **options: Any,
-) -> Field:
+) -> Control:
     """The widget that suits a store parameter, with its label and its doc as help.
 
     A number with `softbounds` or both `bounds` gets a slider. See `bind` for `read`, which a
@@ -244,7 +244,7 @@ def _widget(parameter: param.Parameter) -> Any:
     return pn.widgets.Select(options=choices, width=190)
 
 
-def _ends(store: Store, name: str, **options: Any) -> Field:
+def _ends(store: Store, name: str, **options: Any) -> Control:
     """A range as two boxes. The pair is read whole, so the ends may be typed in either order."""
     boxes = [pn.widgets.TextInput(sizing_mode="stretch_width", min_width=60) for _ in range(2)]
     field = labelled(store, name, *boxes, **options)

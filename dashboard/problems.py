@@ -151,6 +151,8 @@ for _name, _kind in settings.switches().items():
 
 # The parameters that a problem is made of.
 NAMES = tuple(name for name in ProblemParameters.param if name not in ("name", "problem", "error"))
+# The choices that decide which of them apply.
+MENUS = ("initial", "boundary", "drive", *settings.switches())
 
 
 def switches(store: ProblemParameters) -> list[str]:
@@ -207,6 +209,11 @@ def has_formulas(store: ProblemParameters) -> bool:
     """Whether the user can type a formula into this problem, and so name constants."""
     controls = (store.param[_control(store, name)] for name in inputs(store))
     return any(isinstance(parameter, param.String) for parameter in controls)
+
+
+def has_samples(store: ProblemParameters) -> bool:
+    """Whether some input is a file of samples, which no link or preset can carry."""
+    return any(getattr(store, SHAPES[n].menu) == "samples" for n in inputs(store) if n in SHAPES)
 
 
 def build(store: ProblemParameters) -> AnyProblem:

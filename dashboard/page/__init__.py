@@ -42,7 +42,7 @@ class Plain(Design):
     _themes: ClassVar[dict[str, Any]] = {"default": Bare, "dark": Bare}
 
 
-class Page(pn.Template):
+class QuietTemplate(pn.Template):
     def __repr__(self) -> str:
         return "Page"  # Panel would spell out every component each time that one is added
 
@@ -60,7 +60,7 @@ def create_page() -> pn.Template:
     sidebar, scene = Sidebar(store, standalone=False), SaveScene(store, standalone=False)
     mirror = Mirror(store)
 
-    page = Page(_source("page.html"), design=Plain)
+    page = QuietTemplate(_source("page.html"), design=Plain)
     page.add_panel("statement", statement)
     for deck in (tabs, drawers):
         for key, slot in deck.slots.items():

@@ -11,7 +11,7 @@ from typing import Any
 
 import panel as pn
 
-from dashboard import controls, paths, presets, style
+from dashboard import controls, paths, presets, problems, style
 from dashboard.store import PERSONAL, Store
 from dashboard.views.base import View
 
@@ -23,7 +23,7 @@ HELP = (
 
 def obstacle(store: Store) -> str:
     """Why the scene cannot be a preset; empty if it can."""
-    if store.initial == "samples" and store.boundary != "spectral":
+    if problems.has_samples(store):
         return "A preset cannot hold samples."
     return "" if store.error is None else "A preset needs a problem that has a solution."
 
@@ -94,9 +94,9 @@ class SaveScene(View):
             callback=self.file, filename="scene.json", label="Save", width=56
         )
         wide = dict(sizing_mode="stretch_width")
-        field = controls.Field("scene", "As preset", HELP, self.title, self.button, **wide)
+        field = controls.Control("scene", "As preset", HELP, self.title, self.button, **wide)
         self.reason = style.text()
-        self.watch(self.offer, "initial", "boundary", "error")
+        self.watch(self.offer, *problems.MENUS, "error")
         caption = {"--caption-width": "74px"}
         return pn.Column(field, self.reason, margin=(-16, 8, 16, 8), styles=caption, **wide)
 

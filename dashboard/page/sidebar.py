@@ -17,8 +17,6 @@ from nutm_core.problem.drives import DRIVES, ENDS, WATCHED
 from nutm_core.problem.families import Range
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
-# The choices that decide which controls are on show.
-MENUS = ("initial", "boundary", "drive", *settings.switches())
 
 
 class Sidebar(View):
@@ -27,7 +25,7 @@ class Sidebar(View):
         self.sliders: dict[str, Range] = {}
         self.column = pn.Column(margin=(2, 8, 16, 8), styles={"--caption-width": "74px"}, **WIDE)
         self.about = style.text(margin=(0, 5, 6, 5))
-        self.watch(self.arrange, "preset", *MENUS, "problem", "error")
+        self.watch(self.arrange, "preset", *problems.MENUS, "problem", "error")
         self.watch(self.seed, "boundary")
         return self.column
 
@@ -146,7 +144,7 @@ class Sidebar(View):
         button = pn.widgets.Button(label="Fit to the data", margin=0, **WIDE)
         button.on_click(lambda _: self.store.fit_window())
         doc = "Choose a window that shows q₀, and its waves as they spread."
-        return controls.Field("fit", "Window", doc, button, **WIDE)
+        return controls.Control("fit", "Window", doc, button, **WIDE)
 
     def tolerance(self) -> Any:
         store, menu = self.store, pn.widgets.Select(**WIDE)
@@ -168,7 +166,7 @@ class Sidebar(View):
     def problem_file(self) -> Any:
         chooser = pn.widgets.FileInput(accept=".json", **WIDE)
         doc = "A problem saved as JSON, by Export or by nutm.save_problem."
-        field = controls.Field("problem", "Load", doc, chooser, **WIDE)
+        field = controls.Control("problem", "Load", doc, chooser, **WIDE)
 
         def received(content: bytes | None) -> None:
             if content is None:

@@ -19,7 +19,7 @@ def sliders(view: View, width: int = 215) -> list[Any]:
     """Sliders for x and t that span the window."""
     store = view.store
 
-    def slider(name: str, window: str) -> controls.Field:
+    def slider(name: str, window: str) -> controls.Control:
         span, doc = partial(getattr, store, window), store.param[name].doc
         return controls.slider(store, name, name, doc, span, follows=[name, window], width=width)
 

@@ -34,7 +34,7 @@ ON_AXIS = 1e-9  # a pole at a smaller angle from the imaginary axis lies on it
 
 
 @dataclass(frozen=True)
-class Convergence:
+class Refinement:
     """q with more and more collocation nodes."""
 
     nodes: Array
@@ -42,7 +42,7 @@ class Convergence:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class TwoContours:
     """Of the undeformed and the deformed contour, in this order.
 
     `errors` are those with the same number of nodes. `needed` are the nodes that resolve the jump
@@ -124,22 +124,22 @@ def collocate(contour: Stage | rhp.Problem, nodes: int) -> complex:
         return complex(2j * solved.moment(1)[0, 1])
 
 
-def convergence(contour: Stage | rhp.Problem, most: int = MOST_NODES) -> Convergence:
+def convergence(contour: Stage | rhp.Problem, most: int = MOST_NODES) -> Refinement:
     """q on this contour for each of ORDERS that needs no more than `most` nodes in all."""
     count = len(_merged(contour.pieces))
     orders = [n for n in ORDERS if n * count <= most] if count else ORDERS[:1]
     q = np.array([collocate(contour, n) for n in orders], dtype=complex)
-    return Convergence(count * np.array(orders), q)
+    return Refinement(count * np.array(orders), q)
 
 
-def all_tails(solution: Solution, x: float) -> Convergence:
+def all_tails(solution: Solution, x: float) -> Refinement:
     """The solver itself at t = 0, as its tolerance falls. A pole counts as a node.
 
     Its rational fits carry the tails to every order, so that often only their poles are left.
     """
     if isinstance(solution, RescaledSolution):
         run = all_tails(solution.standard, solution.scale * x)
-        return Convergence(run.nodes, solution.scale * run.q)
+        return Refinement(run.nodes, solution.scale * run.q)
     point = np.array([float(x)]), np.zeros(1)
     counts, values = [], []
     for tol in TOLERANCES:
@@ -147,7 +147,7 @@ def all_tails(solution: Solution, x: float) -> Convergence:
         contour = stages(solution.spectrum, deformation)[TRUNCATED]
         counts.append(len(contour.nodes) + len(contour.residues))
         values.append(deformation(*point).q[0])
-    return Convergence(np.array(counts), np.array(values))
+    return Refinement(np.array(counts), np.array(values))
 
 
 def _split(pieces: Sequence[rhp.Piece], panels: int) -> Iterator[rhp.Piece]:
@@ -184,7 +184,7 @@ def _needed(piece: rhp.Piece, x: float, t: float, tol: float) -> float:
     return np.nan if left.any() else panels.nodes.size
 
 
-def deformation(solution: Solution, x: float, t: float, nodes: int) -> Comparison:
+def deformation(solution: Solution, x: float, t: float, nodes: int) -> TwoContours:
     """The jump on the axes against the deformed contour, with about `nodes` nodes on each."""
     steps, q = solution.stages(x, t), sharpened(solution).evaluate(x, t).q
     folded, deformed = steps[FOLDED], steps[TRUNCATED]
@@ -192,7 +192,7 @@ def deformation(solution: Solution, x: float, t: float, nodes: int) -> Compariso
     axes = [part for piece in folded.pieces for part in _trimmed(piece, negligible)]
     plain = collocate(rhp.Problem(list(_split(axes, nodes // PANEL)), folded.residues), PANEL)
     order = min(nodes // max(len(deformed.pieces), 1), ORDERS[-1])
-    return Comparison(
+    return TwoContours(
         (float(abs(plain - q)), float(abs(collocate(deformed, max(order, 2)) - q))),
         (sum(_needed(piece, x, t, solution.tol) for piece in axes), len(deformed.nodes)),
     )

@@ -50,7 +50,7 @@ class Stepped:
 
 
 @dataclass(frozen=True)
-class Data:
+class DataScales:
     """The scales of q₀ and of a drive, if there is one, and what they make of q.
 
     q reaches about `peak`. Its typical `wavenumber` says how fast it spreads, and none past
@@ -64,7 +64,7 @@ class Data:
     bandwidth: float
 
     @classmethod
-    def of(cls, problem: Problem, last: float) -> "Data":
+    def of(cls, problem: Problem, last: float) -> "DataScales":
         """For times up to `last`."""
         initial, boundary = Scales.of(problem), problem.boundary
         peak, wavenumber, bandwidth = problem.initial.peak, initial.wavenumber, initial.bandwidth
@@ -88,7 +88,7 @@ class Data:
 class Run:
     """One resolution: `fineness` scales the wavenumbers that it carries."""
 
-    def __init__(self, problem: Problem, data: Data, x: Array, t: Array, fineness: float) -> None:
+    def __init__(self, problem: Problem, data: DataScales, x: Array, t: Array, fineness: float) -> None:
         self.problem, self.fineness = problem, fineness
         self.rho, self.breaks, self.last = wall_of(problem), data.initial.breaks, float(t.max())
         # The wavenumber that is carried: the data's, its typical one with room to spare, and the
@@ -167,7 +167,7 @@ class Run:
         return q
 
 
-def _damped(problem: Problem, data: Data, x: Array, t: Array, step: Array) -> Array:
+def _damped(problem: Problem, data: DataScales, x: Array, t: Array, step: Array) -> Array:
     """The size of what steps this long have removed: the corner's fast waves, and a bound state.
 
     The wave at (x, t) has k = x/2t and the size 2 (|Bq| + |Bq_t|/k²) / (k |k + iρ| √(4πt)), where
@@ -193,7 +193,7 @@ def _damped(problem: Problem, data: Data, x: Array, t: Array, step: Array) -> Ar
     return SAFETY * size
 
 
-def _refine(problem: Problem, data: Data, x: Array, t: Array, tol: float, budget: float) -> Stepped:
+def _refine(problem: Problem, data: DataScales, x: Array, t: Array, tol: float, budget: float) -> Stepped:
     """Ever finer runs, until two agree or the next would overdraw the budget."""
     probes = x[:, None] + NEIGHBOURS * np.minimum(np.sqrt(t), 1)[:, None]
     run = Run(problem, data, x, t, 1.0)
@@ -256,7 +256,7 @@ def time_step(
         return Stepped(s * standard.q, s * standard.error + problem.initial.uncertainty)
     q = np.array(problem.initial(xs.ravel())).reshape(xs.shape)
     error, waiting = np.full(xs.shape, problem.initial.uncertainty), np.array(ts > 0)
-    if not waiting.any() or not (data := Data.of(problem, ts.max())).peak:
+    if not waiting.any() or not (data := DataScales.of(problem, ts.max())).peak:
         return Stepped(q[()], error[()])
     if isinstance(problem.boundary, Driven):
         error += problem.boundary.f.uncertainty

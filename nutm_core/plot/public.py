@@ -38,7 +38,7 @@ if not library().extension._loaded:  # a notebook shows nothing until this has r
     library().extension("bokeh", logo=False)
 
 
-def _solved(solution: Any) -> Solution:
+def _solved(solution: object) -> Solution:
     if not isinstance(solution, Solution):
         raise InputError(f"expected what `solve` returns, not {type(solution).__name__}")
     return solution

@@ -37,7 +37,7 @@ class InitialProfile(Profile):
     width: float
     scale: float
     breaks: Array
-    cut: tails.Cut | None = None
+    cut: tails.CutTail | None = None
     overall_doubt = 0.0
     _at_wall: complex | None = None
 

@@ -14,7 +14,7 @@ LARGEST = 3e-3  # of the peak, where the cut begins
 
 
 @dataclass(frozen=True)
-class Cut:
+class CutTail:
     """A tail that is gone by `length`. It had at most this `size` and this `wavenumber`."""
 
     length: float
@@ -35,7 +35,7 @@ class Cut:
         return self.size * erfc(gap / np.hypot(softness, 4 * t / softness))
 
 
-def cut_of(function: Function, x: Array, size: Array, length: float) -> Cut | None:
+def cut_of(function: Function, x: Array, size: Array, length: float) -> CutTail | None:
     """The cut at `length` of a function with the `size` at `x`, if its tail allows one."""
     lost = x >= length / 2
     x, tail = x[lost], size[lost]
@@ -45,4 +45,4 @@ def cut_of(function: Function, x: Array, size: Array, length: float) -> Cut | No
         return None
     step = 1e-6 * length
     slope = np.nan_to_num(np.abs(function(x[near] + step) - function(x[near])), posinf=0) / step
-    return Cut(length, float(tail.max()), float(slope.max() / tail.max()))
+    return CutTail(length, float(tail.max()), float(slope.max() / tail.max()))

@@ -56,7 +56,7 @@ def _basis(s: Array, modes: int) -> Array:
 
 
 @dataclass(frozen=True)
-class Table:
+class PanelFunction:
     """A piecewise polynomial with `values` on sorted `panels`, and 0 off them."""
 
     panels: Panels
@@ -68,7 +68,7 @@ class Table:
 
 def tabulate(
     data: list[Function], end: float, tol: float, pieces: int = 8
-) -> tuple[list[Table], float]:
+) -> tuple[list[PanelFunction], float]:
     """`data` on [0, end] from few calls, and the noise that is left. It starts from `pieces`."""
     scale = 1.0
 
@@ -86,7 +86,7 @@ def tabulate(
     start = Panels.along(end * np.linspace(0, 1, pieces + 1) ** UNEVEN, ORDER)
     panels, values, _ = refine(start, sample, unresolved, pieces + MOST_PANELS + int(2 * end))
     order = np.argsort(panels.start)
-    tables = [Table(panels[order], v) for v in values[order].swapaxes(0, 1)]
+    tables = [PanelFunction(panels[order], v) for v in values[order].swapaxes(0, 1)]
     noise = tail(values).max(axis=1) * np.minimum(1, np.sqrt(panels.length))
     return tables, float(noise.max())
 

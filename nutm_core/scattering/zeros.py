@@ -47,7 +47,7 @@ SETTLED_STEP, SETTLED_MOVE = 1e-9, 0.2  # a zero is accepted below this last ste
 LOST = 100  # and dropped after so long a move
 
 
-class Row(NamedTuple):
+class SampledLine(NamedTuple):
     """Points in their order along a line, and the function's values there."""
 
     k: Array
@@ -139,7 +139,7 @@ def _lines(left: float, right: float, top: float) -> Iterator[Array]:
             yield np.linspace(left, right, 2 * int((right - left) / height) + 5) + 1j * height
 
 
-def _dips(rows: list[Row], found: Array, hints: tuple[complex, ...], reach: float) -> Array:
+def _dips(rows: list[SampledLine], found: Array, hints: tuple[complex, ...], reach: float) -> Array:
     """The hints, then the dips within |k| < `reach` that `found` do not explain, deepest first."""
     places, depths = [np.array(hints, dtype=complex)], [np.zeros(len(hints))]
     for k, values in rows:
@@ -189,7 +189,7 @@ def find_zeros(
         )
     left, right, top = box
     found = np.zeros(0, dtype=complex) if known is None else known
-    rows, lines, more_rows = [Row(*boundary)], _lines(*box), FIRST_ROWS
+    rows, lines, more_rows = [SampledLine(*boundary)], _lines(*box), FIRST_ROWS
 
     def deflated(k: Array) -> Array:
         column = k[..., None]
@@ -201,7 +201,7 @@ def find_zeros(
             break
         if new := list(islice(lines, more_rows)):
             k, ends = np.concatenate(new), np.cumsum([len(line) for line in new])
-            rows += map(Row, new, np.split(wronskian(k) / normal(k), ends[:-1]))
+            rows += map(SampledLine, new, np.split(wronskian(k) / normal(k), ends[:-1]))
         dips = _dips(rows, found, hints, reach=2 * top + right - left)
         seeds = newton(deflated, dips[: SEEDS * (count - len(found) + len(rows))], wronskian.radius)
         before = len(found)

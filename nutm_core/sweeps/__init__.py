@@ -19,7 +19,7 @@ from nutm_core.problem import Problem, SpectralProblem
 from nutm_core.results import load_result, save_result
 from nutm_core.results.grid import Progress
 from nutm_core.sweeps.running import ExecutorLostError, on_executor, on_processes
-from nutm_core.sweeps.table import Table
+from nutm_core.sweeps.table import SweepTable
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -28,7 +28,7 @@ SAVE_SECONDS = 2.0  # the most work that a kill can cost, while saving is quick
 SAVE_SHARE = 0.05  # of the time, at most, goes to saving a large sweep
 
 
-def _resume(table: Table, output: PathLike, overwrite: bool) -> None:
+def _resume(table: SweepTable, output: PathLike, overwrite: bool) -> None:
     if Path(output).suffix.lower() != ".nc":
         raise InputError("a sweep's output must be a .nc file, from which it can resume")
     check_writable(output)
@@ -97,7 +97,7 @@ def sweep(
     >>> nutm.sweep(problem, {"A": [1, 2]}, workers=1)["pole_count"].values
     array([1., 2.])
     """
-    table = Table(problem, over, x, t, tol)
+    table = SweepTable(problem, over, x, t, tol)
     if workers is not None and not (isinstance(workers, Integral) and workers >= 1):
         raise InputError(f"workers must be a whole number, at least 1, not {workers!r}")
     if executor is not None and not (isinstance(executor, Executor) and workers is None):

@@ -14,7 +14,7 @@ from concurrent.futures import (
 from typing import Any
 
 from nutm_core.sweeps.case import Case, failure
-from nutm_core.sweeps.table import Index, Table
+from nutm_core.sweeps.table import Index, SweepTable
 from nutm_core.threads import THREAD_VARIABLES
 
 QUEUED = 512  # cases handed at once to an executor whose size is unknown
@@ -35,7 +35,7 @@ class ExecutorLostError(ConnectionError):
 
 
 def _run(
-    table: Table,
+    table: SweepTable,
     owed: deque[Index],
     submit: Callable[[Callable[[], Case]], Future[Case]],
     queued: int,
@@ -82,7 +82,7 @@ def _run(
     return lost
 
 
-def on_executor(table: Table, executor: Executor, stop: Stop) -> Cases:
+def on_executor(table: SweepTable, executor: Executor, stop: Stop) -> Cases:
     """The executor is the caller's: it stays open, and if it breaks the cases left fail."""
     owed, running = deque(table.owed()), dict[Future[Case], Index]()
     try:
@@ -94,7 +94,7 @@ def on_executor(table: Table, executor: Executor, stop: Stop) -> Cases:
         yield index, failure(next(iter(lost.values())))
 
 
-def on_processes(table: Table, workers: int | None, stop: Stop) -> Cases:
+def on_processes(table: SweepTable, workers: int | None, stop: Stop) -> Cases:
     """On a pool of our own, which is replaced if a worker dies.
 
     The cases lost with it are tried again one at a time, so only one that kills workers fails.

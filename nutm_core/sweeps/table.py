@@ -46,7 +46,7 @@ def _checked_axes(problem: Problem | SpectralProblem, over: Any) -> dict[str, Ar
     return axes
 
 
-class Table:
+class SweepTable:
     """`cases` maps an index into the swept `axes` to what was found there."""
 
     def __init__(

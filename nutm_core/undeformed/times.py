@@ -18,7 +18,7 @@ TAIL = 3  # terms that judge a series: one or two may be small by chance
 PLATEAU = 1e3  # a series that stalls within this factor of its goal has met rounding errors
 LEBESGUE = 3.0  # about how much interpolation magnifies the errors at its nodes
 
-Table = Callable[[Array, Array], Array]  # q, q_x and the error, with the shape (3, t, x)
+OnGrid = Callable[[Array, Array], Array]  # q, q_x and the error, with the shape (3, t, x)
 
 
 def _newton_basis(times: Array, count: int) -> tuple[Array, Array]:
@@ -31,7 +31,7 @@ def _newton_basis(times: Array, count: int) -> tuple[Array, Array]:
     return np.array(nodes), np.array(basis)
 
 
-def at_points(table: Table, x: Array, t: Array, tol: float, fewest: int) -> Array:
+def at_points(table: OnGrid, x: Array, t: Array, tol: float, fewest: int) -> Array:
     """Rows q, q_x and the error at the points (x, t). Under `fewest` times might miss a wave."""
     (places, column), (times, row) = (np.unique(v, return_inverse=True) for v in (x, t))
     nodes, basis = _newton_basis(times, min(len(times), LONGEST))

@@ -26,7 +26,7 @@ from nutm_core.plot.compute.sweep import chart
 from nutm_core.plot.figures.sweep import quantity
 from nutm_core.problem import problem_from_dict
 from nutm_core.results.grid import provenance
-from nutm_core.sweeps.table import Table
+from nutm_core.sweeps.table import SweepTable
 
 STORED = json.loads((Path(__file__).parents[1] / "problem/version1.json").read_text())
 WINDOW = files.Selection(np.linspace(0, 3, 13), np.linspace(0.6, 1, 5), (1.0, 0.8))
@@ -128,7 +128,7 @@ def test_a_page_over_a_parameter_says_which_case_was_not_solved():
 
 
 def test_charts_of_two_parameters():
-    table = Table(SOLITON, {"A": [1, 2, 3], "rho": [0, 1]}, None, None, 1e-6)
+    table = SweepTable(SOLITON, {"A": [1, 2, 3], "rho": [0, 1]}, None, None, 1e-6)
     assert chart(table.dataset(), "shift").empty
     found = dict(poles=[1j, 2j, 3j], amplitude=[2, 4, 6], position=[0, 0, np.nan], shift=[7, 8, 9])
     table.cases[2, 0] = {name: np.array(values) for name, values in found.items()}

@@ -8,7 +8,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import nutm_core as nutm
-from nutm_core.sweeps.table import Table
+from nutm_core.sweeps.table import SweepTable
 
 SECH = nutm.Problem("A sech(x)", 1, nutm.Neumann(), {"A": 1})
 HUMP = nutm.Problem("A x exp(-x^2/w)", -1, parameters={"A": 1, "w": 1})
@@ -143,7 +143,7 @@ def test_a_constant_named_like_a_result_is_refused_at_once(name):
 
 def test_a_place_along_pole_is_one_path():
     steps = np.linspace(0, 1, 11)
-    table = Table(SECH, {"A": steps}, None, None, 1e-9)
+    table = SweepTable(SECH, {"A": steps}, None, None, 1e-9)
     for n, s in enumerate(steps):
         paths = [1 + (1 + s) * 1j, -1 + (2 - s) * 1j, 0.1j][: 2 + (n > 5)]
         poles = np.random.default_rng(n).permutation(paths)

@@ -18,7 +18,7 @@ NODES = 512  # on each of the two contours that are compared
 TIMES = 2.0 ** np.arange(-2, 11)
 ROUNDING = 1e-12
 
-Along = tuple[float, Array, tuple[experiments.Comparison, ...]]  # x/t, the times, and the results
+Along = tuple[float, Array, tuple[experiments.TwoContours, ...]]  # x/t, the times, and the results
 
 
 class ConvergencePage(Page):

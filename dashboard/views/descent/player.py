@@ -21,7 +21,7 @@ FRAMES, RAY_FRAMES = 160, 241  # through the window, and through the eight decad
 AHEAD = 8  # frames that the workers compute before they are due
 
 
-def ray_sliders(store: Store, width: int) -> list[controls.Field]:
+def ray_sliders(store: Store, width: int) -> list[controls.Control]:
     both: dict[str, Any] = dict(follows=["x", "t", "problem"], width=width)
     return [
         controls.slider(

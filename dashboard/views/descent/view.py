@@ -65,7 +65,7 @@ class DescentView(View):
         self.player = Player(self, self.scene)
         self.player.button.param.watch(lambda _: self.details.start(), "value")
         self.free = point.sliders(self, SLIDER_WIDTH)
-        self.ray: list[controls.Field] = []
+        self.ray: list[controls.Control] = []
         self.watch(self.select, "piece")
         self.watch(lambda: style.say(self.value, "q = …"), "problem")  # never another's number
 

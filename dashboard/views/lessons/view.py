@@ -81,7 +81,7 @@ class LessonsView(View):
             self.unfold(0)
         else:
             self.page.objects, self.steps = self.contents(), []
-            unknown = [f"There is no lesson “{name[:40]}”."] * bool(name)
+            unknown = [f"There is no lesson “{name[:40]}”."] if name else []
             style.say(self.complaint, "\n".join(unknown + self.faults))
 
     def contents(self) -> list[Any]:

@@ -14,7 +14,7 @@ from nutm_core.plot.compute.sweep import SLICES, label
 from nutm_core.problem.families import RHO
 from nutm_core.results.ranges import parse_range
 from nutm_core.sweeps.case import sweepable, vary
-from nutm_core.sweeps.table import Table
+from nutm_core.sweeps.table import SweepTable
 
 # Larger sweeps belong to the command line: each update redraws all cases.
 MOST_CASES, MOST_SLICES = 2500, 250
@@ -62,7 +62,7 @@ def ranges(store: Store) -> dict[str, str]:
     return texts
 
 
-def fields(store: Store, place: int) -> tuple[controls.Field, controls.Field]:
+def fields(store: Store, place: int) -> tuple[controls.Control, controls.Control]:
     """The menu of the first or second parameter, and the box for its values."""
     name, values = KEYS[place], VALUES[place]
 
@@ -102,7 +102,7 @@ def axes(store: Store) -> dict[str, Array]:
     return over
 
 
-def table(store: Store) -> Table:
+def table(store: Store) -> SweepTable:
     over = axes(store)
     points: dict[str, Any] = {"x": store.x, "t": min(store.t, store.t_limit)}
     if store.sweep_show not in ("q", "asymptotic_amplitude", *SLICES):
@@ -115,10 +115,10 @@ def table(store: Store) -> Table:
         raise nutm.InputError(
             f"That is {count} cases, and this plot holds {limit}. nutm sweep takes more."
         )
-    return Table(store.problem, over, tol=store.tol, **points)
+    return SweepTable(store.problem, over, tol=store.tol, **points)
 
 
-def same(new: Table, old: Table) -> bool:
+def same(new: SweepTable, old: SweepTable) -> bool:
     """Whether `old` has all that `new` asks for. The problems may differ in what is swept."""
     mine, theirs = new.axes | new.points, old.axes | (old.points if new.points else {})
     if (new.tol, list(mine)) != (old.tol, list(theirs)):

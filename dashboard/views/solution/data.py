@@ -17,7 +17,7 @@ from nutm_core.plot.figures.traces import trace
 TITLES = {"q0": "q₀ = q(x, 0)", "g0": "g₀ = q(0, t)", "g1": "g₁ = qₓ(0, t)"}
 
 
-class Data(View):
+class DataView(View):
     def build(self) -> Any:
         self.curves = {name: Curves(name, title, "", "below") for name, title in TITLES.items()}
         self.drawings: dict[str, Drawing | None] = dict.fromkeys(TITLES)

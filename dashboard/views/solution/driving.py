@@ -21,7 +21,7 @@ class OfDrive(Page):
         return "This needs a driven wall: choose a wall in the sidebar, and switch on Driven."
 
 
-class AtWall(OfDrive):
+class WallPage(OfDrive):
     def build(self) -> Any:
         self.given, self.computed, self.entered = map(self.figure, ("given", "computed", "entered"))
         self.follow(self.compute, self.draw, *SCENE)
@@ -36,7 +36,7 @@ class AtWall(OfDrive):
         self.entered.show(figures.entered, found)
 
 
-class Births(OfDrive):
+class BirthsPage(OfDrive):
     def build(self) -> Any:
         self.found: driving.Births | None = None
         self.column: int | None = None

@@ -10,9 +10,9 @@ from dashboard.views.solution.maps import Maps
 
 LOWER = {
     "slices": "dashboard.views.solution.slices:Slices",
-    "data": "dashboard.views.solution.data:Data",
-    "wall": "dashboard.views.solution.driving:AtWall",
-    "births": "dashboard.views.solution.driving:Births",
+    "data": "dashboard.views.solution.data:DataView",
+    "wall": "dashboard.views.solution.driving:WallPage",
+    "births": "dashboard.views.solution.driving:BirthsPage",
     "exact": "dashboard.views.shared.exact:ExactError",
 }
 

@@ -21,7 +21,7 @@ from dashboard.views.shared.figure import FigureCard
 from nutm_core.plot.compute.sweep import SLICES, chart, label, nearest, pole_paths
 from nutm_core.plot.figures import sweep as figures
 from nutm_core.sweeps.case import failure, sweepable, vary
-from nutm_core.sweeps.table import Index, Table
+from nutm_core.sweeps.table import Index, SweepTable
 
 OPTIONS = (*sweeping.KEYS, *sweeping.VALUES, "sweep_show")
 FILES = {"CSV": "csv", "netCDF": "nc", "PNG": "png", "PDF": "pdf", "Script": "py"}
@@ -31,7 +31,7 @@ DRAWING_SHARE = 0.15  # of the time, at most: the event loop serves other pages 
 
 class SweepView(View):
     def build(self) -> Any:
-        self.table: Table | None = None
+        self.table: SweepTable | None = None
         self.cancelled = False
         self.quantity = FigureCard(self, "sweep", 1.5, self.tapped_case)
         self.plane = FigureCard(self, "sweep-plane", tapped=self.tapped_pole)
@@ -95,7 +95,7 @@ class SweepView(View):
 
     # The work.
 
-    async def compute(self, work: Work) -> AsyncIterator[tuple[Table, Any, str]]:
+    async def compute(self, work: Work) -> AsyncIterator[tuple[SweepTable, Any, str]]:
         table, show = sweeping.table(self.store), self.store.sweep_show
         if self.table is not None and sweeping.same(table, self.table):
             table = self.table
@@ -136,7 +136,7 @@ class SweepView(View):
 
     # The plots.
 
-    def draw(self, state: tuple[Table, Any, str]) -> None:
+    def draw(self, state: tuple[SweepTable, Any, str]) -> None:
         table, result, show = state
         self.drawn, self.paths = table, pole_paths(result)
         here = []

@@ -43,14 +43,14 @@ class SampleUpload(View):
             f"A table of {variable} and {symbol}: CSV or other text, .xlsx, .mat, .npy or .npz, of"
             f" at most {LARGEST_FILE // 10**6} MB. You can choose which column is what."
         )
-        self.field = controls.Field(key, "File", doc, self.chooser, **WIDE)
+        self.field = controls.Control(key, "File", doc, self.chooser, **WIDE)
 
     def build(self) -> Any:
         self.question = style.text(kind="error")
         self.menus = pn.Column(margin=0, **WIDE)
         self.step = pn.widgets.TextInput(placeholder="such as 0.05", **WIDE)
         doc = f"The distance between samples. The first is at {self.variable} = 0."
-        self.step_field = controls.Field(f"{self.key}-step", "Step", doc, self.step, **WIDE)
+        self.step_field = controls.Control(f"{self.key}-step", "Step", doc, self.step, **WIDE)
         self.step_field.visible = False
         self.picture = pn.pane.Bokeh(self.figure(), height=170, margin=(2, 5), **WIDE)
         self.about = style.text(kind="note")
@@ -118,7 +118,7 @@ class SampleUpload(View):
         label = heading if len(heading) <= LONGEST_LABEL else f"{heading[: LONGEST_LABEL - 1]}…"
         doc = f"What column {column} holds." + (f" It is headed “{heading}”." if heading else "")
         key = f"{self.key}-column-{column}"
-        return controls.Field(key, label or f"Column {column}", doc, menu, **WIDE)
+        return controls.Control(key, label or f"Column {column}", doc, menu, **WIDE)
 
     def show_samples(self) -> None:
         samples: nutm.Samples | None = getattr(self.store, self.key)

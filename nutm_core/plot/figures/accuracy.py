@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from nutm_core.arrays import Array
-from nutm_core.checks.experiments import Comparison
+from nutm_core.checks.experiments import TwoContours
 from nutm_core.checks.integrals import Integral
 from nutm_core.plot.compute.accuracy import Convergence, Errors, ExactLine, Race, TailSizes
 from nutm_core.plot.figures.graph import Figure, Graph
@@ -43,12 +43,12 @@ def _both_contours(graph: Graph, t: Array, table: Array) -> Figure:
     return graph.figure()
 
 
-def deformation_errors(t: Array, found: Sequence[Comparison], count: int) -> Figure:
+def deformation_errors(t: Array, found: Sequence[TwoContours], count: int) -> Figure:
     graph = Graph(f"Error with about {count} nodes", "t", ERROR, "xy")
     return _both_contours(graph, t, np.array([each.errors for each in found]))
 
 
-def deformation_nodes(t: Array, found: Sequence[Comparison]) -> Figure:
+def deformation_nodes(t: Array, found: Sequence[TwoContours]) -> Figure:
     needed = np.array([each.needed for each in found], dtype=float)
     graph = Graph("Nodes needed for the tolerance", "t", NODES, "xy")
     return _both_contours(graph, t, np.where(needed > 0, needed, np.nan))

@@ -17,7 +17,7 @@ def number(value: complex, digits: int = 6) -> str:
         return f"{number(value.real, digits)} {'-' if value.imag < 0 else '+'} {imaginary}"
     if value.imag:
         size = number(abs(value.imag), digits)
-        return "-" * (value.imag < 0) + ("i" if size == "1" else f"{size} i")
+        return ("-" if value.imag < 0 else "") + ("i" if size == "1" else f"{size} i")
     mantissa, _, exponent = f"{value.real + 0:.{digits}g}".partition("e")
     if not exponent:
         return mantissa

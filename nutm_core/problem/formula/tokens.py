@@ -83,7 +83,8 @@ class Token(NamedTuple):
 def mistake(text: str, at: int, cause: str, kind: type[InputError] = InputError) -> InputError:
     """An error that points at text[at], on one line and in any font."""
     start, end = max(0, at - SHOWN_AROUND), at + SHOWN_AROUND
-    excerpt = "…" * (start > 0) + text[start:at] + "▸" + text[at:end] + "…" * (end < len(text))
+    before, after = "…" if start > 0 else "", "…" if end < len(text) else ""
+    excerpt = f"{before}{text[start:at]}▸{text[at:end]}{after}"
     excerpt = "".join(c if c.isprintable() else " " for c in excerpt)
     return kind(f"{cause}, at character {at + 1}: {excerpt}")
 

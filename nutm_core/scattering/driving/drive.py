@@ -11,7 +11,7 @@ from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError
 from nutm_core.problem import Driven, Samples
 from nutm_core.problem.functions import Profile
-from nutm_core.scattering.extension import NOISE, Table, extend, tabulate
+from nutm_core.scattering.extension import NOISE, PanelFunction, extend, tabulate
 
 LONGEST = 100.0  # time for which a drive may last
 # A feature that comes this many times its own width after t = 0 makes Γ turn too often to fit.
@@ -22,7 +22,7 @@ PROBES, DEAR_PROBES = 512, 32
 SHORTEST = 0.01  # time that is marched, even if f is zero
 
 
-def _fade(table: Table, T: float, goal: float) -> tuple[Function, float, float]:
+def _fade(table: PanelFunction, T: float, goal: float) -> tuple[Function, float, float]:
     """f continued to zero, the time at which it gets there, and its error up to T.
 
     A slow fade is smooth, but is longer and puts in more mass. It takes its shape from as long a
@@ -75,7 +75,7 @@ class Drive:
         self.unit = 1 / (1 + self.height**2)
 
     def _check(
-        self, f: Profile | Samples, table: Table, felt: Array, noise: float, allowed: float
+        self, f: Profile | Samples, table: PanelFunction, felt: Array, noise: float, allowed: float
     ) -> None:
         """`felt` marks the nodes where f matters. The table may be `allowed` so much `noise`."""
         if self.given > LONGEST:
