@@ -90,10 +90,27 @@ class Store(
     """The parameters of the problem, the page and each tab, under one flat set of keys.
 
     Change it through `apply`, which checks each value. A parameter's doc is its help text.
+
+    Parameters
+    ----------
+    **state
+        Changes to the defaults, as for `apply`.
+
+    Raises
+    ------
+    InputError
+        If `apply` would refuse one.
+
+    Examples
+    --------
+    >>> store = Store(preset="breather")
+    >>> store.apply({"t": 0.2, "lam": 3})
+    ['lam was not changed: it must be one of -1, 1.']
+    >>> store.t, store.problem.lam
+    (0.2, 1)
     """
 
     def __init__(self, **state: Any) -> None:
-        """The defaults, changed as by `apply`; what that would refuse raises InputError."""
         super().__init__()
         self.param.preset.objects = ["", *presets()]
         self._refusal: Exception | None = None  # the solver's, of `problem`
@@ -117,12 +134,23 @@ class Store(
         return values.encode(self.param[name], getattr(self, name))
 
     def apply(self, state: Mapping[str, Any], reset: bool = False) -> list[str]:
-        """Set each valid entry, all at once, and return a sentence for each that is not valid.
+        """Set each valid entry, all at once.
 
-        Values may be given as themselves, as JSON or as text. With `reset` the other parameters
-        return to their defaults; with a "preset" entry, to that preset's state. Values that are
-        valid one by one but make no problem are kept: see `error`. Without a "tol" entry, a problem
-        that needs another tolerance gets it: see `advice`.
+        Values that are valid one by one but make no problem are kept: see `error`. Without a "tol"
+        entry, a problem that needs another tolerance gets it: see `advice`.
+
+        Parameters
+        ----------
+        state : mapping
+            Values as themselves, as JSON or as text. With a "preset" entry the other parameters
+            return to that preset's state.
+        reset : bool, optional
+            Whether the other parameters return to their defaults.
+
+        Returns
+        -------
+        list of str
+            A sentence for each entry that is not valid.
         """
         changes, refused = self._checked(state)
         afresh = reset or changes.get("preset")
@@ -148,7 +176,22 @@ class Store(
         return refused
 
     def load(self, problem: problems.AnyProblem) -> list[str]:
-        """Show a Problem or SpectralProblem made of formulas or samples."""
+        """Show a problem.
+
+        Parameters
+        ----------
+        problem : Problem or SpectralProblem
+
+        Returns
+        -------
+        list of str
+            As for `apply`.
+
+        Raises
+        ------
+        InputError
+            If it holds a Python function, rather than formulas or samples.
+        """
         return self.apply(problems.state_of(problem))
 
     def fit_window(self) -> None:

@@ -34,7 +34,7 @@ from nutm_core.threads import one_blas_thread, spread
 from nutm_core.undeformed.checked import line_of, solve_line
 from nutm_core.undeformed.line import Line
 
-MANY = 500  # points, past which tiles are worth a thread each
+THREADED = 500  # points, past which tiles are worth a thread each
 DOUBLE = 1e-3  # the relative distance of two poles that count as one double pole
 CAUSES = {
     "fit": "no rational function fits the reflection coefficient well enough, because the data is"
@@ -51,6 +51,10 @@ CAUSES = {
     " the data",
     "data": "the data itself is only good to {doubt:.1e}. Give better data, or raise tol",
 }
+# No error is aimed at below this many times the data's own doubt, which no effort could remove. The
+# data is blamed for a miss up to DOUBT_GROWTH times its doubt: solitons magnify it with time.
+DOUBT_MARGIN, DOUBT_GROWTH = 10, 1e3
+STRONG_BARRIER = 1e3  # one that magnifies errors so much is blamed for a miss
 
 
 @dataclass(frozen=True)
@@ -92,7 +96,7 @@ class Evaluator:
 
     def __init__(self, spectrum: Spectrum, tol: float, doubt: float = 0.0) -> None:
         self.spectrum, self.tol, self.doubt = spectrum, tol, doubt
-        self._goal = max(tol, 10 * doubt)
+        self._goal = max(tol, DOUBT_MARGIN * doubt)
 
     @property
     def _line(self) -> Line | None:
@@ -180,13 +184,13 @@ class Evaluator:
 
     def _cause(self, found: Checked) -> str:
         amplification = self.spectrum._log_tau.amplification
-        if 10 * self.doubt > self.tol and found.error.max() < 1e3 * self.doubt:
+        if DOUBT_MARGIN * self.doubt > self.tol and found.error.max() < DOUBT_GROWTH * self.doubt:
             return CAUSES["data"].format(doubt=self.doubt)
         if self.spectrum._notes:
             return CAUSES["birth"]
         if found.limit != "fit" and _has_double_pole(self.spectrum):
             return CAUSES["close"]
-        if amplification > 1e3 and found.limit != "fit":
+        if amplification > STRONG_BARRIER and found.limit != "fit":
             return CAUSES["barrier"].format(tau=amplification**-2)
         return CAUSES[found.limit]
 
@@ -214,7 +218,7 @@ class Evaluator:
 
         with one_blas_thread() as threads, np.errstate(all="ignore"):
             work = self._routes(x, moved)
-            causes = sum(spread(fill, work, threads if len(x) > MANY else 1), Counter[str]())
+            causes = sum(spread(fill, work, threads if len(x) > THREADED else 1), Counter[str]())
         if not causes:
             return Evaluation(q, qx, error)
         reason = causes.most_common(1)[0][0]

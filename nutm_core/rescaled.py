@@ -16,7 +16,7 @@ from nutm_core.arrays import Array, Function
 from nutm_core.asymptotics import AsymptoticParts, Soliton
 from nutm_core.descent.stages import Stage
 from nutm_core.errors import AccuracyWarning, InputError
-from nutm_core.evaluator import CAUSES, Evaluation, describe_miss
+from nutm_core.evaluator import CAUSES, DOUBT_GROWTH, Evaluation, describe_miss
 from nutm_core.problem import Problem
 from nutm_core.problem.standard import standard_problem
 from nutm_core.scattering.rescaled import RescaledSpectrum
@@ -118,7 +118,7 @@ class RescaledSolution(Solution):
     def _reason(self, found: Evaluation, solved: float, doubt: float) -> str:
         """Why the worst value misses, where the solver errs by `solved` and the data by `doubt`."""
         initial = self.problem.initial
-        if initial.uncertainty and solved < 1e3 * doubt:
+        if initial.uncertainty and solved < DOUBT_GROWTH * doubt:
             return CAUSES["data"].format(doubt=initial.uncertainty)
         if doubt > solved:
             return CUT

@@ -21,6 +21,7 @@ from nutm_core.descent.deformation import Deformation
 from nutm_core.descent.tiles import octaves
 from nutm_core.evaluator import Evaluation, Evaluator, describe_miss
 from nutm_core.problem import Problem
+from nutm_core.scattering.delta import DROPPED
 from nutm_core.scattering.rough import RoughSpectrum
 from nutm_core.scattering.waves import Waves
 from nutm_core.threads import one_blas_thread
@@ -149,7 +150,7 @@ class RoughEvaluator(Evaluator):
                 if plan.way == "lenses" or plan.spectrum.line_is_faded:
                     error[points] += waves.lost(xs, ts)
                 if plan.way == "lenses":  # both contours drop the far tail of log τ alike
-                    error[points] += first_goal(self._goal) / 10 * np.abs(found.q)
+                    error[points] += first_goal(self._goal) / DROPPED * np.abs(found.q)
                 if plan.spectrum.line_is_faded:
                     error[points] += waves.turn * np.maximum(np.abs(found.q), self._peak / 4)
         if not (error > self.tol).any():

@@ -30,6 +30,7 @@ from nutm_core.threads import one_blas_thread
 TOLERANCES = 1e-14, 1e-1
 MOST_TIMES = 200  # at which zeros are sought in one call: a few seconds
 LATEST, FARTHEST = 1e12, 1e14  # past these no digit of the phase x²/4t is left
+SAME_TIME = 1 + 1e-14  # a t within this factor of a limit has only been rounded past it
 
 
 @dataclass(frozen=True)
@@ -132,7 +133,7 @@ class Solution:
             if (values > limit).any():
                 raise InputError(f"{name} = {values.max():g} is past the limit of {limit:g}", name)
             arrays.append(values)
-        if (arrays[1] > self.problem.T * (1 + 1e-14)).any():
+        if (arrays[1] > self.problem.T * SAME_TIME).any():
             raise InputError(
                 f"t = {arrays[1].max():g} is past T = {self.problem.T:g}, where what is given at"
                 " the wall ends. Give a larger T; only what dies out may have T = ∞.",
@@ -161,13 +162,42 @@ class Solution:
         return self._evaluator_at(self.tol)
 
     def prepare(self) -> None:
-        """Make the fits that any value will need, which otherwise wait for the first."""
+        """Do now the set-up that every value needs, which the first would otherwise wait for.
+
+        A pickled copy keeps it.
+
+        Examples
+        --------
+        >>> solution = nutm.solve(nutm.Problem("x exp(-x^2)", -1), tol=1e-6)
+        >>> solution.prepare()
+        """
         self._evaluator.prepare()
 
     def groups(self, x: ArrayLike, t: ArrayLike) -> list[Array]:
         """The flat indices of broadcast (x, t), in sets that share their contours.
 
         Asking for one set at a time costs about as much as asking for all of them together.
+
+        Parameters
+        ----------
+        x, t : array_like
+            As for `evaluate`.
+
+        Returns
+        -------
+        list of ndarray
+            Each point is in just one.
+
+        Raises
+        ------
+        InputError
+            As for `evaluate`.
+
+        Examples
+        --------
+        >>> solution = nutm.solve(nutm.Problem("x exp(-x^2)", -1), tol=1e-6)
+        >>> sorted(group.tolist() for group in solution.groups([1, 2, 3], [1, 1, 1e6]))
+        [[0, 1], [2]]
         """
         xs, ts = self._points(x, t)
         return self._evaluator.groups(xs.ravel(), ts.ravel())
@@ -209,14 +239,57 @@ class Solution:
         return Evaluation(q, qx, error, cause)
 
     def __call__(self, x: ArrayLike, t: ArrayLike) -> Any:
-        """q at broadcast (x, t)."""
+        """q at broadcast (x, t), with an AccuracyWarning if it misses `tol`.
+
+        Parameters
+        ----------
+        x, t : array_like
+            As for `evaluate`.
+
+        Returns
+        -------
+        complex or ndarray
+
+        Raises
+        ------
+        InputError, AccuracyError
+            As for `evaluate`.
+
+        Examples
+        --------
+        >>> solution = nutm.solve(nutm.Problem("sech(x)", 1, nutm.Neumann()), tol=1e-6)
+        >>> print(f"{solution(0, np.pi / 3):.4f}")
+        0.5000+0.8660j
+        """
         result = self.evaluate(x, t, warn=False)
         if result.cause:
             warnings.warn(result.cause, AccuracyWarning, stacklevel=2)
         return result.q
 
     def asymptotic_parts(self, x: ArrayLike, t: ArrayLike) -> AsymptoticParts:
-        """The long-time formula, with the radiation and the solitons apart."""
+        """The long-time formula, with the radiation and the solitons apart.
+
+        Parameters
+        ----------
+        x, t : array_like
+            As for `evaluate`, but with t > 0.
+
+        Returns
+        -------
+        AsymptoticParts
+
+        Raises
+        ------
+        InputError
+            If t is 0, a point is outside the quarter-plane, or the problem has a finite T.
+
+        Examples
+        --------
+        >>> solution = nutm.solve(nutm.Problem("sech(x)", 1, nutm.Neumann()), tol=1e-6)
+        >>> parts = solution.asymptotic_parts(0, 100)
+        >>> print(f"{abs(parts.solitons):.4f} {parts.envelope:.4f}")
+        1.0000 0.0000
+        """
         if np.isfinite(self.problem.T):
             raise InputError("boundary values with a finite T say nothing about t → ∞", "T")
         xs, ts = self._points(x, t)
@@ -226,7 +299,28 @@ class Solution:
         return AsymptoticParts(*(part.reshape(xs.shape)[()] for part in parts))
 
     def asymptotic(self, x: ArrayLike, t: ArrayLike) -> Any:
-        """The long-time formula. Its relative error falls like log(t)/t between the solitons."""
+        """The long-time formula. Its relative error falls like log(t)/t between the solitons.
+
+        Parameters
+        ----------
+        x, t : array_like
+            As for `evaluate`, but with t > 0.
+
+        Returns
+        -------
+        complex or ndarray
+
+        Raises
+        ------
+        InputError
+            If t is 0, a point is outside the quarter-plane, or the problem has a finite T.
+
+        Examples
+        --------
+        >>> solution = nutm.solve(nutm.Problem("x exp(-x^2)", -1), tol=1e-6)
+        >>> print(abs(solution.asymptotic(2e4, 1e4) / solution(2e4, 1e4) - 1) < 1e-3)
+        True
+        """
         parts = self.asymptotic_parts(x, t)
         return parts.radiation + parts.solitons
 
@@ -238,14 +332,57 @@ class Solution:
     def stages(self, x: float, t: float, checked: bool = True) -> tuple[Stage, ...]:
         """The Riemann–Hilbert problems at one point, from the cross to the one that is solved.
 
-        Unless `checked`, they come in half the time, before the error estimate that may refine
-        the contour.
+        Parameters
+        ----------
+        x, t : float
+        checked : bool, optional
+            If not, they come in half the time, before the error estimate that may refine the
+            contour.
+
+        Returns
+        -------
+        tuple of Stage
+
+        Raises
+        ------
+        InputError
+            If (x, t) is not one point of the quarter-plane.
+        AccuracyError
+            If no contour can be laid there.
+
+        Examples
+        --------
+        >>> solution = nutm.solve(nutm.Problem("x exp(-x^2)", -1), tol=1e-6)
+        >>> print(*(stage.name for stage in solution.stages(2, 1)))
+        cross folded lenses delta residues truncated
         """
         xs, ts = self._point(x, t)
         return stages(self.spectrum._serving(ts), self._evaluator.deformation(xs, ts, checked))
 
     def contour(self, x: float, t: float) -> Stage:
-        """The contour on which `self(x, t)` is solved."""
+        """The steepest-descent contour at one point: the last of its `stages`.
+
+        Parameters
+        ----------
+        x, t : float
+
+        Returns
+        -------
+        Stage
+
+        Raises
+        ------
+        InputError
+            If (x, t) is not one point of the quarter-plane.
+        AccuracyError
+            If no contour can be laid there.
+
+        Examples
+        --------
+        >>> solution = nutm.solve(nutm.Problem("x exp(-x^2)", -1), tol=1e-6)
+        >>> print(solution.contour(2, 1).k0)
+        -0.5
+        """
         return self.stages(x, t)[-1]
 
     @property
@@ -284,7 +421,7 @@ class Solution:
         flat = times.ravel()
         with one_blas_thread():
             g0, g1, entered, error = spectrum._at_wall(flat)
-        if (later := flat > spectrum.duration * (1 + 1e-14)).any():
+        if (later := flat > spectrum.duration * SAME_TIME).any():
             g0[later], g1[later], error[later] = self._values_at_wall(flat[later])
         return AtWall(*(v.reshape(times.shape)[()] for v in (g0, g1, entered, error)))
 

@@ -73,11 +73,43 @@ class Exact:
         return q, 4 * second[..., 0, 1] + 2j * q * first[..., 1, 1]
 
     def q(self, x: ArrayLike, t: ArrayLike) -> Array:
-        """q at broadcast (x, t)."""
+        """q at broadcast (x, t).
+
+        Parameters
+        ----------
+        x, t : array_like
+            Any real numbers.
+
+        Returns
+        -------
+        ndarray
+
+        Examples
+        --------
+        >>> from nutm_core.checks import exact
+        >>> print(f"{exact.breather().q(0, 0).real:.3f}")
+        2.000
+        """
         return self._dress(x, t)[0]
 
     def qx(self, x: ArrayLike, t: ArrayLike) -> Array:
-        """q_x at broadcast (x, t)."""
+        """q_x at broadcast (x, t).
+
+        Parameters
+        ----------
+        x, t : array_like
+            Any real numbers.
+
+        Returns
+        -------
+        ndarray
+
+        Examples
+        --------
+        >>> from nutm_core.checks import exact
+        >>> print(f"{abs(exact.breather().qx(0, 1)):.3f}")
+        0.000
+        """
         return self._dress(x, t)[1]
 
     def _hirota(self, extra: int, slope: bool) -> Array:
@@ -145,11 +177,54 @@ class Exact:
         return self._text("t", slope=True)
 
     def problem(self, T: float = np.inf) -> Problem:
-        """The half-line problem that it solves: with its wall, or else with its boundary values."""
+        """The half-line problem that it solves: with its wall, or else with its boundary values.
+
+        Parameters
+        ----------
+        T : float, optional
+            Where the boundary data ends. It must be finite unless that dies out.
+
+        Returns
+        -------
+        Problem
+
+        Raises
+        ------
+        InputError
+            If its formulas are too long to parse, as for over two solitons, or T is wrong.
+
+        Examples
+        --------
+        >>> from nutm_core.checks import exact
+        >>> exact.breather().problem().boundary
+        Neumann()
+        """
         return Problem(self.q0, self.lam, self.wall or BoundaryValues(self.g0, self.g1, T))
 
     def driving(self, wall: Wall, T: float = np.inf) -> Problem:
-        """The half-line problem in which `wall` is driven with what this solution does there."""
+        """The half-line problem in which `wall` is driven with what this solution does there.
+
+        Parameters
+        ----------
+        wall : Dirichlet, Neumann or Robin
+        T : float, optional
+            Where the boundary data ends. It must be finite unless that dies out.
+
+        Returns
+        -------
+        Problem
+
+        Raises
+        ------
+        InputError
+            As for `problem`.
+
+        Examples
+        --------
+        >>> from nutm_core.checks import exact
+        >>> exact.soliton(-0.5, 0.75, -3).driving(nutm.Neumann()).driven
+        True
+        """
         f = self.g0 if np.isinf(wall.rho) else self.g1
         if wall.rho and np.isfinite(wall.rho):
             f += f"{-wall.rho:+.17g}*({self.g0})"
@@ -192,32 +267,136 @@ def _sum(terms: list[tuple[complex, str]]) -> str:
 
 
 def soliton(xi: float, eta: float, x0: float, phase: float = 0.0) -> Exact:
-    """2η e^(i·phase − 4it(ξ² − η²) − 2iξx) sech 2η(x + 4ξt − x₀), for λ = 1."""
+    """2η e^(i·phase − 4it(ξ² − η²) − 2iξx) sech 2η(x + 4ξt − x₀), for λ = 1.
+
+    Parameters
+    ----------
+    xi, eta : float
+        Its pole is ξ + iη, with η > 0.
+    x0 : float
+        Its centre at t = 0.
+    phase : float, optional
+
+    Returns
+    -------
+    Exact
+
+    Examples
+    --------
+    >>> from nutm_core.checks import exact
+    >>> print(f"{abs(exact.soliton(xi=1, eta=0.75, x0=8).q(4, 1)):.3f}")
+    1.500
+    """
     return Exact((complex(xi, eta),), (complex(-2j * eta * np.exp(2 * eta * x0 - 1j * phase)),))
 
 
 def positon(xi: float, eta: float, x0: float, phase: float = 0.0) -> Exact:
-    """The same with csch, for λ = −1. It is smooth on the quarter-plane if x₀ < 0 ≤ ξ."""
+    """`soliton` with csch for sech, for λ = −1. It is smooth on the quarter-plane if x₀ < 0 ≤ ξ.
+
+    Parameters
+    ----------
+    xi, eta : float
+        Its pole is ξ + iη, with η > 0.
+    x0 : float
+        Its centre at t = 0.
+    phase : float, optional
+
+    Returns
+    -------
+    Exact
+
+    Examples
+    --------
+    >>> from nutm_core.checks import exact
+    >>> print(f"{abs(exact.positon(0, 0.5, -1).q(0, 0)) * np.sinh(1):.3f}")
+    1.000
+    """
     return replace(soliton(xi, eta, x0, phase + np.pi), lam=-1)
 
 
 def solitons(*each: Exact) -> Exact:
-    """The N-soliton solution with the poles and constants of these."""
+    """The N-soliton solution with the poles and constants of these.
+
+    Parameters
+    ----------
+    *each : Exact
+        Solutions for λ = 1, with distinct poles.
+
+    Returns
+    -------
+    Exact
+
+    Examples
+    --------
+    >>> from nutm_core.checks import exact
+    >>> exact.solitons(exact.soliton(1, 1, 5), exact.soliton(-1, 0.5, 1)).poles
+    ((1+1j), (-1+0.5j))
+    """
     return Exact(sum((s.poles for s in each), ()), sum((s.constants for s in each), ()))
 
 
 def robin_sech(eta: float, x0: float) -> Exact:
-    """η sech η(x − x₀) e^(iη²t), for λ = 1 and ρ = η tanh ηx₀."""
+    """η sech η(x − x₀) e^(iη²t), for λ = 1 and ρ = η tanh ηx₀.
+
+    Parameters
+    ----------
+    eta : float
+        Positive.
+    x0 : float
+        Where its peak is.
+
+    Returns
+    -------
+    Exact
+        With its Robin `wall`.
+
+    Examples
+    --------
+    >>> from nutm_core.checks import exact
+    >>> print(f"{exact.robin_sech(eta=1, x0=0.5).wall.rho:.4f}")
+    0.4621
+    """
     return replace(soliton(0, eta / 2, x0), wall=Robin(float(eta * np.tanh(eta * x0))))
 
 
 def robin_csch(eta: float, x0: float) -> Exact:
-    """η csch η(x + x₀) e^(iη²t), for λ = −1 and ρ = −η coth ηx₀."""
+    """η csch η(x + x₀) e^(iη²t), for λ = −1 and ρ = −η coth ηx₀.
+
+    Parameters
+    ----------
+    eta : float
+        Positive.
+    x0 : float
+        Positive: how far behind the wall its singularity is.
+
+    Returns
+    -------
+    Exact
+        With its Robin `wall`.
+
+    Examples
+    --------
+    >>> from nutm_core.checks import exact
+    >>> print(f"{exact.robin_csch(eta=1, x0=0.5).wall.rho:.4f}")
+    -2.1640
+    """
     return replace(positon(0, eta / 2, -x0), wall=Robin(float(-eta / np.tanh(eta * x0))))
 
 
 def breather() -> Exact:
-    """4e^(it) (cosh 3x + 3e^(8it) cosh x)/(cosh 4x + 4 cosh 2x + 3 cos 8t), from 2 sech x."""
+    """4e^(it) (cosh 3x + 3e^(8it) cosh x)/(cosh 4x + 4 cosh 2x + 3 cos 8t), from 2 sech x.
+
+    Returns
+    -------
+    Exact
+        With a Neumann `wall`.
+
+    Examples
+    --------
+    >>> from nutm_core.checks import exact
+    >>> print(f"{abs(exact.breather().q(0, np.pi / 8)):.3f}")
+    4.000
+    """
     return Exact((0.5j, 1.5j), (-2j, -6j), wall=Neumann())
 
 

@@ -88,7 +88,9 @@ class DataScales:
 class Run:
     """One resolution: `fineness` scales the wavenumbers that it carries."""
 
-    def __init__(self, problem: Problem, data: DataScales, x: Array, t: Array, fineness: float) -> None:
+    def __init__(
+        self, problem: Problem, data: DataScales, x: Array, t: Array, fineness: float
+    ) -> None:
         self.problem, self.fineness = problem, fineness
         self.rho, self.breaks, self.last = wall_of(problem), data.initial.breaks, float(t.max())
         # The wavenumber that is carried: the data's, its typical one with room to spare, and the
@@ -193,7 +195,9 @@ def _damped(problem: Problem, data: DataScales, x: Array, t: Array, step: Array)
     return SAFETY * size
 
 
-def _refine(problem: Problem, data: DataScales, x: Array, t: Array, tol: float, budget: float) -> Stepped:
+def _refine(
+    problem: Problem, data: DataScales, x: Array, t: Array, tol: float, budget: float
+) -> Stepped:
     """Ever finer runs, until two agree or the next would overdraw the budget."""
     probes = x[:, None] + NEIGHBOURS * np.minimum(np.sqrt(t), 1)[:, None]
     run = Run(problem, data, x, t, 1.0)

@@ -16,6 +16,7 @@ from nutm_core.descent.tiles import Tile
 
 LONGEST = 160  # nodes in one direction; a tile that needs more is solved point by point
 CANDIDATES = 4001  # Chebyshev points among which the Leja points are sought: 25 for each
+NO_WIDTH = 4e-16  # of its middle: a narrower range is two neighbouring floats
 
 
 @cache
@@ -55,7 +56,7 @@ def _to_series(count: int) -> Array:
 def _halved(low: Array, high: Array) -> tuple[Array, Array]:
     """The middles and half widths of ranges. One that is only rounding has no width."""
     middle, half = (low + high) / 2, (high - low) / 2
-    return middle, np.where(half > 4e-16 * np.abs(middle), half, 0)
+    return middle, np.where(half > NO_WIDTH * np.abs(middle), half, 0)
 
 
 def _local(values: Array, middle: Array, half: Array) -> Array:

@@ -28,6 +28,10 @@ PROBE_RATIO = 1.2  # between the distances at which the jump on a ray is looked 
 # from steepest descent, the less its gap counts. A gap of WIDE_GAP radians is as good as any.
 TILTS, PREFERENCES = np.array([1, 0.85, 1.17, 0.72, 1.35]), np.array([1, 0.9, 0.9, 0.8, 0.8])
 WIDE_GAP = 0.2
+LAG_MARGIN = 1.5  # a ray is longer by this many lags, so that it serves every saddle of the tile
+DROPPED = 10  # a stretch of ray matters if its jump's integral is over what is negligible over this
+LEAST_SHARE = 0.05  # of the way from one probe to the next: no ray is cut sooner
+NEAR_CENTRE = 0.1  # of the way to the corner: the jump there shows whether it grows outwards
 GRADING = 5.0  # the largest ratio between the heights of the ends of a first panel
 
 # Planned paths. Finer lanes and stations would find a slightly cheaper path, and take longer.
@@ -35,9 +39,12 @@ LANE_RATIO, STATION_RATIO = 1.45, 1.3  # between neighbouring heights, and dista
 FAINT = 1e-8  # of what is negligible: a residue this small still marks where the entry has features
 # The lowest lane is a quarter of the way to the nearest point to avoid, taken within these bounds.
 NEAREST, FARTHEST = 1e-4, 0.1
+RUN_OUT = 5  # half sides of the square, which a course runs on: room to rise after the last pole
+SAME_LANE = 10  # a lane within the square's half side over this of the start's is merged with it
 
 # Loops, at t = 0.
 LOOP_GAP = 0.2  # the least room that a loop leaves round its poles
+LOWEST_LOOP = 5  # its lowest lane is this many times below the lowest pole, to pass under it
 LOOP_STATIONS = 12  # regular ones; the planner adds more at the poles
 LID_PROBES = 40  # points at which the jump on the lid is looked at
 LID_EXCESS, HIGHEST_LID = 0.1, 1e4  # the lid is raised until the jump's excess is below this
@@ -81,7 +88,7 @@ def _ray(landscape: Landscape, entry: Continued, start: complex, slope: float) -
     """
     tile = landscape.tile
     lag = abs(landscape.centre - tile.saddle) + (tile.across[1] - tile.across[0]) / 8
-    length = 1.5 * lag + np.sqrt(DECAY / (8 * tile.times[0] * slope))
+    length = LAG_MARGIN * lag + np.sqrt(DECAY / (8 * tile.times[0] * slope))
     first = min(start.imag / max(slope, 1), length / 4) / 2  # well within the square's own scale
     steps = np.concatenate([[0], geometric(first, length, PROBE_RATIO)])
     k = start + steps * (entry.side + 1j * slope)
@@ -89,22 +96,19 @@ def _ray(landscape: Landscape, entry: Continued, start: complex, slope: float) -
 
 
 def _part_that_matters(ray: _Ray, negligible: float) -> Array:
-    """The ends of the ray's first part, past which its jump is negligible. Empty if all of it is.
-
-    A probe matters if the jump's integral up to the next is over a tenth of what is negligible.
-    """
+    """The ends of the ray's first part, past which its jump is negligible; or else nothing."""
     k, size = ray.k, ray.jump.size
-    to_next = np.abs(k - k[0]) / 5 + abs(k[1] - k[0])  # about, for PROBE_RATIO
-    mattering = np.flatnonzero(size * to_next > negligible / 10)
+    to_next = np.abs(k - k[0]) * (PROBE_RATIO - 1) + abs(k[1] - k[0])
+    mattering = np.flatnonzero(size * to_next > negligible / DROPPED)
     if not len(mattering):
         return k[:0]
     after = min(mattering[-1] + 1, len(k) - 1)
     before, share = after - 1, 1.0
     if before == mattering[-1] and size[after] < size[before]:
         # It crosses the threshold between these two probes. Take its decay there as exponential.
-        needed = np.log(size[before] * abs(k[after] - k[before]) * 10 / negligible)
+        needed = np.log(size[before] * abs(k[after] - k[before]) * DROPPED / negligible)
         fall = np.log(size[before] / max(size[after], 1e-300))
-        share = min(max(needed / fall, 0.05), 1)
+        share = min(max(needed / fall, LEAST_SHARE), 1)
     return np.array([k[0], k[before] + share * (k[after] - k[before])])
 
 
@@ -162,7 +166,7 @@ def _course(landscape: Landscape, entry: Continued, ray: _Ray, square: float) ->
     felt = np.concatenate([ray.k[:1], ray.k[ray.jump.size > negligible], faint])
     s, v = frame.s(felt), frame.v(felt)
     s_start, v_start = s[0], v[0]
-    length = STATION_RATIO * (s.max() - s_start) + 5 * square
+    length = STATION_RATIO * (s.max() - s_start) + RUN_OUT * square
     stations = s_start + (geometric(square, length, STATION_RATIO) - square)
 
     nearest = np.abs(frame.v(avoid)).min(initial=np.inf)
@@ -173,7 +177,7 @@ def _course(landscape: Landscape, entry: Continued, ray: _Ray, square: float) ->
         lanes = np.concatenate([-lanes, lanes, [0], by_square])
         lanes = lanes[lanes > centre]
     # The start has a lane of its own, which replaces any that is nearly the same.
-    lanes = np.union1d(lanes[np.abs(lanes - v_start) > square / 10], [v_start])
+    lanes = np.union1d(lanes[np.abs(lanes - v_start) > square / SAME_LANE], [v_start])
     return Course(frame, stations, lanes, int(np.searchsorted(lanes, v_start)), avoid)
 
 
@@ -194,7 +198,7 @@ def open_lens(landscape: Landscape, entry: Continued, square: float, slope: floa
     slope = _clear_slope(-poles.conj() if entry.role == "left" else poles, slope * steeper, square)
     ray = _ray(landscape, entry, start, slope)
 
-    at_start, near_centre = ray.jump.size[0], np.array([0.9 * centre + start / 10])
+    at_start, near_centre = ray.jump.size[0], np.array([centre + NEAR_CENTRE * (start - centre)])
     if at_start > CORNER and at_start > 2 * landscape.jump(entry, near_centre).size[0]:
         return None
 
@@ -227,7 +231,7 @@ def close_lens(landscape: Landscape, entry: Continued, margin: float) -> Lens:
     while top < HIGHEST_LID and landscape.jump(entry, probes + 1j * top).excess.max() > LID_EXCESS:
         top *= LANE_RATIO
 
-    lanes = geometric(min(avoid.imag.min(), LOOP_GAP) / 5, top, LANE_RATIO)
+    lanes = geometric(min(avoid.imag.min(), LOOP_GAP) / LOWEST_LOOP, top, LANE_RATIO)
     stations = np.linspace(*span, LOOP_STATIONS)
     course = Course(FRAMES["right"], stations, lanes, len(lanes) - 1, avoid, closed=True)
     s, v = plan(landscape, entry, course)

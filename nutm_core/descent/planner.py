@@ -30,6 +30,9 @@ from nutm_core.scattering.data import Continued
 
 OCTAVES = 2.0 ** np.arange(-1, 60)  # stations at ± these follow an entry's algebraic tail
 FEATURE_GAP = 0.3  # the least distance from a station at a pole to the one before
+# A regular station is left out if another comes within its step over CROWDING, and any station
+# within the last step over END_ROOM of the end: so short an edge would only add a panel.
+CROWDING, END_ROOM = 6, 10
 
 # The cost of a unit of length is (e-folds/USUAL_E_FOLDS)·(PER_RADIAN·rate + PER_ROOM/room), where
 # the jump is so many e-folds above what is negligible, and its logarithm changes at that rate.
@@ -45,6 +48,9 @@ MOST_EXCESS = 1e6
 WRONG_SIDE = 1e9  # the cost of passing a point on its wrong side
 UNCLOSED = 1e15  # and of a loop that does not close
 CLEARANCE = 0.6  # a path keeps within this share of the way from the axis to such a point
+# A jump counts as flat below this share of what is negligible, so that its zeros cost nothing.
+FLAT = 1e-3
+MARGIN = 100  # an edge may end where the jump is this many times below what is negligible
 
 
 @dataclass(frozen=True)
@@ -100,7 +106,7 @@ def _stations(course: Course, entry: Continued) -> Array:
     features = np.concatenate([entry.fit.poles, entry.points])
     avoided, reach = frame.s(course.avoid), np.abs(frame.v(course.avoid))
     candidates_and_gaps = [
-        (regular[:-1], steps / 6),
+        (regular[:-1], steps / CROWDING),
         (OCTAVES, OCTAVES / 4),
         (-OCTAVES, OCTAVES / 4),
         (frame.s(features), FEATURE_GAP + np.abs(features.imag) / 8),  # a high pole is felt broadly
@@ -108,7 +114,7 @@ def _stations(course: Course, entry: Continued) -> Array:
         (avoided + 2 * reach, reach),  # and to rise after it
     ]
     candidates, gaps = np.concatenate(candidates_and_gaps, axis=1)
-    inside = (candidates >= regular[0]) & (candidates < regular[-1] - steps[-1] / 10)
+    inside = (candidates >= regular[0]) & (candidates < regular[-1] - steps[-1] / END_ROOM)
     candidates, gaps = candidates[inside], np.minimum(gaps[inside], steps[-1] / 2)
 
     order = np.argsort(candidates)
@@ -145,7 +151,7 @@ def _cost_per_length(k: Array, jump: JumpSizes, poles: Array, negligible: float)
     changes across it (Cauchy–Riemann). The sizes alone therefore tell how it oscillates.
     """
     forward, sideways = _spacings(k)
-    e_folds = np.log(np.maximum(jump.size, negligible * 1e-3) / negligible)
+    e_folds = np.log(np.maximum(jump.size, negligible * FLAT) / negligible)
     rate = np.zeros(k.shape)
     rate[:, :-1] = np.abs(np.diff(e_folds, axis=1)) / sideways
     rate[1:] += np.abs(np.diff(e_folds, axis=0)) / forward / 2  # decay is cheaper than waves
@@ -223,5 +229,5 @@ def plan(landscape: Landscape, entry: Continued, course: Course) -> Vertices:
         return lanes[np.where(forbidden, taken, other)]
 
     low, high = neighbour(-1) - 1e-12, neighbour(1) + 1e-12  # with room for rounding
-    matters = jump.size[rows, taken] > negligible / 100
+    matters = jump.size[rows, taken] > negligible / MARGIN
     return _straightened(Vertices(stations, lanes[taken]), low, high, matters)

@@ -133,6 +133,7 @@ class Problem(Immutable):
 
     @property
     def latex(self) -> str:
+        """The equation, q₀, the boundary and the named constants, typeset."""
         parts = [f"q(x,0) = {self.initial.latex('q_0(x)')}", self.boundary.latex]
         return _statement(self.lam, parts, self.used_parameters)
 
@@ -238,6 +239,7 @@ class SpectralProblem(Immutable):
 
     @property
     def latex(self) -> str:
+        """The equation and the spectral data, typeset."""
         parts = [
             f"{symbol} = {given.latex(UNTYPESET) if given else 0}"
             for symbol, given in ((r"\gamma(k)", self.gamma), (r"\Gamma(k)", self.Gamma))

@@ -129,6 +129,23 @@ class Samples(Immutable):
         self._set(width=width, scale=scales.fitting_scale(peak, width, length))
 
     def __call__(self, x: ArrayLike) -> Any:
+        """The values of the fit.
+
+        Parameters
+        ----------
+        x : array_like
+            Real, and also between or past the samples.
+
+        Returns
+        -------
+        complex or ndarray
+
+        Examples
+        --------
+        >>> x = np.linspace(0, 6, 61)
+        >>> print(f"{nutm.Samples(x, np.exp(-x**2))(0.55).real:.4f}")
+        0.7390
+        """
         points = np.asarray(x, dtype=float)
         return self.smoothed.fit(points.ravel()).reshape(points.shape)[()]
 
@@ -159,6 +176,7 @@ class Samples(Immutable):
         return " ".join(filter(None, sentences))
 
     def latex(self, symbol: str) -> str:
+        """What stands for them in a typeset problem, where they are called `symbol`."""
         return rf"{symbol}\ \text{{from {len(self.x)} samples}}"
 
     def __repr__(self) -> str:

@@ -14,6 +14,7 @@ from nutm_core.rhp.panels import Panels, rule
 NEAR = 17.0
 # Entries in one block of a matrix that is applied and thrown away: small enough to stay in cache.
 BLOCK = 60_000
+FEWEST_ROWS = 16  # of a block, lest Python's overhead take most of the time
 
 
 class NearPairs(NamedTuple):
@@ -65,7 +66,7 @@ def real_transform(panels: Panels, values: Array, targets: Array) -> Array:
         return out
     nodes, weights = panels.nodes.ravel(), (panels.weights * values).ravel()
     barycentric = (values * rule(panels.order).barycentric).T
-    rows = max(16, BLOCK // len(nodes))
+    rows = max(FEWEST_ROWS, BLOCK // len(nodes))
     for first in range(0, len(targets), rows):
         z, part = targets[first : first + rows], out[first : first + rows]
         along = nodes - z.real[:, None]
@@ -82,7 +83,7 @@ def real_transform(panels: Panels, values: Array, targets: Array) -> Array:
 
 def cauchy_transform(panels: Panels, values: Array, targets: Array) -> Array:
     """The transform of `values` (first axis: all nodes) at `targets`, in bounded memory."""
-    rows = max(16, BLOCK // max(panels.nodes.size, 1))
+    rows = max(FEWEST_ROWS, BLOCK // max(panels.nodes.size, 1))
     starts = range(0, max(len(targets), 1), rows)
     return np.concatenate([cauchy_matrix(panels, targets[i : i + rows]) @ values for i in starts])
 

@@ -73,6 +73,14 @@ class Solution:
         -------
         ndarray
             With shape z.shape + (2, 2).
+
+        Examples
+        --------
+        >>> from nutm_core import rhp
+        >>> solution = rhp.solve(rhp.Problem([], [rhp.Residue(0, 0, 3)]))
+        >>> print(solution(2).real)
+        [[1.  0. ]
+         [1.5 1. ]]
         """
         points = np.asarray(z, dtype=complex)
         flat = points.ravel()
@@ -92,6 +100,13 @@ class Solution:
         -------
         ndarray
             A 2×2 matrix.
+
+        Examples
+        --------
+        >>> from nutm_core import rhp
+        >>> solution = rhp.solve(rhp.Problem([], [rhp.Residue(0, 0, 3)]))
+        >>> print(solution.moment()[1, 0].real)
+        3.0
         """
         weights = (self.panels.weights * self.panels.nodes ** (power - 1)).ravel() / (-2j * np.pi)
         discrete = np.tensordot(self.poles ** (power - 1), self.residues, 1)

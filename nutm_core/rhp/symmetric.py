@@ -31,7 +31,8 @@ FAR = 3.0  # panel lengths, past which 1/(s − z) is a polynomial on the panel
 # as long as the iteration's Python overhead.
 FEW_UNKNOWNS, DENSE_WORK = 24, 2.5e6
 DENSE_BLOCK = 200_000  # matrix entries that are held at once, over all the dense systems
-KRYLOV_STEPS = 60  # and one more for every ten unknowns; after that a dense solve takes over
+# GMRES gets KRYLOV_STEPS, and one more for every PER_STEP unknowns; then a dense solve is quicker.
+KRYLOV_STEPS, PER_STEP = 60, 10
 SLOW_STEPS = 10  # of GMRES, from which a preconditioner saves time on the problems that follow
 ROUNDING = 1e-15  # of the right-hand side: no smaller residual is asked for
 TARGETS = 200  # points at which Φ is evaluated at once
@@ -135,7 +136,7 @@ class SymmetricProblems:
         The unknown is y = u·√|w·measure|. A residual then moves the first moment by at most its
         norm times that of the right-hand side, which turns `tol` into a goal for the residual.
         """
-        steps = min(KRYLOV_STEPS + len(self.points) // 10, len(self.points))
+        steps = min(KRYLOV_STEPS + len(self.points) // PER_STEP, len(self.points))
         size = np.abs(self.measure)
         scale = np.sqrt(np.abs(w) * size) + 1e-100
         norms = np.sqrt(np.vecdot(scale, scale))

@@ -33,6 +33,11 @@ LOWEST_PEAK = 0.01  # of the largest error: a lower peak may go once the others 
 STRETCH = 400  # samples that one local approximant covers
 # Origins for `poles_quickly`: near ℝ, where the poles are, but off the samples.
 ORIGINS = np.add.outer([-6, -2.3, -0.7], [-0.3j, -0.1j, -0.03j, 0.1j, 0.3j]).ravel()
+# A step adds LEAST_ADDED points, and a share of those that it has: a half while the error is over
+# UNSHAPED, a quarter until it is within CLOSING of its goal, and then a tenth, since a long last
+# step would overshoot and leave idle poles.
+LEAST_ADDED, UNSHAPED, CLOSING = 3, 1e-3, 1e3
+INFINITE = 1e-13  # an eigenvalue whose inverse is smaller stands for ∞
 
 
 class Approximant(NamedTuple):
@@ -80,13 +85,13 @@ def _next_support(error: Array, support: Array, tol: float) -> Array:
     peaks = peaks[np.argsort(-error[peaks])]
     highest = error[peaks[0]]
     peaks = peaks[error[peaks] >= min(max(LOWEST_PEAK * highest, tol), highest)]
-    if error.max() > 1e-3:  # the shape is not caught yet
+    if error.max() > UNSHAPED:
         more = support.sum() // 2
-    elif error.max() > 1e3 * tol:
+    elif error.max() > CLOSING * tol:
         more = support.sum() // 4
-    else:  # the last three digits: a long step would overshoot, and leave idle poles
+    else:
         more = support.sum() // 10
-    return peaks[: 3 + more]
+    return peaks[: LEAST_ADDED + more]
 
 
 def aaa(k: Array, values: Array, importance: Array, tol: float, support: Array) -> Approximant:
@@ -143,7 +148,7 @@ def poles_accurately(points: Array, weights: Array) -> Array:
     pencil[0, 1:] = pencil[1:, 0] = border / np.linalg.norm(border)
     mass = np.diag([0.0] + [1.0] * len(mapped))
     alpha, beta = linalg.eigvals(pencil, mass, homogeneous_eigvals=True, check_finite=False)
-    finite = (np.abs(beta) > 1e-13 * np.abs(alpha)) & (alpha != 0)  # two are always infinite
+    finite = (np.abs(beta) > INFINITE * np.abs(alpha)) & (alpha != 0)  # two are always infinite
     return OFF_AXES + beta[finite] / alpha[finite]
 
 

@@ -15,6 +15,7 @@ LESSON = "q0 and g0 already decide g1: Driven(Dirichlet(), g0, T) computes it."
 SLOPE_ERROR, SLOPE_MISS = 100.0, 30.0
 TIMES = np.arange(7, 97) / 96  # shares of T: four octaves, since the corner is tested on its own
 DRAWN_TURNS = 100.0  # radians of e^(4ik²T) that those times resolve, for the picture of a residual
+DRAWN_POINTS = 120  # at which a residual is tested and drawn: about one for each radian
 
 Trace = Callable[[Array], tuple[Array, Array, Array]]  # t → q, q_x and the error, at x = 0
 
@@ -50,7 +51,7 @@ def compare_at_wall(given: list[Function], T: float, at_wall: Trace) -> float:
     for name, gap, allowed in zip(("g0", "g1"), gaps, (1, SLOPE_MISS), strict=True):
         if gap.max() > allowed * ADMISSIBLE * scale:
             # To first order, the residual on ℝ is the transform of the mismatch.
-            k = np.linspace(0, np.sqrt(DRAWN_TURNS / (4 * T)), 120)
+            k = np.linspace(0, np.sqrt(DRAWN_TURNS / (4 * T)), DRAWN_POINTS)
             mismatch = 2 * k[:, None] * (q - g0) + 1j * (qx - g1)
             residual = np.abs(np.trapezoid(mismatch * np.exp(4j * np.outer(k * k, t)), t))
             raise InadmissibleError(

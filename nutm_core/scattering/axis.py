@@ -108,7 +108,7 @@ class Axis:
         essential = []
         for direction in directions:
             values = self.values[key(name, direction)]
-            halfway = tail(values, 7)
+            halfway = tail(values, ORDER // 2 - 1)
             plain = halfway < np.maximum(PLAIN * np.abs(values).max(axis=1), FLOOR)
             essential.append(~plain[:, None] | (np.arange(self.panels.order) % 3 == 1))
 

@@ -8,7 +8,7 @@ from nutm_core.arrays import Array, Function
 from nutm_core.errors import InputError
 from nutm_core.problem import BoundaryValues, Problem
 from nutm_core.rhp.panels import Panels, derivative
-from nutm_core.scattering.admissibility import Trace, check_at_start, compare_at_wall
+from nutm_core.scattering.admissibility import DRAWN_POINTS, Trace, check_at_start, compare_at_wall
 from nutm_core.scattering.axis import FLOOR
 from nutm_core.scattering.extension import NOISE, extend, tabulate
 from nutm_core.scattering.jost import ORDER, TimeJost, mesh
@@ -24,11 +24,16 @@ SHARE, COARSEST = 1 / 300, 1e-8
 # residual may be LARGEST_B times that exponential, which is generous for the b of q(·, T).
 DECAY, LARGEST_B = 60.0, 30.0
 SAME_TIME = 1e-9  # breaks that are closer are one
+# The values fade in a quarter of T, or in LEAST_SPAN if that is longer. The fade takes its shape
+# from as long a stretch before T, which is at most MOST_SPAN of T, to stay clear of the corner.
+LEAST_SPAN, MOST_SPAN = 1.05, 0.7
+TABLE_MARGIN = 10  # the table is this much finer than the goal, and its noise counts from as much
+MESH_SLACK = 30  # collocation is this much more accurate than the interpolants that judge its mesh
 
 
 def _span(T: float) -> float:
     """The time in which the values fade after T. Longer is smoother, but makes Γ turn faster."""
-    return min(0.7 * T, max(1.05, T / 4))
+    return min(MOST_SPAN * T, max(LEAST_SPAN, T / 4))
 
 
 def _rate(size: Array) -> Array:
@@ -47,7 +52,7 @@ class BoundaryValueSpectrum(QuadrantSpectrum):
         super().__init__(problem)
         self._T = boundary.T
         fine = float(np.clip(SHARE * tol, FLOOR, COARSEST)) if np.isfinite(self._T) else FLOOR
-        tables, noise = tabulate([boundary.g0, boundary.g1], boundary.duration, fine / 10)
+        tables, noise = tabulate([boundary.g0, boundary.g1], boundary.duration, fine / TABLE_MARGIN)
         self._given: list[Function] = list(tables)
         fine = max(fine, noise / 3)
         self._data = self._given
@@ -55,10 +60,9 @@ class BoundaryValueSpectrum(QuadrantSpectrum):
         if np.isfinite(self._T):
             extensions, self._miss = extend(self._given, self._T, fine, _span(self._T))
             self._data, end = list(extensions), self._T + extensions[0].span
-        if noise > 10 * NOISE:
+        if noise > TABLE_MARGIN * NOISE:
             self._miss += noise
-        # Collocation is far more accurate than the interpolants that the mesh is judged by.
-        breaks = mesh(self._data, end, _rate, "g0 or g1", 30 * fine)
+        breaks = mesh(self._data, end, _rate, "g0 or g1", MESH_SLACK * fine)
         self._time = TimeJost(self._data, self.lam, breaks)
         _, _, value, slope = self._moments
         check_at_start(self._given, value, slope, *self.global_relation())
@@ -72,11 +76,22 @@ class BoundaryValueSpectrum(QuadrantSpectrum):
         """Points of the first quadrant, and how far aB − bA is from what it must be there.
 
         For T = ∞ that is 0. For finite T it is −e^(4ik²T) b_T, which is bounded by the exponential.
+
+        Returns
+        -------
+        k, residual : ndarray
+
+        Examples
+        --------
+        >>> from nutm_core.checks import exact
+        >>> spectrum = nutm.solve(exact.soliton(1, 1, 0.4).problem()).spectrum
+        >>> print(abs(spectrum.global_relation()[1]).max() < 1e-9)
+        True
         """
         if np.isfinite(self._T):
-            k = np.sqrt(1j * np.linspace(0.5, DECAY, 120) / (4 * self._T))
+            k = np.sqrt(1j * np.linspace(0.5, DECAY, DRAWN_POINTS) / (4 * self._T))
         else:
-            k = np.linspace(0, self._band / 2, 241) + 0j
+            k = np.linspace(0, self._band / 2, 2 * DRAWN_POINTS + 1) + 0j
         (b, a), (B, A) = self._jost(k), self._time(k)
         allowed = np.exp(-4 * (k * k).imag * self._T) if np.isfinite(self._T) else 0
         # Defocusing spectral functions are not bounded by 1; their own size stands in.
@@ -129,11 +144,13 @@ class BoundaryValueSpectrum(QuadrantSpectrum):
 
     @of_k
     def Gamma(self, k: Array) -> Array:
+        """Γ, the jump on the imaginary axis."""
         (b, a), (B_star, A_star) = self._jost(k), star(self._BA, k)
         return -self.lam * B_star / (a * (a * A_star + self.lam * b * B_star))
 
     @of_k
     def reflection(self, k: Array) -> Array:
+        """r = γ + λΓ*."""
         (b, a), (b_star, a_star), (B, A) = self._jost(k), star(self._jost, k), self._BA(k)
         return (b * A - a * B) / (a_star * A + self.lam * b_star * B)
 

@@ -11,7 +11,7 @@ import numpy as np
 from nutm_core.arrays import Array
 from nutm_core.scattering.axis import Axis
 from nutm_core.scattering.data import Continued, ScatteringData
-from nutm_core.scattering.delta import LogTau
+from nutm_core.scattering.delta import DROPPED, LogTau
 from nutm_core.scattering.fitting import fit
 from nutm_core.scattering.rational import Rational
 from nutm_core.scattering.zeros import blaschke
@@ -78,5 +78,5 @@ def cross_data(
         upright = replace(fitter.entry("axis", marked, *QUADRANT), pinned=pinned)
     right = fitter.entry("right", np.arange(len(poles)) < of_a, -1, 1)
     entries = right, upright, fitter.left(constants, outer)
-    log_tau = fitter.axis.log_tau(-1).above(fitter.tol / 10)
+    log_tau = fitter.axis.log_tau(-1).above(fitter.tol / DROPPED)
     return ScatteringData(lam, poles, constants, entries, log_tau)

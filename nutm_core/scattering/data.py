@@ -12,7 +12,8 @@ from nutm_core.scattering.rational import Rational, Sums
 from nutm_core.scattering.zeros import blaschke
 
 PI = Fraction("3.14159265358979323846264338327950288419716939937510")
-INDENT = 0.01  # how far Γ's contour may bend to the right of the imaginary axis
+# Γ's contour may bend this far right of iℝ, but no more than a pole's height over STEEPEST.
+INDENT, STEEPEST = 0.01, 10
 NUDGE = 4e-16  # a relative step to a neighbouring float
 OF_FIT = -1  # in place of the number of a pole of the scattering data
 
@@ -22,7 +23,7 @@ def right_of_axis(poles: Array) -> Array:
 
     A standing soliton puts a zero of a and one of d there, which must not pinch the contour.
     """
-    return poles.real > np.minimum(INDENT, poles.imag / 10)
+    return poles.real > np.minimum(INDENT, poles.imag / STEEPEST)
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from nutm_core.rhp.cauchy import real_transform
 from nutm_core.rhp.panels import Panels, interpolate, rule
 
 WEAK = 0.5  # |r|², below which 1 + λ|r|² cannot cancel
+DROPPED = 10  # log τ is dropped where it is this many times below the error allowed
 
 
 def precise_log_tau(lam: int, r: Array, otherwise: Array) -> Array:

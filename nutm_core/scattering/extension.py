@@ -26,9 +26,13 @@ BLEND, WINDOW_START, WINDOW_END = 5.5, -1.4, 5.6
 PRIOR = 4.0  # the highest mode is expected to be e^−PRIOR of the lowest
 RIDGES = 1e-14, 1e-6  # the range of the fit's penalty, against its largest singular value
 OVERSHOOT = 2.0  # how much larger than the data its continuation may be
-UNEVEN = (
-    1.013  # the power that spaces the first panels: a kink at a round number is then inside one
-)
+UNEVEN = 1.013  # a power that spaces the first panels: a kink at a round t is then inside one
+PROBES, PROBES_BEYOND = 200, 50  # points at which the size of the data, and of its fade, is read
+PER_MODE, MORE_POINTS = 5, 30  # of the fit: over twice its unknowns, or it would ring between them
+# The penalty is PENALTY_MARGIN times below the error that is left, or than the tolerance over
+# GOAL_MARGIN, so that it damps what the data leaves open and adds nothing to the error.
+GOAL_MARGIN, PENALTY_MARGIN = 10, 30
+HARMLESS = 1e-3  # an overshoot that is allowed however small the data
 
 
 @dataclass(frozen=True)
@@ -101,24 +105,24 @@ def extend(
     3. Modes are added until the fit meets `tol` or stops improving. One that overshoots past T is
        kept only if there is no other.
     """
-    size = max(np.abs(f(np.linspace(0, T, 200))).max() for f in data)
+    size = max(np.abs(f(np.linspace(0, T, PROBES))).max() for f in data)
     best, modes = np.inf, FEWEST_MODES
     while True:
-        s = -(np.sin(np.linspace(0, np.pi / 2, 5 * modes + 30)) ** 2)
+        s = -(np.sin(np.linspace(0, np.pi / 2, PER_MODE * modes + MORE_POINTS)) ** 2)
         values = np.stack([f(T + span * s) for f in data], axis=1)
         # Favouring low modes keeps the continuation small and slow.
         prior = np.exp(-PRIOR * np.abs(np.linspace(-1, 1, 2 * modes + 1)))
         matrix = _basis(s, modes) * prior
         u, singular, vh = linalg.svd(matrix, full_matrices=False)
         projection = u.conj().T @ values
-        floor = max(np.abs(values - u @ projection).max(), tol / 10) / max(size, tol)
-        ridge = singular[0] * np.clip(floor / 30, *RIDGES)
+        floor = max(np.abs(values - u @ projection).max(), tol / GOAL_MARGIN) / max(size, tol)
+        ridge = singular[0] * np.clip(floor / PENALTY_MARGIN, *RIDGES)
         series = vh.conj().T @ (projection * (singular / (singular**2 + ridge**2))[:, None])
         error = np.abs(matrix @ series - values).max()
-        beyond = np.abs((_basis(np.linspace(0, 1, 50), modes) * prior) @ series).max()
+        beyond = np.abs((_basis(np.linspace(0, 1, PROBES_BEYOND), modes) * prior) @ series).max()
         stalled = error > best / 2 and best < NOISE * max(size, 1)
         last = modes >= MOST_MODES
-        if (beyond < OVERSHOOT * size + 1e-3 and error < best / 2) or (last and best == np.inf):
+        if (beyond < OVERSHOOT * size + HARMLESS and error < best / 2) or (last and best == np.inf):
             best = error
             result = [Extension(f, T, span, c * prior) for f, c in zip(data, series.T, strict=True)]
         if best < tol or stalled or last:

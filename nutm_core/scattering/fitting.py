@@ -46,6 +46,9 @@ MANY_POLES = 80  # from which the quick eigenproblem is tried first
 # A pole is spurious if it is closer to its own mirror image than this many sample spacings: the
 # samples cannot have seen it.
 BETWEEN_SAMPLES = 0.2
+# A tighter goal is futile for a LARGE fit within NEAR_NOISE times the noise, and for any that has
+# this share of the most poles.
+NEAR_NOISE, NEARLY_FULL = 30, 0.95
 
 
 @dataclass(frozen=True)
@@ -177,8 +180,9 @@ class _Search:
             attempt = self.least_squares(np.append(poles, OFF_AXES))
             if attempt.error < least:
                 least, best = attempt.error, attempt
-            # Another round is futile for a large fit near the noise, or for one near the limit.
-            futile = len(poles) > (LARGE if least < 30 * NOISE else 0.95 * MOST_POLES)
+            futile = len(poles) > (
+                LARGE if least < NEAR_NOISE * NOISE else NEARLY_FULL * MOST_POLES
+            )
             if least < GOOD * tol or futile:
                 break
             used |= attempt.errors > attempt.error / WORST

@@ -18,6 +18,8 @@ BREAKS = np.concatenate([np.linspace(0, 10, 21), np.geomspace(10, 100, 13)[1:]])
 LARGEST = 1e7  # a larger value is taken for a pole on the axis
 FAR = 1e6, 1e9  # k times a function that decays like 1/k hardly changes between these
 LEAST_TAU = 1e-13  # below it, rounding cannot tell the sign of τ
+VANISHED = 1e-9  # k times a function that is smaller there is only rounding
+ROUNDING = 1e-14  # of a formula's values
 
 
 class GivenSpectrum(Spectrum):
@@ -31,7 +33,7 @@ class GivenSpectrum(Spectrum):
         for name, directions in (("gamma", (1, -1)), ("Gamma", (-1, 1j))):
             far = np.outer(directions, FAR)
             size = np.abs(far * self._checked(name, far))
-            if (size[:, 1] > 2 * size[:, 0] + 1e-9).any():
+            if (size[:, 1] > 2 * size[:, 0] + VANISHED).any():
                 raise InputError(f"{name} must decay at least like 1/k along its axes", name)
         self._axis = Axis.sample(self._on_axes, BREAKS)
         self._log_tau = self._axis.log_tau(-1)
@@ -66,7 +68,7 @@ class GivenSpectrum(Spectrum):
             key("axis", 1j): Gamma[1],
             key("left", -1): r / tau,
             key("log_tau", -1): np.log1p(self.lam * np.abs(r) ** 2),
-            "noise": 1e-14 / np.minimum(tau, 1),
+            "noise": ROUNDING / np.minimum(tau, 1),
         }
 
     @cached_property
@@ -79,12 +81,15 @@ class GivenSpectrum(Spectrum):
 
     @of_k
     def gamma(self, k: Array) -> Array:
+        """γ = b/a*."""
         return self._gamma(k)
 
     @of_k
     def Gamma(self, k: Array) -> Array:
+        """Γ, the jump on the imaginary axis."""
         return self._Gamma(k)
 
     @of_k
     def reflection(self, k: Array) -> Array:
+        """r = γ + λΓ*."""
         return self._gamma(k) + self.lam * star(self._Gamma, k)

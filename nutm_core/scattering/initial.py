@@ -19,8 +19,14 @@ KEPT = 8  # initial conditions whose Jost solutions are kept, for a change of bo
 # A zero on ℝ is moved off it by scaling q₀, by the first of these changes that succeeds. The
 # witness is changed twice as much, so the error estimate covers it.
 NUDGES = (-1e-11, 1e-11, -1e-6, 1e-6)
-ON_AXIS = 3e-12
+ON_AXIS = 3e-12  # a function that comes this close to 0 on ℝ has a zero there, to rounding
 HALVINGS = 4  # of the panel at the wall, that smooth data may need
+# One that is below BLURRED on more than WIDE_DIP of ℝ has a double zero, which rounding hides.
+BLURRED, WIDE_DIP = 1e-9, 1e-8
+RESOLVED = 6  # over a panel's length: the largest wavenumber in q₀ that its nodes can hold
+# The first panels in k are so long, times the length of the data, and at most so many.
+K_PANEL, MOST_K_PANELS = 40, 200
+STRIP = 8.5  # times the length of the data: e^(2·STRIP) magnifies its cut, of 1e-15, to about 1e-8
 
 _recent: OrderedDict[Any, SpaceJost] = OrderedDict()
 
@@ -68,9 +74,8 @@ class InitialSpectrum(Spectrum):
     def _move_off_axis(self, name: str, k: Array, values: Array) -> bool:
         """Whether `name` has a real zero, which from now on is avoided."""
         size = np.abs(values)
-        # Rounding blurs a double zero, whose dip is wide, unless it is moved further.
         dip = np.abs(k[: len(size)][size < 2 * size.min()])
-        if size.min() > ON_AXIS and (size.min() > 1e-9 or np.ptp(dip) < 1e-8):
+        if size.min() > ON_AXIS and (size.min() > BLURRED or np.ptp(dip) < WIDE_DIP):
             return False
         cause = (
             f"{name} has a real zero at k = {round(k[size.argmin()], 4) + 0:g}: a soliton"
@@ -97,27 +102,32 @@ class InitialSpectrum(Spectrum):
         """
         breaks = self._jost.breaks
         halving = int(np.cumprod(np.isclose(breaks[2:], 2 * breaks[1:-1], atol=0)).sum())
-        return 6 / np.diff(breaks[max(halving - HALVINGS, 0) :]).min()
+        return RESOLVED / np.diff(breaks[max(halving - HALVINGS, 0) :]).min()
 
     def _k_breaks(self, band: float) -> Array:
         """A feature of a or b is at least 1/length wide."""
-        return np.linspace(0, band, 3 + int(min(band * self._initial.length / 40, 200)))
+        return np.linspace(
+            0, band, 3 + int(min(band * self._initial.length / K_PANEL, MOST_K_PANELS))
+        )
 
     @property
     def strip(self) -> float:
         """a and b are good to about 1e-8 down to Im k = −strip; q₀ decays like e^(−4·strip·x)."""
-        return 8.5 / self._initial.length
+        return STRIP / self._initial.length
 
     @of_k
     def a(self, k: Array) -> Array:
+        """a, which tends to 1: (b, a) is the Jost solution of q₀ at x = 0."""
         return self._jost(k)[1]
 
     @of_k
     def b(self, k: Array) -> Array:
+        """b, which falls like q₀(0)/(2ik): (b, a) is the Jost solution of q₀ at x = 0."""
         return self._jost(k)[0]
 
     @of_k
     def gamma(self, k: Array) -> Array:
+        """γ = b/a*."""
         return self.b(k) / star(self.a, k)
 
     @cached_property
@@ -145,7 +155,31 @@ class InitialSpectrum(Spectrum):
         }
 
     def expansion(self, name: str, k: ArrayLike, order: int = 2) -> Any:
-        """The large-k law of the function `name`, through the term in 1/k^order (1 or 2)."""
+        """The large-k law of a spectral function.
+
+        Parameters
+        ----------
+        name : str
+            "a", "b", "gamma" or "Gamma"; with boundary values also "A" or "B".
+        k : array_like
+        order : {1, 2}, optional
+            The last power of 1/k that is kept.
+
+        Returns
+        -------
+        complex or ndarray
+
+        Raises
+        ------
+        InputError
+            If there is no such law.
+
+        Examples
+        --------
+        >>> spectrum = nutm.solve(nutm.Problem("exp(-x^2)", 1, nutm.Neumann())).spectrum
+        >>> print(abs(spectrum.b(50) - spectrum.expansion("b", 50)) < 1e-5)
+        True
+        """
         with np.errstate(divide="ignore", invalid="ignore"):  # k may hold 0
             laws = self._laws(np.asarray(k, dtype=complex))
             if name not in laws or order not in (1, 2):

@@ -19,10 +19,14 @@ from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError
 from nutm_core.rhp.panels import Panels, refine, tail
 
-ORDER = 16
-MOST_PANELS = 1500
+ORDER = 16  # nodes on each panel
+MOST_PANELS = 1500  # data that needs more has a kink, or is noise
 SMOOTH = 1e-12  # Legendre tail, relative to the data's size, of a resolved panel
 WORK = 8000  # transfer matrices in one block of k values: it stays in cache
+FEWEST_K = 256  # in a block, lest Python's overhead take most of the time
+PANEL_BLOCK = 16  # panels whose collocation systems are held at once
+PROBE_PANELS = 200  # on which the size of the data is read, so that no narrow peak is missed
+OFF_CENTRE = 0.6  # of a step in phase: no two samples are then mirror images, and none is at 0
 
 
 @cache
@@ -43,7 +47,7 @@ def _support(order: int) -> Array:
     determinant moves by π from one to the next, which makes the interpolation orthogonal."""
     turns = np.sinh(np.linspace(-9, 9, 2001))
     phase = np.angle(1 + 1j * np.outer(turns, np.linalg.eigvals(_radau(order)[1]))).sum(axis=1)
-    return np.interp((np.arange(order) - order / 2 + 0.6) * np.pi, phase, turns)
+    return np.interp((np.arange(order) - order / 2 + OFF_CENTRE) * np.pi, phase, turns)
 
 
 def resolving_panels(
@@ -54,7 +58,7 @@ def resolving_panels(
     def sample(panels: Panels) -> Array:
         return np.stack([panels.sample(f) for f in data], axis=1)
 
-    whole = Panels.along(np.linspace(edges[0], edges[-1], 200), ORDER)
+    whole = Panels.along(np.linspace(edges[0], edges[-1], PROBE_PANELS), ORDER)
     scale = max(1.0, np.abs(sample(whole)).max())
 
     def unresolved(panels: Panels, values: Array) -> Array:
@@ -118,7 +122,7 @@ class Jost(ABC):
         """
 
     def _solved(self, panels: Array, k: Array, one: Array) -> tuple[Array, Array]:
-        blocks = np.array_split(panels, 1 + len(panels) // 16)
+        blocks = np.array_split(panels, 1 + len(panels) // PANEL_BLOCK)
         matrices, determinants = zip(*(self._collocate(p, k, one) for p in blocks), strict=True)
         return np.concatenate(matrices), np.concatenate(determinants)
 
@@ -161,7 +165,7 @@ class Jost(ABC):
     def __call__(self, k: Array) -> Array:
         """The two components at the corner, with shape (2,) + k.shape."""
         flat = k.ravel()
-        step = max(256, WORK // len(self._nodes))
+        step = max(FEWEST_K, WORK // len(self._nodes))
         out = np.empty((2, len(flat)), dtype=complex)
         for i in range(0, len(flat), step):
             out[:, i : i + step] = self._states(self._transfer(flat[i : i + step]))[0]

@@ -22,26 +22,32 @@ class RescaledSpectrum(Spectrum):
 
     @of_k
     def a(self, k: Array) -> Array:
+        """a, which tends to 1: (b, a) is the Jost solution of q₀ at x = 0."""
         return self._standard.a(k / self._scale)
 
     @of_k
     def b(self, k: Array) -> Array:
+        """b, which falls like q₀(0)/(2ik): (b, a) is the Jost solution of q₀ at x = 0."""
         return self._standard.b(k / self._scale)
 
     @of_k
     def gamma(self, k: Array) -> Array:
+        """γ = b/a*."""
         return self._standard.gamma(k / self._scale)
 
     @of_k
     def Gamma(self, k: Array) -> Array:
+        """Γ, the jump on the imaginary axis."""
         return self._standard.Gamma(k / self._scale)
 
     @of_k
     def reflection(self, k: Array) -> Array:
+        """r = γ + λΓ*."""
         return self._standard.reflection(k / self._scale)
 
     @of_k
     def tau(self, k: Array) -> Array:
+        """τ = 1 + λrr*."""
         return self._standard.tau(k / self._scale)
 
     @of_k

@@ -18,6 +18,7 @@ from nutm_core.problem import Problem, Wall
 from nutm_core.rhp.panels import Panels
 from nutm_core.scattering.axis import ORDER, Axis, key
 from nutm_core.scattering.data import PoleFree
+from nutm_core.scattering.initial import RESOLVED
 from nutm_core.scattering.jost import SpaceJost
 from nutm_core.scattering.piecewise import PiecewiseJost, piecewise_mesh
 from nutm_core.scattering.wall import WallSpectrum
@@ -37,6 +38,8 @@ SINGULAR = 1e-4  # widths; only a break like that of √x makes panels shorter
 CLEARANCE = 1.3  # the narrowest band, against the wavenumber where only the tail is left
 WITNESS_BAND = 1.15  # against the first solution's
 GONE = 1 + 4.5 * SOFTNESS  # bands, past which the fade is below 1e-10
+SAMPLED_GONE = 6  # widths of its fade, past which log τ is only its mean, to rounding
+PER_RADIAN, MORE_POINTS = 3, 200  # for the mean's fit: k times the last break turns its waves
 
 
 def fade(k: Array, band: float, softness: float = SOFTNESS) -> Array:
@@ -75,7 +78,7 @@ class RoughSpectrum(WallSpectrum):
         clearance = np.abs(panels.middle[:, None] - singular).min(axis=1, initial=np.inf)
         whole_piece = np.isin([panels.start, panels.end], [0, *self._initial.breaks]).all(axis=0)
         free = panels.length[(clearance > 4 * panels.length) & ~whole_piece]
-        return max(6 / free.min(initial=panels.length.max()), 3 * self._initial.peak)
+        return max(RESOLVED / free.min(initial=panels.length.max()), 3 * self._initial.peak)
 
     @property
     def narrowest(self) -> float:
@@ -90,7 +93,7 @@ class RoughSpectrum(WallSpectrum):
         return max(SAMPLED / span, STRENGTHS * initial.peak, 3 * self.narrowest)
 
     def _k_breaks(self, band: float) -> Array:
-        end = self.sampled * (1 + 6 * SAMPLED_SOFTNESS)
+        end = self.sampled * (1 + SAMPLED_GONE * SAMPLED_SOFTNESS)
         waves = np.linspace(
             band, end, 3 + int((end - band) * self._initial.breaks[-1] / WAVE_PANEL)
         )
@@ -106,7 +109,7 @@ class RoughSpectrum(WallSpectrum):
             return (high / k[..., None]) ** np.array([2, 3, 4])
 
         if witness not in self._means:
-            count = int((high - low) * self._initial.breaks[-1] * 3) + 200
+            count = int((high - low) * self._initial.breaks[-1] * PER_RADIAN) + MORE_POINTS
             points, place = np.linspace(low, high, count), np.linspace(-1, 1, count)
             values = super()._on_axis(jost, points)
             log_tau = np.array([values[key("log_tau", side)].real for side in (1, -1)])

@@ -18,9 +18,29 @@ from nutm_core.scattering.data import PoleFree, ScatteringData
 from nutm_core.scattering.delta import LogTau
 from nutm_core.scattering.rational import Rational
 
+FINEST_FIT = 2e-14  # the rounding of r: no fit is asked for less
+
+OF_K = """
+
+Parameters
+----------
+k : array_like
+    Complex, and of any shape.
+
+Returns
+-------
+complex or ndarray
+    In the shape of k.
+
+Raises
+------
+InputError
+    If k is not finite numbers.
+"""
+
 
 def of_k(method: Callable[[Any, Array], Array]) -> Callable[[Any, ArrayLike], Any]:
-    """Let a method on complex vectors take a number or an array of any shape."""
+    """Let a method on complex vectors take a number or an array of any shape, and say so."""
 
     @wraps(method)
     def wrapped(self: Any, k: ArrayLike) -> Any:
@@ -33,6 +53,7 @@ def of_k(method: Callable[[Any, Array], Array]) -> Callable[[Any, ArrayLike], An
         with np.errstate(divide="ignore", invalid="ignore"):  # k may be a pole
             return method(self, points.ravel()).reshape(points.shape)[()]
 
+    wrapped.__doc__ = (method.__doc__ or "") + OF_K
     return wrapped
 
 
@@ -42,7 +63,27 @@ def star(function: Function, k: Array) -> Array:
 
 
 class Spectrum(ABC):
-    """Spectral functions of k, and the `poles` above ℝ with their `constants`."""
+    """The spectral functions of a problem, and its poles: `solution.spectrum`.
+
+    With q₀ it also has `a`, `b`, `strip` and `expansion`; with a wall, `Delta`; and with boundary
+    values, `A`, `B`, `d` and `global_relation`.
+
+    Attributes
+    ----------
+    poles, constants : ndarray
+        The poles above ℝ, and the constant of each one's residue condition.
+
+    Examples
+    --------
+    >>> spectrum = nutm.solve(nutm.Problem("2.2 sech(x)", 1, nutm.Neumann())).spectrum
+    >>> print(spectrum.poles.imag.round(6), f"{spectrum.mass:.2f}")
+    [1.7 0.7] 4.84
+    >>> k = np.linspace(-3, 3, 7)
+    >>> np.allclose(spectrum.tau(k), 1 + abs(spectrum.reflection(k)) ** 2)
+    True
+    >>> np.allclose(abs(spectrum.a(k)) ** 2 + abs(spectrum.b(k)) ** 2, 1)
+    True
+    """
 
     lam: int
     poles: Array
@@ -121,7 +162,7 @@ class Spectrum(ABC):
         It may borrow the poles of the fits, whose error it then measures between the first samples.
         Near the noise, where a fit may miss its goal, it chooses its own.
         """
-        goal = max(tol / self._log_tau.amplification, 2e-14)
+        goal = max(tol / self._log_tau.amplification, FINEST_FIT)
         with self._lock:
             if (goal, witness) not in self._continued:
                 lender = self._scattering(tol) if witness and goal > NOISE else None

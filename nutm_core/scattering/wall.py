@@ -19,7 +19,7 @@ from nutm_core.problem import Problem, Wall
 from nutm_core.rhp.panels import Panels
 from nutm_core.scattering.axis import MOST_PANELS, Axis, key, log_tau, winding
 from nutm_core.scattering.data import Continued, FastPole, PoleFree, ScatteringData
-from nutm_core.scattering.delta import LogTau
+from nutm_core.scattering.delta import DROPPED, LogTau
 from nutm_core.scattering.fitting import fit
 from nutm_core.scattering.initial import InitialSpectrum
 from nutm_core.scattering.jost import ORDER, SpaceJost
@@ -28,7 +28,7 @@ from nutm_core.scattering.rational import Rational
 from nutm_core.scattering.spectrum import of_k
 from nutm_core.scattering.tabulated import Tabulated
 from nutm_core.scattering.wronskian import Wronskian
-from nutm_core.scattering.zeros import blaschke, find_zeros, newton, polish
+from nutm_core.scattering.zeros import HEADROOM, blaschke, find_zeros, newton, polish
 
 LINE = (-1, 1)
 # Below this log τ the entry r/τ is too large to fit, and is divided by its outer function first.
@@ -44,6 +44,15 @@ FAST = 20.0
 # With more panels in x than this, a and b come from a table, unless a barrier with a lower log τ
 # would magnify its rounding.
 MANY_PANELS, TABULATED_BARRIER = 24, -14.0
+LEAST_RHO = 1e-13  # the axis is not graded towards 0 for a smaller |ρ|: it moves q by less
+# A zero of Δ is no pole if u or v is below the first of these, against |z|, and its constant below
+# the second, against the peak of q₀.
+IDLE_FACTOR, IDLE_CONSTANT = 1e-7, 1e-11
+ROUNDING, LEAST_TERMS = 2e-14, 0.1  # of Δ's terms, which a and b's own errors keep above the second
+RHO_ROUNDING = 1e-12  # of |ρ|: a bound state's mass is the difference of two numbers of that size
+# The witness keeps this much more of a tail in log τ, which turns a soliton's phase at any time.
+WITNESS_DROPPED = 1000
+IMAGINARY = 1e-12  # a zero with a smaller real part lies on iℝ
 
 
 class WallSpectrum(InitialSpectrum):
@@ -57,7 +66,7 @@ class WallSpectrum(InitialSpectrum):
         self._rho = wall.rho if np.isfinite(wall.rho) else 0.0
         breaks = self._k_breaks(self._band)
         if self._rho:  # u and v turn within |ρ|/2 of the origin
-            steps = np.log(breaks[1] / max(abs(self._rho), 1e-13)) / np.log(4)
+            steps = np.log(breaks[1] / max(abs(self._rho), LEAST_RHO)) / np.log(4)
             breaks = np.union1d(breaks, breaks[1] / 4 ** np.arange(1, steps + 1))
         self._refuse_opaque(breaks)
         self._sample_axis(breaks)
@@ -69,8 +78,8 @@ class WallSpectrum(InitialSpectrum):
 
         # Where both components of χ vanish, as at iρ/2 for an exact Robin soliton, c is 0.
         u, v = self._uv(self._zeros)
-        idle = np.minimum(np.abs(u), np.abs(v)) <= 1e-7 * np.abs(self._zeros)
-        idle &= np.abs(self._constants) <= 1e-11 * self._initial.peak
+        idle = np.minimum(np.abs(u), np.abs(v)) <= IDLE_FACTOR * np.abs(self._zeros)
+        idle &= np.abs(self._constants) <= IDLE_CONSTANT * self._initial.peak
         self.poles, self.constants = self._zeros[~idle], self._constants[~idle]
 
     def _refuse_opaque(self, breaks: Array) -> None:
@@ -103,7 +112,7 @@ class WallSpectrum(InitialSpectrum):
     def _find_poles(self) -> None:
         wronskian = self._wronskian(self._jost)
         k, values = self._axis.points(*LINE), self._axis.along("Delta", *LINE)
-        box = -self._band / 2, self._band / 2, self._initial.peak + 0.1
+        box = -self._band / 2, self._band / 2, self._initial.peak + HEADROOM
         hints = (0.5j * abs(self._rho),) if self._rho else ()
         zeros = find_zeros(wronskian, self._normal, (k, values), winding(values), box, hints)
         self._zeros, self._constants = constants(wronskian, zeros)
@@ -147,7 +156,7 @@ class WallSpectrum(InitialSpectrum):
             "log_tau": log_tau(self.lam, r_star, delta),
         }
         terms = np.abs(a[0] * a[1]) + np.abs(b[0] * b[1])
-        noise = {"noise": 2e-14 * (terms + 0.1) / np.abs(delta[0])}
+        noise = {"noise": ROUNDING * (terms + LEAST_TERMS) / np.abs(delta[0])}
         return noise | {key(n, d): f[i] for n, f in entries.items() for i, d in enumerate((1, -1))}
 
     @property
@@ -157,7 +166,7 @@ class WallSpectrum(InitialSpectrum):
 
     def _check_trace_formula(self) -> None:
         gap = self.mass * (1 + self._nudge) ** 2 - self.radiation_mass - self.soliton_mass
-        if abs(gap) > self._trace_tolerance * (1 + self.mass) + 1e-12 * abs(self._rho):
+        if abs(gap) > self._trace_tolerance * (1 + self.mass) + RHO_ROUNDING * abs(self._rho):
             raise AccuracyError(
                 f"the poles and the radiation miss the mass of q0 by {gap:.1e} (trace formula), so"
                 " the spectrum is not resolved. Reduce the amplitude or the width of the data."
@@ -194,8 +203,7 @@ class WallSpectrum(InitialSpectrum):
 
     def _continue(self, tol: float, witness: bool, guesses: dict[str, Rational]) -> ScatteringData:
         axis, zeros, c = self._witness if witness else (self._axis, self._zeros, self._constants)
-        # The witness keeps more of a tail in log τ, which turns a soliton's phase at any time.
-        log_tau = axis.log_tau(*LINE).above(tol / (1000 if witness else 10))
+        log_tau = axis.log_tau(*LINE).above(tol / (WITNESS_DROPPED if witness else DROPPED))
         axis = self._fitted_axis(axis, witness)
         inner = blaschke(axis.points(*LINE), zeros)
 
@@ -256,23 +264,26 @@ class WallSpectrum(InitialSpectrum):
         """Those in the first quadrant. They are only drawn, so they are not counted."""
         of_a = Wronskian(self._jost, self.lam)
         zeros = polish(of_a, newton(of_a, self.poles[self.poles.real > 0], of_a.radius))
-        return constants(of_a, zeros[zeros.real > 1e-12])
+        return constants(of_a, zeros[zeros.real > IMAGINARY])
 
     def _cross_poles(self) -> tuple[Array, Array]:
-        (zeros, c), left = self._zeros_of_a, self.poles.real < 1e-12
+        (zeros, c), left = self._zeros_of_a, self.poles.real < IMAGINARY
         return np.append(self.poles[left], zeros), np.append(self.constants[left], c)
 
     @of_k
     def Delta(self, k: Array) -> Array:
+        """Δ, whose zeros above ℝ are the poles."""
         return self._wronskian(self._jost)(k)
 
     @of_k
     def Gamma(self, k: Array) -> Array:
+        """Γ, the jump on the imaginary axis."""
         b, a, first, second = self._wronskian(self._jost).factors(k)
         return second / (a * (a * first - b * second))
 
     @of_k
     def reflection(self, k: Array) -> Array:
+        """r = γ + λΓ*."""
         factors = self._wronskian(self._jost).factors(k.conj())
         b_star, a_star, first, second = factors.conj()
         b, a = self._jost(k) if k.imag.any() else factors[:2]

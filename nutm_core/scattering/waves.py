@@ -13,10 +13,13 @@ from nutm_core.problem import Problem
 from nutm_core.scattering.piecewise import INSIDE
 from nutm_core.scattering.rough import SOFTNESS
 
-SAFETY = 1.5
-ECHOES = 5  # lengths of the data
+SAFETY = 1.5  # on sizes from the linear equation, which the cubic term changes a little
+ECHOES = 5  # lengths of the data, from which a wave can still come back
 # From four values at equal steps, the cubic's value at the first of them and one step before it.
 EXTRAPOLATION = np.array([[1, 0, 0, 0], [4, -6, 4, -1]])
+SLOPE = np.array([-11, 18, -9, 2])  # and six steps times its slope at the first
+PER_PIECE = 3.1  # steps in the distance between two breaks, so that the four values stay inside
+LARGEST_ARGUMENT = 30  # of a Gaussian: past it the value is 0
 
 
 class Waves:
@@ -26,15 +29,15 @@ class Waves:
         initial, self.band = problem.initial, band
         assert problem.wall is not None
         step, breaks = 1 / (2 * band), initial.breaks[:, None]
-        room = np.minimum(step, np.diff(initial.breaks, prepend=0)[:, None] / 3.1)
+        room = np.minimum(step, np.diff(initial.breaks, prepend=0)[:, None] / PER_PIECE)
         before = initial(breaks / INSIDE - room * np.arange(4)) @ EXTRAPOLATION.T
         after = initial(breaks * INSIDE + room * np.arange(2))
         jumps = np.abs(after - before)[:, 0]
         kinks = np.abs(np.diff(after - before))[:, 0] * step / room[:, 0]
         # At the wall: a jump if it is Dirichlet's on the scale of the wave, and else a kink.
-        near = min(step, initial.breaks[0] / 3.1)
+        near = min(step, initial.breaks[0] / PER_PIECE)
         values = initial(near * np.arange(4))
-        slope = abs(values @ [-11, 18, -9, 2]) / (6 * near)
+        slope = abs(values @ SLOPE) / (6 * near)
         rho = abs(problem.wall.rho)
         corner = 2 * abs(values[0]) * min(1, rho * step)
         if np.isfinite(rho):
@@ -59,7 +62,7 @@ class Waves:
         edge, spread = 4 * band * t, np.hypot(1 / softness, 4 * softness * t)
         for place, jump, kink in zip(self.places, self.jumps, self.kinks, strict=True):
             distance = np.abs(x - place) + 1e-300
-            behind = np.clip((edge - distance) / spread, -30, 30)
+            behind = np.clip((edge - distance) / spread, -LARGEST_ARGUMENT, LARGEST_ARGUMENT)
             passing = np.minimum(np.sqrt(t / np.pi) / np.maximum(distance, edge / 2), 1 / 2)
             ringing = np.minimum(1 / (np.pi * band * np.maximum(distance, spread / 20)), 1 / 2)
             total += (jump + kink * np.minimum(edge / distance, 2)) * passing * erfc(behind) / 2

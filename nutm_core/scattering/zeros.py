@@ -28,6 +28,8 @@ LOWEST_ROW = 800  # the width of the box over this: below it, the dips on the ed
 FIRST_ROWS = 5  # then one more in a round that found a zero, and two in one that did not
 SPARE_ROUNDS = 14  # besides one for each zero
 SEEDS = 4  # dips that are tried, for each missing zero and for each row
+HEADROOM = 0.1  # of a box over the peak of q₀, which bounds Im z
+SAME = 1e-9  # zeros that are closer are one
 LIFT = 0.5j  # moves what is divided out away from ℝ, where the search passes
 
 # Newton's method.
@@ -207,7 +209,7 @@ def find_zeros(
         before = len(found)
         found = polish(wronskian, np.concatenate([found, seeds]))
         if known is not None:
-            found = found[(found.real < 0) | (np.abs(found[:, None] - known) < 1e-9).any(axis=1)]
+            found = found[(found.real < 0) | (np.abs(found[:, None] - known) < SAME).any(axis=1)]
         more_rows = 1 if len(found) > before else 2
     if len(found) != count:
         raise AccuracyError(

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from nutm_core.arrays import EPSILON, Array
-from nutm_core.descent.checked import SAFETY, Checked, first_goal
+from nutm_core.descent.checked import NOTABLE, SAFETY, Checked, first_goal
 from nutm_core.errors import AccuracyError
 from nutm_core.scattering.spectrum import Spectrum
 from nutm_core.undeformed.line import Line, Window
@@ -64,7 +64,7 @@ def _attempt(spectrum: Spectrum, x: Array, t: Array, small: float) -> Checked:
     fastest = np.abs([witness.layout.low, witness.layout.high, *first.data.poles]).max()
     phases = EPSILON * np.abs(q).max() * (2 * fastest * x.max() + 4 * fastest**2 * t)
     error = SAFETY * gap + known.real + phases + first.small
-    limit = "rounding" if (phases + known.real).max() > error.max() / 30 else "contour"
+    limit = "rounding" if (phases + known.real).max() > error.max() / NOTABLE else "contour"
     return Checked(q, qx, np.where(np.isfinite(error), error, np.inf), limit)
 
 

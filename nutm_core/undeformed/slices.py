@@ -16,6 +16,7 @@ MOST_VALUES = 500_000  # of q and of the poles' tables at once, which bounds the
 # The solution at the nearest time is worth using where GMRES takes SLOW steps without it, which it
 # only does if τ^(−1/2) passes BARRIER.
 SLOW, BARRIER = 22, 30.0
+SOLVE_MARGIN = 1000  # a solve is this much better than the tolerance, since every x inherits it
 
 
 class SliceSolver:
@@ -26,7 +27,7 @@ class SliceSolver:
         self._jump, self._transport = jump, Transport(jump, span)
         self.panel_count = self._transport.count
         self._problem = UniformProblem(jump.grid, jump.data.lam, jump.layout.reach - span)
-        self._goal = tol / jump.data.log_tau.amplification / 1000
+        self._goal = tol / jump.data.log_tau.amplification / SOLVE_MARGIN
         self._slow: bool | None = None
         self._solved: dict[float, Solved] = {}
 

@@ -98,6 +98,7 @@ class Driven(Timed):
 
     @property
     def f(self) -> Profile | Samples:
+        """The drive, as a function of t."""
         return self.functions["f"]
 
     def with_wall(self, wall: Wall) -> "Driven":

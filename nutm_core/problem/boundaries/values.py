@@ -56,10 +56,12 @@ class BoundaryValues(Timed):
 
     @property
     def g0(self) -> Profile:
+        """q(0, t), as a function of t."""
         return self.functions["g0"]
 
     @property
     def g1(self) -> Profile:
+        """q_x(0, t), as a function of t."""
         return self.functions["g1"]
 
     @property

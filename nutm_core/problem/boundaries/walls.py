@@ -32,6 +32,7 @@ class Wall(Boundary):
 
     @property
     def wall(self) -> "Wall":  # type: ignore[override]
+        """A wall that is not driven is its own."""
         return self
 
     def with_wall(self, wall: "Wall") -> "Wall":

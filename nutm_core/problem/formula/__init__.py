@@ -83,6 +83,7 @@ class Formula(Immutable):
 
     @property
     def latex(self) -> str:
+        """The formula typeset. It reads back as the same formula."""
         return latex.latex(self._tree)
 
     @property
@@ -100,6 +101,7 @@ class Formula(Immutable):
 
     @property
     def key(self) -> tuple[Any, ...]:
+        """A hashable value, which is equal for the same text and constants."""
         return self.text, self.variable, tuple(sorted(self.parameters.items()))
 
     def _at(self, points: Array, node: tree.Node | None = None) -> Array:
@@ -116,6 +118,23 @@ class Formula(Immutable):
         return np.where(removable, wide, np.nan)
 
     def __call__(self, points: ArrayLike) -> Any:
+        """Its values.
+
+        Parameters
+        ----------
+        points : array_like
+            Real or complex values of the variable.
+
+        Returns
+        -------
+        complex or ndarray
+            In the shape of `points`. Where the formula has no value it is nan or infinite.
+
+        Examples
+        --------
+        >>> nutm.Formula("sin(x)/x")([0, np.pi / 2]).real.round(4)
+        array([1.    , 0.6366])
+        """
         given = np.asarray(points)
         flat = given.astype(complex if np.iscomplexobj(given) else float).ravel()
         with np.errstate(all="ignore"):  # the caller judges what is not finite

@@ -17,13 +17,19 @@ from nutm_core.scattering.driving.jost import resolving_breaks
 from nutm_core.scattering.driving.march import Marched
 from nutm_core.scattering.jost import TimeJost
 
-ORDER = 12
+ORDER = 12  # nodes on each panel in t: enough for a picture
 UNSTABLE = 8.0  # past this log of its growth, the t-part is not integrated forwards
 COLUMNS, ROWS = 48, 32  # of the grid whose dips start the search
 ITERATIONS = 14  # of Newton's method
 ROUNDS = 6  # in which the zeros at neighbouring times start it again
 NUDGE = 1e-6  # the step of a difference quotient
-SETTLED = 1e-6  # a last Newton step; zeros that are ten times this apart are distinct
+SETTLED = 1e-6  # a last Newton step
+DISTINCT = 10 * SETTLED  # zeros that are closer are one
+ROWS_BELOW, CROWDING = 5, 1.5  # of the grid: its rows under ℝ, and the power that lowers the others
+LIFT = 1e-3  # of the grid, off ℝ, where a birth puts a zero
+DIP = 0.999  # of its neighbour: a flat stretch has no dip
+STEPS_ACROSS = 10  # no Newton step is longer than the reach over this
+ASIDE = 5  # a zero seeds the next time from a cell over this away, so that it can leave iℝ
 
 
 @dataclass(frozen=True)
@@ -81,7 +87,7 @@ def _newton(delta: RunningDelta, rows: Array, k: Array, known: Array, reach: flo
         repulsion = np.nansum(1 / (k[:, None] - known[rows]), axis=1)
         step = 1 / ((nudged / value - 1) / NUDGE - repulsion)
         step[value == 0] = 0
-        k = k - step / np.maximum(1, 10 * np.abs(step) / reach)
+        k = k - step / np.maximum(1, STEPS_ACROSS * np.abs(step) / reach)
         settled = np.abs(step) < SETTLED
         found[moving[settled]] = k[settled]
         going = ~settled & (np.abs(k) < 2 * reach)
@@ -93,12 +99,14 @@ def _newton(delta: RunningDelta, rows: Array, k: Array, known: Array, reach: flo
 
 def find_births(delta: RunningDelta, reach: float, depth: float) -> list[Array]:
     """For each time, the zeros with −reach < Re k ≤ 0 and −depth < Im k < reach."""
-    heights = np.append(np.linspace(-depth, 0, 6)[:-1], reach * np.linspace(0, 1, ROWS) ** 1.5)
-    grid = np.linspace(-reach, 0, COLUMNS) + 1j * (heights[:, None] + 1e-3)
+    heights = np.append(
+        np.linspace(-depth, 0, ROWS_BELOW + 1)[:-1], reach * np.linspace(0, 1, ROWS) ** CROWDING
+    )
+    grid = np.linspace(-reach, 0, COLUMNS) + 1j * (heights[:, None] + LIFT)
     count = len(delta.times)
     size = np.abs(delta(np.repeat(np.arange(count), grid.size), np.tile(grid.ravel(), count)))
     size = size.reshape(count, *grid.shape)
-    dips = (size == minimum_filter(size, (1, 3, 3))) & (size < 0.999 * np.roll(size, 1, axis=2))
+    dips = (size == minimum_filter(size, (1, 3, 3))) & (size < DIP * np.roll(size, 1, axis=2))
     rows, *place = np.nonzero(dips)
     seeds, zeros = grid[tuple(place)] - NUDGE, [list[complex]() for _ in range(count)]
     for _ in range(ROUNDS):
@@ -110,11 +118,11 @@ def find_births(delta: RunningDelta, reach: float, depth: float) -> list[Array]:
         for row, z in zip(rows.tolist(), _newton(delta, rows, seeds, known, reach), strict=True):
             z = complex(0 if abs(z.real) < SETTLED else -abs(z.real), z.imag)
             inside = z.real > -reach and -depth < z.imag < reach
-            if inside and all(abs(z - other) > 10 * SETTLED for other in zeros[row]):
+            if inside and all(abs(z - other) > DISTINCT for other in zeros[row]):
                 zeros[row].append(z)
                 new += [(beside, z) for beside in (row - 1, row + 1) if 0 <= beside < count]
         if not new:
             break
         rows = np.array([row for row, _ in new])
-        seeds = np.array([z for _, z in new]) + reach / COLUMNS / 5 * (-1 + 1j)
+        seeds = np.array([z for _, z in new]) + reach / COLUMNS / ASIDE * (-1 + 1j)
     return [np.array(own, dtype=complex) for own in zeros]

@@ -20,6 +20,11 @@ LATEST_FEATURE = 300.0
 # that may be dear: a spike can hide between its nodes.
 PROBES, DEAR_PROBES = 512, 32
 SHORTEST = 0.01  # time that is marched, even if f is zero
+# A fade takes a quarter of T, or LEAST_SPAN if that is longer, but at most MOST_SPAN of T. It is
+# tried at this and at shorter lengths, FADES in all.
+LEAST_SPAN, MOST_SPAN, FADES = 4, 0.7, 3
+MARGIN = 10  # the table is this much finer than the goal, and may miss by as much before it counts
+OVERRUN = 1.1  # of a drive that dies out: it may end with a jump, which the table must see
 
 
 def _fade(table: PanelFunction, T: float, goal: float) -> tuple[Function, float, float]:
@@ -28,12 +33,12 @@ def _fade(table: PanelFunction, T: float, goal: float) -> tuple[Function, float,
     A slow fade is smooth, but is longer and puts in more mass. It takes its shape from as long a
     stretch before T, which must be free of sharp features.
     """
-    span = min(0.7 * T, max(4, T / 4))
+    span = min(MOST_SPAN * T, max(LEAST_SPAN, T / 4))
     attempts = []
-    for _ in range(3):
+    for _ in range(FADES):
         (faded,), miss = extend([table], T, goal, span)
         attempts.append((faded, T + span, miss))
-        if miss < 10 * goal:
+        if miss < MARGIN * goal:
             break
         span /= 2
     return min(attempts, key=lambda attempt: attempt[2])
@@ -57,15 +62,15 @@ class Drive:
         self.rho = boundary.wall.rho
         # Robin's f is ρ times the q that it makes, if ρ is large.
         self._effect = 1 / max(self.rho, 1) if np.isfinite(self.rho) else 1.0
-        floor = goal / self._effect / 10 * min(1, peak + boundary.f.peak * self._effect)
-        length = T if np.isfinite(T) else 1.1 * boundary.duration  # it may end with a jump
-        (table,), noise = tabulate([boundary.f], length, goal / 10, max(8, int(length)))
+        floor = goal / self._effect / MARGIN * min(1, peak + boundary.f.peak * self._effect)
+        length = T if np.isfinite(T) else OVERRUN * boundary.duration
+        (table,), noise = tabulate([boundary.f], length, goal / MARGIN, max(8, int(length)))
         self._f: Function = table
         self._gain = 1.0
         self._panels, self.miss = table.panels, noise * self._effect
         felt = np.abs(table.values) > max(floor, noise)
         self.given = self.end = float(table.panels.nodes[felt].max(initial=SHORTEST))
-        self._check(boundary.f, table, felt, noise, max(10 * goal, NOISE))
+        self._check(boundary.f, table, felt, noise, max(MARGIN * goal, NOISE))
         if np.isfinite(T) and felt[-1].any():
             self._f, self.end, miss = _fade(table, T, max(goal / self._effect, noise))
             self.given, self.miss = T, self.miss + miss * self._effect
@@ -94,7 +99,7 @@ class Drive:
             )
         density = DEAR_PROBES if f.key is None else PROBES
         t = np.arange(1, panels.end[-1] * density) / density
-        if (unseen := np.abs(table(t) - f(t)) > 10 * allowed).any():
+        if (unseen := np.abs(table(t) - f(t)) > MARGIN * allowed).any():
             raise too_sharp(t[unseen][0])
 
     def __call__(self, t: Array) -> Array:

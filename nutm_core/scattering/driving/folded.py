@@ -16,6 +16,7 @@ from nutm_core.arrays import Array
 from nutm_core.scattering.axis import Axis, key
 from nutm_core.scattering.cross import Fitter
 from nutm_core.scattering.data import ScatteringData
+from nutm_core.scattering.delta import DROPPED
 from nutm_core.scattering.rational import Rational
 from nutm_core.scattering.spectrum import Spectrum
 from nutm_core.scattering.wronskian import CIRCLE
@@ -65,7 +66,9 @@ class FoldedSpectrum(Spectrum):
         outer = driven._outer(axis, poles[: len(self._single)], tol)
         everywhere = np.ones(len(poles), dtype=bool)
         entries = fitter.entry("right", everywhere, -1, 1), fitter.left(constants, outer)
-        return ScatteringData(self.lam, poles, constants, entries, axis.log_tau(-1).above(tol / 10))
+        return ScatteringData(
+            self.lam, poles, constants, entries, axis.log_tau(-1).above(tol / DROPPED)
+        )
 
     def _cross_poles(self) -> tuple[Array, Array]:
         return self._driven._cross_poles()

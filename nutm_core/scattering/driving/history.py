@@ -18,6 +18,9 @@ GOALS = 1e-13, 1e-7  # below is rounding; above, the poles would be poor and lit
 MILD = 10.0  # a growth of a that needs no finer march
 FAR = 40.0  # where the path's first tail begins, for each unit of |q|: far past every wave
 SAFETY = 3.0  # on the difference of two marches, whose errors may partly cancel
+MISS_MARGIN = 10  # the march is at most this much finer than the table of its drive
+CUT_SHARE = 1 / 5  # of the goal: what the drive's cut tail does to q
+WAVENUMBER = 10  # a generous one: a slope's doubt is larger than that of q by this
 DEEPEST = 0.3  # below ℝ, for the zeros as t runs
 
 PRIMARY = Scheme(angle=np.pi / 6, unit=0.5, stages=14)
@@ -41,7 +44,7 @@ class History:
 
         self.goal = float(np.clip(SHARE * tol, *GOALS))
         self.drive = Drive(self._boundary, T, peak, self.goal)
-        self.goal = max(self.goal, self.drive.miss / 10)
+        self.goal = max(self.goal, self.drive.miss / MISS_MARGIN)
         self.first = self.march(jost)
         growth = np.abs(self.first.last).max()
         if self._lam < 0 and growth > MILD:  # a barrier magnifies the errors of the march
@@ -65,7 +68,7 @@ class History:
     @property
     def doubt(self) -> float:
         """What the drive leaves open in q: its samples, table and fade, and its cut tail."""
-        return self._boundary.f.uncertainty + self.drive.miss + self.goal / 5
+        return self._boundary.f.uncertainty + self.drive.miss + CUT_SHARE * self.goal
 
     @property
     def step(self) -> float:
@@ -87,8 +90,7 @@ class History:
         else:
             g0 = np.where(begun, first.g0(t), value)
             g1, gap = rho * g0 + f, g0 - second.g0(t)
-        # The doubt is one in q, and a slope's is larger by a wavenumber.
-        doubt = 10 * (self.doubt + self._initial.uncertainty)
+        doubt = WAVENUMBER * (self.doubt + self._initial.uncertainty)
         return [g0, g1, first.mass(t) * begun, np.where(begun, SAFETY * np.abs(gap), 0) + doubt]
 
     def zeros(self, t: Array, jost: SpaceJost, reach: float, strip: float) -> Zeros:

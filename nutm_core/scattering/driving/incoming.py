@@ -18,9 +18,10 @@ from nutm_core.scattering.data import right_of_axis
 from nutm_core.scattering.jost import SpaceJost
 from nutm_core.scattering.norming import constants
 from nutm_core.scattering.wronskian import CIRCLE, Wronskian
-from nutm_core.scattering.zeros import find_zeros, polish
+from nutm_core.scattering.zeros import HEADROOM, find_zeros, polish
 
 FAR = 1e-2  # where |b(z)| is smaller; a nearer soliton costs under two digits as it is
+ROUNDING = 1e-13  # of a
 
 
 def zeros_of_a(jost: SpaceJost, breaks: Array, height: float) -> Array:
@@ -28,12 +29,12 @@ def zeros_of_a(jost: SpaceJost, breaks: Array, height: float) -> Array:
 
     def on_axis(s: Array) -> dict[str, Array]:
         right, left = jost(np.stack([s, -s]) + 0j)[1]
-        return {key("a", 1): right, key("a", -1): left, "noise": np.full(s.shape, 1e-13)}
+        return {key("a", 1): right, key("a", -1): left, "noise": np.full(s.shape, ROUNDING)}
 
     with suppress(AccuracyError):
         axis = Axis.sample(on_axis, breaks)
         line, a = axis.points(-1, 1), axis.along("a", -1, 1)
-        box = -breaks[-1] / 2, breaks[-1] / 2, height + 0.1
+        box = -breaks[-1] / 2, breaks[-1] / 2, height + HEADROOM
         zeros = find_zeros(Wronskian(jost, 1), np.ones_like, (line, a), winding(a), box)
         return zeros[right_of_axis(zeros)]
     return np.zeros(0, dtype=complex)

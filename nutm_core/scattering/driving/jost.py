@@ -17,7 +17,7 @@ from nutm_core.arrays import Array
 from nutm_core.problem import Wall
 from nutm_core.scattering.driving.drive import too_sharp
 from nutm_core.scattering.driving.march import Marched
-from nutm_core.scattering.jost import WORK, SpaceJost, TimeJost
+from nutm_core.scattering.jost import FEWEST_K, WORK, SpaceJost, TimeJost
 
 ONSET = 8.0  # of the correction in |k|, for each unit of 1 + |g₀|: well past every pole
 MOST_PANELS = 600  # each holds some waves of Γ, and a fit could not follow more
@@ -79,7 +79,9 @@ class DrivenJost(TimeJost):
         return (values - share * mirror * miss).reshape((2, *k.shape))
 
     def _at_start(self, k: Array, last: Array) -> Array:
-        blocks = np.array_split(np.arange(len(k)), 1 + len(k) // max(256, WORK // len(self.breaks)))
+        blocks = np.array_split(
+            np.arange(len(k)), 1 + len(k) // max(FEWEST_K, WORK // len(self.breaks))
+        )
         return np.hstack([self._back(k[block], last[:, block])[0] for block in blocks])
 
     def meet(self, k: Array, other: Array) -> tuple[Array, Array]:

@@ -32,7 +32,7 @@ from nutm_core.scattering.driving.drive import Drive
 from nutm_core.scattering.driving.path import Path
 from nutm_core.scattering.jost import _radau as radau
 
-MOST_ITERATIONS = 30
+MOST_ITERATIONS = 30  # in one step; one that needs more is halved
 MOST_WORK = 3e6  # iterations times nodes: about five seconds
 # A drive may put in this mass, or this many times its height: about what ten solitons hold.
 MOST_MASS, MASS_PER_HEIGHT = 40.0, 20.0
@@ -49,6 +49,8 @@ ON_PATH = 30.0  # errors at the nodes oscillate in k, and cancel in q by at leas
 INSIDE = 16  # the first stages that matter come at about this part of a step
 ADVISED = 0.75  # of the time at which a limit is passed: the fade after T adds to the drive
 SIDES = np.array([[1], [-1]])
+ITERATION_MARGIN = 10  # an iteration ends this far below the goal, which is left to the step itself
+DOUBLING = 0.6  # doubling a step multiplies its error by up to 2^stages, and mostly by this power
 
 
 @cache
@@ -173,7 +175,9 @@ class _Stepper:
             size = np.abs(change).max()
             if not iteration:
                 noise = ROUNDING * (np.abs(of_rest) @ np.abs(rows)).max()
-            elif size < max(self.goal / 10, noise) or (before <= size < STALLED * noise):
+            elif size < max(self.goal / ITERATION_MARGIN, noise) or (
+                before <= size < STALLED * noise
+            ):
                 mass = self.mass + 2 * (g0.conj() * g1).imag @ integral.real
                 return _Step(g0, g1, mass, b, a, max(noise, size * (before <= size)))
             elif iteration > 3 and not size < before:
@@ -256,8 +260,7 @@ def march(
             series = np.array([step.b, step.a]) @ to_legendre
             seen.append(legendre.legval(2 * (time - now) / width - 1, series.T).transpose(2, 0, 1))
         level, guess = needed, (step.g1 if np.isinf(drive.rho) else step.g0)[-1]
-        # Doubling a step multiplies its error by up to 2^stages, and mostly by far less.
-        if excess < 2.0 ** (-0.6 * scheme.stages) or width > now / 2:
+        if excess < 2.0 ** (-DOUBLING * scheme.stages) or width > now / 2:
             width *= 2
     g0, g1, mass = np.array(rows).swapaxes(0, 1) @ to_legendre
     steps = partial(Steps, np.array(breaks))

@@ -34,14 +34,18 @@ ROUNDING = 3e-12  # of k·b and k·(a − 1)
 MOST_PANELS = 160  # along ℝ; the march then takes several seconds
 LEVELS, LEVEL = 3, 30.0  # tails, each this much farther out, for the first instants
 DECAYED = 30.0  # a tail serves once e^(−4ik²t) is below e^(−DECAYED) on it
+DATA_PROBES, FAINTEST = 400, 1e-4  # points at which q₀ is read, and the least share that it counts
+FULL_WEIGHT = 30  # starts: farther out, w magnifies the rounding in a, so it counts for less
+WORST_FIT = 1e-9  # a first fit that is this good sets the standard for the later ones
+NEARER = 1.2  # the ratio of successive starts that are tried
 
 
 def _depth(q0: Function, length: float) -> float:
     """The largest d for which q₀e^(2dx), and with it b at Im k = −d, stays within GROWTH."""
-    x = np.linspace(0, length, 400)[1:]
+    x = np.linspace(0, length, DATA_PROBES)[1:]
     size = np.abs(q0(x))
     # Past the data's end its rounding errors, 1e-16 of its peak, grow just as well.
-    room = np.log(GROWTH / np.maximum(size / (size.max() or 1), 1e-4))
+    room = np.log(GROWTH / np.maximum(size / (size.max() or 1), FAINTEST))
     return float((room / (2 * x)).min())
 
 
@@ -50,8 +54,7 @@ def _polynomials(jost: SpaceJost, start: float, depth: float) -> tuple[Array, fl
     k = w − i·depth with w > start."""
     u = np.sin(np.pi / 2 * (np.arange(PROBES) + 1.5) / (PROBES + 1)) ** 2
     values = (jost(start / u - 1j * depth) - [[0], [1]]).T * (start / u)[:, None]
-    # Far out, rounding in a is magnified by w, and counts for less.
-    weight = np.minimum(1, 30 * u)[:, None]
+    weight = np.minimum(1, FULL_WEIGHT * u)[:, None]
     matrix = legendre.legvander(2 * u - 1, DEGREE) * weight
     series = np.linalg.lstsq(matrix, values * weight)[0]
     return series, float(np.abs(matrix @ series - values * weight).max())
@@ -71,12 +74,12 @@ class InitialValues:
         """`band` is a wavenumber past which b and a are surely smooth."""
         depth, turn = _depth(q0, jost.breaks[-1]), 2 * band
         series, error = _polynomials(jost, turn, depth)
-        allowed = max(goal, ROUNDING * max(1, np.abs(series).max()), 3 * min(error, 1e-9))
+        allowed = max(goal, ROUNDING * max(1, np.abs(series).max()), 3 * min(error, WORST_FIT))
         while error <= allowed and turn > CLEAR * depth:
-            nearer, miss = _polynomials(jost, turn / 1.2, depth)
+            nearer, miss = _polynomials(jost, turn / NEARER, depth)
             if miss > allowed:
                 break
-            turn, series = turn / 1.2, nearer
+            turn, series = turn / NEARER, nearer
         if error > allowed or turn > MOST_PANELS * STRIDE * depth:
             raise AccuracyError(
                 "q0 is too rough, or too far from the wall for its bandwidth, to go with a driven"

@@ -17,7 +17,7 @@ from nutm_core.problem import Driven, Problem
 from nutm_core.rhp.panels import Panels
 from nutm_core.scattering.axis import FLOOR, Axis
 from nutm_core.scattering.cross import Outer
-from nutm_core.scattering.delta import LogTau
+from nutm_core.scattering.delta import DROPPED, LogTau
 from nutm_core.scattering.driving.births import Zeros
 from nutm_core.scattering.driving.folded import FoldedSpectrum
 from nutm_core.scattering.driving.history import GOALS, SHARE, History
@@ -42,6 +42,11 @@ TRAIN, LOST = 7, 1e-2  # solitons that may be too many, and the error in a const
 TRACE = 1e-5  # of the mass: a lost pole or a failed march misses by far more
 UNSEEN = 1e-11  # a change of q₀ that is not worth a note, or a constant that is not worth a pole
 ON_AXIS = 1e-7  # a zero of Δ with a smaller real part counts as imaginary
+NO_IMAGE = 1e-6  # if no other is this close to its mirror image
+MAGNIFIED = 1e3  # how much the march's error, or the data's, may grow in a mass or a constant
+WORTHWHILE = 10  # a variant must be this much finer to be made, and may be as much over its goal
+AFTER = 1.5  # times the end of the drive: from then on its waves have left the wall
+OVERSHOOT = 1.3  # how far a pole may stray on its way, against where it ends
 
 
 class DrivenSpectrum(QuadrantSpectrum):
@@ -108,7 +113,7 @@ class DrivenSpectrum(QuadrantSpectrum):
     def _placed(self, zeros: Array) -> Array:
         """By symmetry, a zero beside iℝ that has no mirror image lies on it."""
         apart = np.abs(zeros[:, None] + zeros.conj()) + np.eye(len(zeros))
-        alone = (np.abs(zeros.real) < ON_AXIS) & (apart > 10 * ON_AXIS).all(axis=1)
+        alone = (np.abs(zeros.real) < ON_AXIS) & (apart > NO_IMAGE).all(axis=1)
         return np.where(alone, 1j * zeros.imag, zeros)
 
     def _sample_axes(self, band: float, floor: float) -> None:
@@ -127,7 +132,7 @@ class DrivenSpectrum(QuadrantSpectrum):
         half = axis.log_tau(-1)
         breaks = np.concatenate([half.panels.start, [0], -half.panels.start[::-1]])
         values = np.concatenate([half.values, half.values[::-1, ::-1]])
-        log_tau = LogTau(Panels.along(breaks, half.panels.order), values).above(tol / 10)
+        log_tau = LogTau(Panels.along(breaks, half.panels.order), values).above(tol / DROPPED)
         return Outer(log_tau, blaschke(axis.points(-1) + 0j, zeros) / axis.along("d", -1))
 
     def _check_barrier(self) -> None:
@@ -141,7 +146,7 @@ class DrivenSpectrum(QuadrantSpectrum):
 
     def _check_trace_formula(self) -> None:
         gap = self.mass - self.radiation_mass - self.soliton_mass
-        if not abs(gap) < max(TRACE, 1e3 * self._history.goal) * (1 + self.mass):
+        if not abs(gap) < max(TRACE, MAGNIFIED * self._history.goal) * (1 + self.mass):
             raise AccuracyError(
                 f"the poles and the radiation miss the mass that has entered by {gap:.1e} (trace"
                 " formula), so the spectrum is not resolved. Weaken or shorten the drive."
@@ -154,7 +159,7 @@ class DrivenSpectrum(QuadrantSpectrum):
             return
         with np.errstate(all="ignore"):
             first, second = self._discrete[1], self._witness[1][1]
-        allowed = LOST + 1e3 * (self._initial.uncertainty + self._boundary.f.uncertainty)
+        allowed = LOST + MAGNIFIED * (self._initial.uncertainty + self._boundary.f.uncertainty)
         moving = self._discrete[0].real < -ON_AXIS
         if (
             len(first) != len(second)
@@ -177,7 +182,7 @@ class DrivenSpectrum(QuadrantSpectrum):
                 variant = None
                 with suppress(AccuracyError):
                     variant = DrivenSpectrum(self._problem, self._boundary, tol, T)
-                good = variant and variant._doubt < 2 * self._doubt + 10 * SHARE * self._tol
+                good = variant and variant._doubt < 2 * self._doubt + WORTHWHILE * SHARE * self._tol
                 self._variants[tol, T] = variant if good else None
             return self._variants[tol, T] or self
 
@@ -197,13 +202,13 @@ class DrivenSpectrum(QuadrantSpectrum):
         """
         drive, goal, other = self._history.drive, self._history.goal, self
         costly = len(self._axis.panels) > MANY_PANELS or self._log_tau.amplification > STRONG
-        if t.max() > LATE and len(self.poles) and goal > 10 * GOALS[0]:
+        if t.max() > LATE and len(self.poles) and goal > WORTHWHILE * GOALS[0]:
             other = self._variant(GOALS[0] / SHARE, self._T)
         elif costly and t.max() <= drive.given / 2 and drive.given > drive.unit:
             other = self._variant(self._tol, drive.given / 2)
         if (other._history.goal, other.duration) != (goal, self.duration):
             return other._serving(t)
-        return self._folded if t.min() > max(1.5 * drive.end, FOLDED) else self
+        return self._folded if t.min() > max(AFTER * drive.end, FOLDED) else self
 
     @property
     def duration(self) -> float:
@@ -228,7 +233,7 @@ class DrivenSpectrum(QuadrantSpectrum):
         return self._history.at_wall(t, self._witness_time.marched, value, slope)
 
     def _zeros_as_time_runs(self, t: Array) -> Zeros:
-        reach = 1.3 * np.abs(self._zeros_d).max(initial=0)  # a pole overshoots on its way
+        reach = OVERSHOOT * np.abs(self._zeros_d).max(initial=0)
         return self._history.zeros(t, self._jost, reach, self.strip)
 
     def _in_quadrant(self, k: Array) -> Array:
