@@ -8,7 +8,7 @@ from typing import Any
 import param
 
 import nutm_core as nutm
-from dashboard import fitting, problems, values
+from dashboard import problems, values
 from dashboard.presets import presets
 from dashboard.problems import ProblemParameters
 from dashboard.values import DERIVED
@@ -20,6 +20,7 @@ from dashboard.views.export_parameters import ExportParameters
 from dashboard.views.solution.parameters import SolutionParameters
 from dashboard.views.spectrum.parameters import SpectrumParameters
 from dashboard.views.sweep.parameters import SweepParameters
+from nutm_core.plot.compute import suited
 
 # What a preset leaves alone: these are the reader's, not the picture's.
 PERSONAL = ("dark", "present", "drawer", "lesson")
@@ -53,7 +54,7 @@ class WindowParameters(param.Parameterized):
         doc="The window in t, anywhere up to 1e8: late times cost no more than early ones.",
     )
     tol = param.Number(
-        fitting.USUAL,
+        suited.USUAL,
         label="Tolerance",
         doc="The absolute error in q to aim for. Points whose estimate exceeds it are marked.",
     )
@@ -114,7 +115,7 @@ class Store(
         super().__init__()
         self.param.preset.objects = ["", *presets()]
         self._refusal: Exception | None = None  # the solver's, of `problem`
-        self.advice: fitting.Advice | None = None  # on the tolerance for `problem`
+        self.advice: suited.Advice | None = None  # on the tolerance for `problem`
         self._ordinary_tol = self.tol  # to return to when the advice ends
         self.param.watch(self._rebuild, list(problems.NAMES), precedence=0)
         self._rebuild()
@@ -166,11 +167,11 @@ class Store(
         tol = changes.pop("tol", None)  # its range depends on the new problem
         self.param.update(changes)
         if afresh:
-            self._ordinary_tol = fitting.USUAL
-            self.tol = self.advice.tol if self.advice else fitting.USUAL
+            self._ordinary_tol = suited.USUAL
+            self.tol = self.advice.tol if self.advice else suited.USUAL
         if tol is not None:
             try:
-                self.tol = values.real(tol, fitting.tolerances(self.problem))
+                self.tol = values.real(tol, suited.tolerances(self.problem))
             except ValueError as error:
                 refused.append(f"tol was not changed: {error}.")
         return refused
@@ -196,7 +197,7 @@ class Store(
 
     def fit_window(self) -> None:
         """Make the window show the initial data, and its waves as they spread."""
-        if fit := fitting.extent(self.problem):
+        if fit := suited.extent(self.problem):
             ends = {"x_range": fit.x, "t_range": fit.t}
             self.apply({n: (0, min(end, self.param[n].bounds[1])) for n, end in ends.items()})
 
@@ -247,14 +248,14 @@ class Store(
 
     def _advised_tol(self, problem: problems.AnyProblem) -> float:
         """A tolerance that the user has chosen stands until the advice changes."""
-        before, self.advice = self.advice, fitting.advice(problem)
+        before, self.advice = self.advice, suited.advice(problem)
         if before is None:
             self._ordinary_tol = self.tol
         if before == self.advice:
             tol = self.tol
         else:
             tol = self.advice.tol if self.advice else self._ordinary_tol
-        low, high = fitting.tolerances(problem)
+        low, high = suited.tolerances(problem)
         return min(max(tol, low), high)
 
     def _rebuild(self, *_: object) -> None:

@@ -53,11 +53,11 @@ def _shared(share: float) -> dict[str, Any]:
 def text(content: str = "", kind: str = "muted", **options: Any) -> pn.pane.HTML:
     """A pane for sentences; `kind` is "muted", "note", "warning" or "error". See `say`."""
     defaults = dict(sizing_mode="stretch_width", margin=(2, 5), css_classes=[kind])
-    pane = pn.pane.HTML(disable_math=True, **(defaults | options))
-    say(pane, content)
-    return pane
+    shown = dict(object=html.escape(content), visible=bool(content))
+    return pn.pane.HTML(disable_math=True, **(defaults | options | shown))
 
 
 def say(pane: pn.pane.HTML, content: str) -> None:
     """Show `content` as plain text, whatever it holds, and hide the pane when it is empty."""
-    pane.param.update(object=html.escape(content), visible=bool(content))
+    if pane.object != (escaped := html.escape(content)):
+        pane.param.update(object=escaped, visible=bool(content))

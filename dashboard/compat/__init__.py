@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-from dashboard.compat import defaults, delivery, edits, template
+from dashboard.compat import delivery, edits, template
 
 
 @dataclass(frozen=True)
@@ -32,12 +32,8 @@ PATCHES = (
     Patch("edits_win", "panel", ("1.9", "1.11"), edits.let_edits_win),
     Patch("no_delay", "panel", ("1.9", "1.11"), edits.hear_edits_at_once),
     Patch("local_styles", "panel", ("1.9", "1.11"), template.serve_styles_locally),
-    Patch("one_index", "panel", ("1.9", "1.11"), template.index_models_once),
-    Patch("defaults", "bokeh", ("3.9", "3.10"), defaults.remember_defaults),
-    Patch("canvas_styles", "bokeh", ("3.9", "3.10")),
     Patch("images", "bokeh", ("3.9", "3.10")),
     Patch("typeset", "bokeh", ("3.9", "3.10")),
-    Patch("spares", "bokeh", ("3.9", "3.10")),
     Patch("layouts", "bokeh", ("3.9", "3.10")),
     Patch("resized", "bokeh", ("3.9", "3.10")),
 )

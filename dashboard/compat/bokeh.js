@@ -1,11 +1,5 @@
 // Patches to BokehJS, by the names that they have in __init__.py.
 const PATCHES = {
-  // Each colour and font on a canvas is first looked up in CSS, which forces the styles to be
-  // redone. No canvas is styled that way here.
-  canvas_styles() {
-    Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => ""
-  },
-
   // Each end of a new colour scale recolours an image, though a new image mostly comes with it.
   images() {
     const images = Bokeh.require("models/glyphs/image").ImageView.prototype
@@ -37,22 +31,6 @@ const PATCHES = {
     Object.defineProperty(provider, "MathJax", {
       get() { return this._mathjax && {...this._mathjax, tex2svg} },
     })
-  },
-
-  // Each glyph has four spare copies, for selected, unselected, muted and thinned-out points.
-  // Only the plots on which points are picked need them kept up to date.
-  spares() {
-    const renderers = Bokeh.require("models/renderers/glyph_renderer").GlyphRendererView.prototype
-    const {set_data} = renderers
-    const SPARES = ["selection_glyph", "nonselection_glyph", "muted_glyph", "decimated_glyph"]
-    const UPKEEP = ["set_data", "set_visuals", "after_visuals", "after_lazy_visuals", "map_data"]
-    renderers.set_data = function(...indices) {
-      const {lod_threshold, toolbar} = this.plot_model
-      const picks = toolbar.tools.some((tool) => /Tap|Draw|Edit|Select/.test(tool.type))
-      if (!picks && lod_threshold == null)
-        for (const spare of SPARES) for (const step of UPKEEP) this[spare][step] = () => {}
-      return set_data.apply(this, indices)
-    }
   },
 
   // Every changed text lays the whole tab out again. Once for each frame is enough.

@@ -1,4 +1,4 @@
-"""Patches to the way Panel turns a template into a document."""
+"""A patch to the way Panel turns a template into a document."""
 
 from typing import Any
 
@@ -19,15 +19,3 @@ def serve_styles_locally() -> None:
         return init(self, doc, *args, **kwargs)
 
     pn.Template._init_doc = init_locally
-
-
-def index_models_once() -> None:
-    """Bokeh lists all models anew for each root that is added: a sixth of a page's time."""
-    init = pn.Template._init_doc
-
-    def init_frozen(self: pn.Template, doc: Any = None, *args: Any, **kwargs: Any) -> Any:
-        doc = doc or pn.state.curdoc
-        with doc.models.freeze():
-            return init(self, doc, *args, **kwargs)
-
-    pn.Template._init_doc = init_frozen

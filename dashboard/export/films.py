@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Awaitable, Iterable, Sequence
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -15,16 +14,14 @@ from dashboard.export.solution import Selection, regridded
 from dashboard.jobs import BACKGROUND
 from nutm_core.arrays import Array
 from nutm_core.plot.compute import words
-from nutm_core.plot.compute.contour import STEPS, Contour, Scene, contour
-from nutm_core.plot.compute.picture import Picture, picture
-from nutm_core.plot.compute.slices import Cut, short
+from nutm_core.plot.compute.contour import STEPS, Scene, contour, every_step
+from nutm_core.plot.compute.picture import Picture, of_case
+from nutm_core.plot.compute.slices import at_times, short
 from nutm_core.plot.compute.sweep import label
-from nutm_core.plot.compute.trace import Trace
 from nutm_core.plot.figures import maps, plane, traces
 from nutm_core.plot.figures.graph import blank
 from nutm_core.plot.theme import HEADROOM
 from nutm_core.results.grid import provenance
-from nutm_core.sweeps.case import vary
 
 if TYPE_CHECKING:
     from dashboard.views.base import Work
@@ -55,16 +52,14 @@ async def _frames(work: "Work", drawings: Iterable[Drawing], suffix: str) -> lis
 def _about(work: "Work", drawings: Iterable[Drawing]) -> tuple[str, str]:
     """The description that the file carries, and its caveat."""
     notes = figures.caveats(drawings)
-    return json.dumps(provenance(work.problem, work.tol, "figure") | notes), " ".join(
-        notes.values()
-    )
+    source = provenance(work.problem, work.tol, "figure") | notes
+    return json.dumps(source), " ".join(notes.values())
 
 
 async def _gif(work: "Work", drawings: list[Drawing], milliseconds: int) -> Made:
     stills, (source, caveat) = await _frames(work, drawings, "gif"), _about(work, drawings)
-    return await work.submit(
-        figures.bound, "gif", stills, milliseconds, source, cache=False
-    ), caveat
+    film = await work.submit(figures.bound, "gif", stills, milliseconds, source, cache=False)
+    return film, caveat
 
 
 async def _page(
@@ -85,24 +80,10 @@ async def _page(
     return page, caveat
 
 
-def slices_at(solution: nutm.Solution, x: Array, times: Array) -> list[Trace]:
-    """q(x) at each time. Found together, they share their contours."""
-    found, lam = solution.evaluate(x, times[:, None], warn=False), solution.problem.lam
-    rows = (
-        nutm.Evaluation(found.q[[n]], found.qx[[n]], found.error[[n]], found.cause)
-        for n in range(len(times))
-    )
-    digits = max(0, 2 - int(np.log10(np.ptp(times))))
-    return [
-        replace(Cut("x", x, t).trace(row, lam, solution.tol), title=f"At t = {t:.{digits}f}")
-        for t, row in zip(times, rows, strict=True)
-    ]
-
-
 async def slices(work: "Work", window: Selection, count: int = SLICE_FRAMES) -> Made:
     """A GIF of q(x) as t runs through the window."""
     x, t = regridded(window.x, SLICE_POINTS), regridded(window.t, count)
-    lines = await work.run(slices_at, x, t, cache=False)
+    lines = await work.run(at_times, x, t, cache=False)
     top = HEADROOM * max(line.peak for line in lines)
     drawings = [partial(traces.trace, line, top=top) for line in lines]
     return await _gif(work, drawings, SLICE_MILLISECONDS)
@@ -113,10 +94,6 @@ async def contours(work: "Work", scenes: Sequence[Scene]) -> Made:
     jobs = [work.run(contour, scene, priority=BACKGROUND, fitted=True) for scene in scenes]
     drawings = [partial(plane.contour, found) for found in await _all(work, jobs, 0, 0.2)]
     return await _gif(work, drawings, CONTOUR_MILLISECONDS)
-
-
-def every_step(solution: nutm.Solution, scene: Scene) -> list[Contour]:
-    return [contour(solution, replace(scene, stage=stage)) for stage in STEPS]
 
 
 async def steps(work: "Work", scenes: Sequence[Scene]) -> Made:
@@ -130,25 +107,12 @@ async def steps(work: "Work", scenes: Sequence[Scene]) -> Made:
     return await _page(work, "Steepest descent", sliders, drawings, captions)
 
 
-def case(
-    problem: nutm.Problem | nutm.SpectralProblem,
-    tol: float,
-    values: dict[str, float],
-    on: Selection,
-) -> Picture | str:
-    """The picture of the problem with these values, or why there is none."""
-    try:
-        solution = nutm.solve(vary(problem, values), tol, warn=False)
-        return picture(solution, *map(regridded, (on.x, on.t), CASE_GRID))
-    except (nutm.InputError, nutm.AccuracyError) as refusal:
-        return f"Not solved: {refusal}"
-
-
 async def cases(work: "Work", window: Selection, name: str, values: Array) -> Made:
     """A page of |q| over the window, in one scale of colours, with a slider through the values."""
     values = values[np.unique(np.linspace(0, len(values) - 1, MOST_CASES).round().astype(int))]
+    on = work.tol, *map(regridded, (window.x, window.t), CASE_GRID)
     jobs = [
-        work.submit(case, work.problem, work.tol, {name: float(value)}, window, priority=BACKGROUND)
+        work.submit(of_case, work.problem, {name: float(value)}, *on, priority=BACKGROUND)
         for value in values
     ]
     found = await _all(work, jobs, 0, 0.7)

@@ -29,7 +29,7 @@ CACHE_BYTES = 256 * 2**20
 # A job that kills two workers in a row is probably what kills them.
 ATTEMPTS = 2
 # Long work yields the processor to the server, the browser and the quick worker.
-BULK_NICENESS = 5
+BULK_NICENESS = 10
 # Processes for paused jobs: enough for two visitors with two long jobs each, beside a newcomer.
 SPARES = 4
 # Starting one takes a second of a core. So they wait until they may be needed, or until nobody has

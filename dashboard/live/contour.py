@@ -69,7 +69,7 @@ class ContourChart:
             plot.segment(*ENDS, source=self.halo, color=colour, width=width, line_cap="round")
         look = dict(color={"field": "size", "transform": self.mapper}, alpha="opacity")
         plot.segment(*ENDS, source=self.segments, width="width", line_cap="round", **look)
-        self.plane.colour_bar(self.mapper, "jump size  ‖J − I‖")
+        self.bar = self.plane.colour_bar(self.mapper, "jump size  ‖J − I‖")
         self.arrows = style.empty("x", "y", "angle", name="arrows")
         head = marker(theme.INK, theme.PAPER, marker="triangle", size=12)
         plot.scatter(source=self.arrows, angle="angle", **head)
@@ -98,15 +98,16 @@ class ContourChart:
 
     def draw(self, contour: Contour) -> None:
         self.plane.show(contour.viewport)
-        self.mapper.low = contour.tol
+        self.mapper.low = self.bar.mapper.low = contour.tol
         grounds = [
             (outline, colour)
             for sign, (_, colour) in theme.GROUNDS.items()
             for outline in decaying(contour.viewport, contour.scene.x, contour.scene.t, sign)
         ]
-        self.ground.data = dict(
-            xs=[k.real.copy() for k, _ in grounds],
-            ys=[k.imag.copy() for k, _ in grounds],
+        refill(
+            self.ground,
+            xs=[k.real for k, _ in grounds],
+            ys=[k.imag for k, _ in grounds],
             colour=[colour for _, colour in grounds],
         )
         self._draw_segments(contour.segments)
@@ -115,7 +116,7 @@ class ContourChart:
             y=[k.imag for k, _ in contour.arrows],
             angle=[angle - np.pi / 2 for _, angle in contour.arrows],
         )
-        refill(self.nodes, x=contour.nodes.real.copy(), y=contour.nodes.imag.copy())
+        refill(self.nodes, x=contour.nodes.real, y=contour.nodes.imag)
         refill(
             self.poles,
             x=[pole.z.real for pole in contour.poles],
@@ -138,7 +139,9 @@ class ContourChart:
 
     def _draw_segments(self, parts: Segments) -> None:
         ends = parts.start.real, parts.start.imag, parts.end.real, parts.end.imag
-        self.segments.data = dict(zip(ENDS, map(np.copy, ends), strict=True)) | dict(
+        refill(
+            self.segments,
+            **dict(zip(ENDS, ends, strict=True)),
             size=np.maximum(parts.size, 1e-300),
             name=parts.name.tolist(),
             width=np.where(parts.size > self.mapper.low, theme.LIVE_WIDTH, theme.DEAD_WIDTH),
@@ -151,7 +154,8 @@ class ContourChart:
         live = mine & (np.asarray(data["size"]) > self.mapper.low)
         mine = live if live.any() else mine
         self.shown = name
-        self.halo.update(data={end: np.asarray(data[end])[mine] for end in ENDS}, tags=[name])
+        refill(self.halo, **{end: np.asarray(data[end])[mine] for end in ENDS})
+        self.halo.tags = [name]
 
     def show_ground(self, shown: bool) -> None:
         self.shading.visible = shown

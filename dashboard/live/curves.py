@@ -22,34 +22,40 @@ class Curves:
         self.source = source = style.empty(*columns, name=name)
         self.compared = style.empty("s", "abs", name=f"{name}-overlay")
         self.kept = style.empty("s", "abs", "re", "im", name=f"{name}-kept")
-
         # Glyphs are added as they are: `plot.line` would make two more copies of each.
-        def line(data: models.ColumnDataSource, column: str, colour: str, **look: Any) -> Any:
-            return plot.add_glyph(data, models.Line(x="s", y=column, line_color=colour, **look))
-
-        for column, colour in (("re", BLUE), ("im", ORANGE), ("abs", INK)):
-            faint = line(self.kept, column, colour, line_width=2, line_alpha=FAINT)
         band = models.VArea(x="s", y1="low", y2="high", fill_color=GREY, fill_alpha=0.3)
         too_fast = plot.add_glyph(source, band)
         drawn = {
-            "Re": line(source, "re", BLUE, line_width=1.6),
-            "Im": line(source, "im", ORANGE, line_width=1.6),
-            "abs": line(source, "abs", INK, line_width=2.2),
-            "other": line(self.compared, "abs", GREEN, line_width=2.2, line_dash="dashed"),
+            "Re": self._line(source, "re", BLUE, 1.6),
+            "Im": self._line(source, "im", ORANGE, 1.6),
+            "abs": self._line(source, "abs", INK, 2.2),
+            "other": self._line(self.compared, "abs", GREEN, 2.2, line_dash="dashed"),
         }
         plot.add_glyph(source, models.Scatter(x="s", y="missed", **CROSS))
-        self.items = legend(plot, side, drawn | {"kept": faint, "too fast": too_fast})
+        self.items = legend(plot, side, drawn | {"too fast": too_fast})
         plot.legend[0].items = [self.items[key] for key in ("Re", "Im", "abs")]
         self.cursor = models.Span(dimension="height", line_color=GREY, line_dash="dotted")
         plot.add_layout(self.cursor)
         self.peak = 0.0
+
+    def _line(self, source: Any, column: str, colour: str, width: float, **look: Any) -> Any:
+        glyph = models.Line(x="s", y=column, line_color=colour, line_width=width, **look)
+        return self.plot.add_glyph(source, glyph)
+
+    def allow_kept(self) -> None:
+        """Add the faint lines that `draw` needs for a kept copy. Most pages never have one."""
+        if "kept" not in self.items:
+            for column, colour in (("re", BLUE), ("im", ORANGE), ("abs", INK)):
+                faint = self._line(self.kept, column, colour, 2, line_alpha=FAINT)
+                faint.level = "underlay"
+            self.items["kept"] = models.LegendItem(label="kept", renderers=[faint])
 
     def draw(
         self, line: Trace, comparison: Comparison | None = None, kept: Trace | None = None
     ) -> None:
         """The scale only grows, so that Play does not shake it. Set `peak` to start it anew."""
         band = line.band
-        self.source.data = _columns(line) | dict(low=-band, high=band, missed=line.marks)
+        refill(self.source, **_columns(line), low=-band, high=band, missed=line.marks)
         refill(self.compared, **(dict(s=line.s, abs=comparison.size) if comparison else {}))
         refill(self.kept, **(_columns(kept) if kept else {}))
         labels = {
@@ -60,10 +66,11 @@ class Curves:
             "kept": kept and "kept",
             "too fast": band.any() and "too fast",
         }
-        for key, text in labels.items():
-            self.items[key].update(visible=True, label=value(text or key))
+        shown = {key: text for key, text in labels.items() if text}
+        for key, text in shown.items():
+            self.items[key].update(visible=True, label=value(text))
         # Each new curve rebuilds the legend in the browser, its hidden items too.
-        self.plot.legend[0].items = [self.items[key] for key, text in labels.items() if text]
+        self.plot.legend[0].items = [self.items[key] for key in shown]
         other = float(np.nanmax(comparison.size, initial=0)) if comparison else 0.0
         self.peak = max(self.peak, line.peak, other, kept.peak if kept else 0.0)
         top = HEADROOM * (self.peak or 1)
@@ -76,4 +83,4 @@ class Curves:
 
 def _columns(line: Trace) -> dict[str, object]:
     shown = line.resolved
-    return dict(s=line.s.copy(), abs=abs(line.values), re=shown.real.copy(), im=shown.imag.copy())
+    return dict(s=line.s, abs=abs(line.values), re=shown.real, im=shown.imag)

@@ -29,12 +29,13 @@ class HeatMap:
         self.quantity = "abs"
         self.source = style.empty("image", "x", "y", "dw", "dh", "done", name=name)
         self.marks, self.point = style.empty("x", "t", name=f"{name}-marks"), style.empty("x", "t")
-        self.mapper = models.LinearColorMapper(theme.SEQUENTIAL, low=0, high=1, nan_color="#0000")
+        mapper = models.LinearColorMapper(theme.SEQUENTIAL, low=0, high=1, nan_color="#0000")
+        self.mappers = [mapper]  # and that of a colour bar
         grey = dict(fill_color=theme.GREY, fill_alpha=0.2, line_color=None)
         hatch = dict(hatch_pattern="/", hatch_color=theme.GREY, hatch_alpha=0.5)
         ground = models.Block(x="x", y="y", width="dw", height="dh", **grey, **hatch)
         self.hatching = plot.add_glyph(self.source, ground, visible=False)
-        self.image = plot.add_glyph(self.source, models.Image(color_mapper=self.mapper))
+        self.image = plot.add_glyph(self.source, models.Image(color_mapper=mapper))
         plot.add_glyph(self.marks, models.Scatter(x="x", y="t", line_width=2, **CROSS))
         for colour, width in (("black", 4), ("white", 2)):
             ring = dict(size=12, fill_color=None, line_color=colour, line_width=width)
@@ -47,10 +48,12 @@ class HeatMap:
         self.hatching.visible = hidden = picture.hides(values)
         remark = "preview" if picture.rough else f"hatched: {theme.TOO_FAST}"
         self.caveat.update(text=remark, visible=picture.rough or hidden)
+        scale: dict[str, Any] = dict(low=low, high=high)
         if quantity != self.quantity:
-            self.mapper.palette, self.quantity = theme.PALETTES[quantity], quantity
+            scale["palette"], self.quantity = theme.PALETTES[quantity], quantity
             self.plot.title.text = SYMBOLS[quantity]
-        self.mapper.update(low=low, high=high)
+        for mapper in self.mappers:
+            mapper.update(**scale)
         x, t = picture.x, picture.t
         if t.size < FEW_ROWS and quantity != "phase":
             values = ndimage.zoom(values, ZOOM, order=1, mode="nearest")
@@ -75,7 +78,7 @@ class ZoomMap(HeatMap):
         formats = dict.fromkeys(("$x", "$y", "@image"), "printf")
         hover = dict(renderers=[self.image], tooltips=tips, formatters=formats, visible=False)
         self.plot.add_tools(models.HoverTool(**hover))
-        colour_bar(self.plot, self.mapper)
+        self.mappers.append(colour_bar(self.plot, self.mappers[0]).color_mapper)
 
 
 class PointMap(HeatMap):
@@ -121,7 +124,7 @@ class PointMap(HeatMap):
                 (start, step, frame.clip(start, step, -np.inf, np.inf)) for start, step in rays
             ]
             ends = [start + step * np.array(s) for start, step, s in spans if s[0] < s[1]]
-            return dict(xs=[z.real.copy() for z in ends], ys=[z.imag.copy() for z in ends])
+            return dict(xs=[z.real for z in ends], ys=[z.imag for z in ends])
 
         inside = across.start <= x <= across.end and up.start <= t <= up.end
         refill(self.point, **(dict(x=[x], t=[t]) if inside else {}))

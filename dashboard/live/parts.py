@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from bokeh import models
 
 from nutm_core.plot import screen
@@ -16,6 +17,7 @@ CHIP: dict[str, Any] = dict(
 CROSS: dict[str, Any] = dict(marker="x", size=7, line_color=RED)  # marks a missed tolerance
 NOWHERE = [math.nan], [math.nan]  # the data of a glyph that is only for the legend
 PIXELS: dict[str, Any] = dict(x_units="screen", y_units="screen")
+SHORT = 64  # numbers: so few go quicker as text, since an array takes two websocket frames
 
 
 def label(plot: Any, place: str = "center", **options: Any) -> models.Label:
@@ -36,7 +38,8 @@ def legend(plot: Any, side: str, entries: Mapping[str, Any]) -> dict[str, models
 
 
 def colour_bar(plot: Any, mapper: models.ColorMapper, **look: Any) -> models.ColorBar:
-    screen.dress_bar(plot, bar := models.ColorBar(color_mapper=mapper))
+    """It has a copy of `mapper`, to be changed with it: every use of its own would redraw it."""
+    screen.dress_bar(plot, bar := models.ColorBar(color_mapper=mapper.clone()))
     bar.update(**look)
     plot.add_layout(bar, "right")
     return bar
@@ -51,4 +54,11 @@ def refill(source: models.ColumnDataSource, **columns: Any) -> None:
     """Set the columns, or with none empty the source; the browser is spared nothing for nothing."""
     columns = columns or {name: [] for name in source.data}
     if any(len(column) for column in (*columns.values(), *source.data.values())):
-        source.data = columns
+        source.data = {name: _packed(column) for name, column in columns.items()}
+
+
+def _packed(column: Any) -> Any:
+    """A column, or a list of them, with its short arrays as lists."""
+    if isinstance(column, np.ndarray):
+        return column.tolist() if column.size <= SHORT else column.copy()
+    return [_packed(item) if isinstance(item, np.ndarray) else item for item in column]

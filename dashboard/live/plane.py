@@ -22,6 +22,7 @@ class Bar:
 
     def __init__(self, plot: Any, mapper: models.ColorMapper, title: str, **look: Any) -> None:
         self._beside = colour_bar(plot, mapper, title=title, **look)
+        self.mapper = self._beside.color_mapper
         self._under = self._beside.clone(width="auto", height=8, padding=0, visible=False)
         plot.add_layout(self._under, "below")
         self._plot, self._shown, self._tall = plot, True, False

@@ -35,10 +35,11 @@ class PoleChart:
 
     def draw(self, found: Poles, kept: Array) -> None:
         self.plane.show(found.viewport)
-        refill(self.kept, x=kept.real.copy(), y=kept.imag.copy())
-        self.poles.data = dict(
-            x=found.points.real.copy(),
-            y=found.points.imag.copy(),
+        refill(self.kept, x=kept.real, y=kept.imag)
+        refill(
+            self.poles,
+            x=found.points.real,
+            y=found.points.imag,
             number=[str(index + 1) for index in range(len(found.solitons))],
             amplitude=[soliton.amplitude for soliton in found.solitons],
             velocity=[soliton.velocity for soliton in found.solitons],

@@ -42,9 +42,13 @@ class Plain(Design):
     _themes: ClassVar[dict[str, Any]] = {"default": Bare, "dark": Bare}
 
 
-class QuietTemplate(pn.Template):
+class PageTemplate(pn.Template):
     def __repr__(self) -> str:
         return "Page"  # Panel would spell out every component each time that one is added
+
+    def server_doc(self, doc: Any = None, *args: Any, **options: Any) -> Any:
+        with (doc or pn.state.curdoc).models.freeze():  # or they are listed anew for each root
+            return super().server_doc(doc, *args, **options)
 
 
 def create_page() -> pn.Template:
@@ -60,7 +64,7 @@ def create_page() -> pn.Template:
     sidebar, scene = Sidebar(store, standalone=False), SaveScene(store, standalone=False)
     mirror = Mirror(store)
 
-    page = QuietTemplate(_source("page.html"), design=Plain)
+    page = PageTemplate(_source("page.html"), design=Plain)
     page.add_panel("statement", statement)
     for deck in (tabs, drawers):
         for key, slot in deck.slots.items():

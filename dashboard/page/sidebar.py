@@ -8,10 +8,11 @@ from typing import Any
 import panel as pn
 
 import nutm_core as nutm
-from dashboard import controls, fitting, problems, style
+from dashboard import controls, problems, style
 from dashboard.presets import presets
 from dashboard.views.base import View
-from dashboard.views.upload.view import SampleUpload
+from dashboard.views.upload import SampleUpload
+from nutm_core.plot.compute import suited
 from nutm_core.problem.boundaries import settings
 from nutm_core.problem.drives import DRIVES, ENDS, WATCHED
 from nutm_core.problem.families import Range
@@ -151,9 +152,9 @@ class Sidebar(View):
 
         def look() -> dict[str, Any]:
             """A link may ask for a tolerance between the listed ones."""
-            low, high = (round(math.log10(end)) for end in fitting.tolerances(store.problem))
+            low, high = (round(math.log10(end)) for end in suited.tolerances(store.problem))
             listed = [float(f"1e{power}") for power in range(high - 1, low - 1, -1)]
-            return {"options": {fitting.label(tol): tol for tol in (*listed, store.tol)}}
+            return {"options": {suited.label(tol): tol for tol in (*listed, store.tol)}}
 
         controls.bind(store, menu, "tol", "problem", look=look)
         return controls.labelled(store, "tol", menu, **WIDE)

@@ -7,10 +7,10 @@ from typing import Any
 
 import nutm_core as nutm
 from dashboard import jobs
-from dashboard.painting.jobs import sample_cells
-from dashboard.painting.plan import sectors
 from dashboard.views.base import Work
 from nutm_core.arrays import Array
+from nutm_core.plot.compute.canvas import sample_cells
+from nutm_core.plot.compute.sectors import sectors
 
 
 class Sampler:

@@ -1,7 +1,4 @@
-"""The registry of views. A view's module is imported when the view is first opened.
-
-Workers import this package to reach the `*_jobs` modules, so it imports nothing heavy.
-"""
+"""The registry of views. A view's module is imported when the view is first opened."""
 
 # Key in the store and the URL: (title, "module:class").
 TABS = {

@@ -12,7 +12,6 @@ from dashboard import style
 from dashboard.export import figures, films
 from dashboard.export import solution as files
 from dashboard.export.figures import Made
-from dashboard.export.script import solution_script
 from dashboard.views.base import View, Work
 from dashboard.views.shared import sweeping
 from dashboard.views.shared.course import course
@@ -22,6 +21,7 @@ from nutm_core.plot.compute.contour import Scene
 from nutm_core.plot.compute.geometry import Framing
 from nutm_core.problem.saving import problem_to_json
 from nutm_core.results.grid import provenance
+from nutm_core.results.script import solution_script
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
 LONGEST_LINE = 400  # characters shown of a script's line; samples make longer ones

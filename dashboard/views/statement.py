@@ -7,10 +7,11 @@ from typing import Any
 import panel as pn
 
 import nutm_core as nutm
-from dashboard import fitting, jobs, problems, style
+from dashboard import jobs, problems, style
 from dashboard.store import Store
 from dashboard.views.base import View, Work
 from dashboard.views.shared.figure import FigureCard
+from nutm_core.plot.compute import suited
 from nutm_core.plot.compute.trace import Trace
 from nutm_core.plot.figures.traces import trace
 
@@ -68,7 +69,7 @@ class Statement(View):
         """Say why the tolerance is not the usual one, and offer a window that fits the data."""
         store, advice = self.store, self.store.advice
         style.say(self.advice, advice.reason if advice and advice.tol == store.tol else "")
-        self.misfit.visible = fitting.misses(store.problem, store.x_range, store.t_range)
+        self.misfit.visible = suited.misses(store.problem, store.x_range, store.t_range)
         if self.misfit.visible and not self.misfit.objects:
             offer = pn.widgets.Button(label="Fit the window", color="primary", margin=(2, 5))
             offer.on_click(lambda _: store.fit_window())

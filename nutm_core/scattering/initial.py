@@ -50,6 +50,8 @@ def _check_ordinary(problem: Problem) -> None:
 
 
 class InitialSpectrum(Spectrum):
+    """What every problem with a q₀ has: a, b and γ."""
+
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem.lam)
         self._initial = problem.initial

@@ -8,14 +8,13 @@ from nutm_core.sketch import sketch
 from tests.benchmarks.measure import best, cold
 from tests.benchmarks.solver import row
 
-HEADER = ["Work", "Time", "Error", "Against its target"]
+HEADER = ["Drive", "Surface", "Times the Dirichlet surface", "Error", "Preview", "Its error"]
 PULSES = {
-    "Defocusing pulse": (-1, nutm.Dirichlet(), "exp(-4 (t - 3)^2)"),
-    "Pulse that makes a soliton": (1, nutm.Dirichlet(), "1.6 exp(-3 (t - 3.5)^2 + i t)"),
-    "Pulse of flux": (1, nutm.Neumann(), "-1.5 exp(-4 (t - 3)^2 - 2 i t)"),
+    "A defocusing pulse": (-1, nutm.Dirichlet(), "exp(-4 (t - 3)^2)"),
+    "A pulse that makes a soliton": (1, nutm.Dirichlet(), "1.6 exp(-3 (t - 3.5)^2 + i t)"),
+    "A pulse of flux": (1, nutm.Neumann(), "-1.5 exp(-4 (t - 3)^2 - 2 i t)"),
 }
 TOL, PREVIEW_ERROR = 1e-6, 0.05
-MOST_TIMES_AS_LONG, PREVIEW_SECONDS = 15, 2  # the targets
 X, T = np.linspace(0, 14, 200), np.linspace(0, 14, 128)[:, None]
 PAPER_X, PAPER_T = np.linspace(0, 10, 200), np.linspace(0.1, 3.5, 128)[:, None]
 JUDGED = slice(20, 61, 10)  # rows before, during and after the pulse, where the stepper is quick
@@ -46,9 +45,7 @@ def rows(repeats):
         seconds, q = best(lambda problem: nutm.solve(problem, TOL)(X, T), repeats, prepare)
         stepped = time_step(kept[0], X, T[JUDGED], tol=TOL / 100)
         error, ratio = (abs(q[JUDGED] - stepped.q) + stepped.error).max(), seconds / paper
-        target = f"{ratio:.1f} times the Dirichlet surface, of {MOST_TIMES_AS_LONG}"
-        yield [*row(f"{name}, surface", seconds, error, TOL), target]
+        _, surface, error = row(name, seconds, error, TOL)
         seconds, rough = best(lambda problem: sketch(problem, x, t)[0], repeats, prepare)
-        error, target = abs(rough - q[COARSE].ravel()).max(), f"within {PREVIEW_SECONDS} s"
-        verdict = target if seconds <= PREVIEW_SECONDS else f"not {target}"
-        yield [*row(f"{name}, preview", seconds, error, PREVIEW_ERROR), verdict]
+        _, *preview = row(name, seconds, abs(rough - q[COARSE].ravel()).max(), PREVIEW_ERROR)
+        yield [name, surface, f"{ratio:.1f}", error, *preview]

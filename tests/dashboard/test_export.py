@@ -17,7 +17,6 @@ import nutm_core as nutm
 from dashboard import jobs
 from dashboard.export import figures, films
 from dashboard.export import solution as files
-from dashboard.export.script import solution_script, sweep_script
 from dashboard.store import Store
 from dashboard.views.base import Work
 from dashboard.views.shared import sweeping as plan
@@ -26,6 +25,7 @@ from nutm_core.plot.compute.sweep import chart
 from nutm_core.plot.figures.sweep import quantity
 from nutm_core.problem import problem_from_dict
 from nutm_core.results.grid import provenance
+from nutm_core.results.script import solution_script, sweep_script
 from nutm_core.sweeps.table import SweepTable
 
 STORED = json.loads((Path(__file__).parents[1] / "problem/version1.json").read_text())

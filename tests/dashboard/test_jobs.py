@@ -260,3 +260,15 @@ def test_those_who_wait_for_the_fits_outlive_the_job_that_makes_them(pair, misha
     second = pair.submit(operator.call, 6.0, 0.0, solving=solving, fitted=True)
     first.cancel() if mishap == "cancelled" else fitting[0].process.popen.kill()
     assert abs(second.result(WAIT) - 1) < 1e-9
+
+
+def test_spare_workers_wait_for_a_long_job(monkeypatch):
+    monkeypatch.setattr(sys.modules[Pool.__module__], "QUIET_SECONDS", 1e9)
+    lazy = Pool(workers=1, spares=1)
+    try:
+        until(lambda: all(lane.ready for lane in lazy.lanes))
+        assert len(lazy.lanes) == 2
+        lazy.submit(time.sleep, 1e3)
+        until(lambda: len(lazy.lanes) == 3)
+    finally:
+        lazy.close()

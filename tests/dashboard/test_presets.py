@@ -7,6 +7,7 @@ import pytest
 
 import nutm_core as nutm
 from dashboard import url
+from dashboard.page import gallery
 from dashboard.presets import presets
 from dashboard.store import Store
 from nutm_core.checks.exact import closed_form
@@ -46,3 +47,13 @@ def test_the_inadmissible_preset_is_refused_with_its_residual():
     with pytest.raises(nutm.InadmissibleError) as refusal:
         nutm.solve(Store(preset="inadmissible").problem)
     assert refusal.value.residual.max() > 0.1
+
+
+def test_a_scene_whose_drive_is_samples_is_not_saved_as_a_preset():
+    t = np.linspace(0, 8, 161)
+    store = Store(
+        driven=True, drive="samples", drive_samples=nutm.Samples(t, np.exp(-((t - 4) ** 2)))
+    )
+    assert store.error is None and "samples" in gallery.obstacle(store)
+    store.apply({"driven": False})
+    assert gallery.obstacle(store) == ""

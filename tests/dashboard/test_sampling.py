@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import nutm_core as nutm
-from dashboard.painting.plan import sectors
 from nutm_core.plot.compute.sampling import oscillating_part, under_sampled
+from nutm_core.plot.compute.sectors import sectors
 
 
 def flagged(wave, dx, dt):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from dashboard import style
-from dashboard.painting.painter import FULL, Painter
+from dashboard.painting.painter import pictures
 from dashboard.views.base import Work
 from dashboard.views.shared.page import Page
 from nutm_core.arrays import Array
@@ -38,8 +38,7 @@ class Estimate(Page):
         return self.frame("")
 
     async def paint(self, work: Work) -> AsyncIterator[Picture]:
-        painter = Painter(work, self.store.x_range, self.store.times())
-        async for picture in painter.pictures(lambda: FULL):
+        async for picture in pictures(work, self.store):
             if not np.isnan(picture.error).all():  # the preview has no estimate
                 yield picture
 

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from dashboard import style
-from dashboard.painting.painter import FULL, Painter
+from dashboard.painting.painter import pictures
 from dashboard.views.asymptotics.rays import LongTime
 from dashboard.views.base import Work
 from nutm_core import Soliton
@@ -29,9 +29,8 @@ class Late(LongTime):
         yield await work.run(long_time.late_slice, self.store.late / work.problem.scale**2)
 
     async def compute_map(self, work: Work) -> AsyncIterator[tuple[Picture, list[Soliton]]]:
-        painter = Painter(work, self.store.x_range, self.store.times())
         solitons = await work.run(long_time.staying)
-        async for picture in painter.pictures(lambda: FULL):
+        async for picture in pictures(work, self.store):
             yield picture, solitons
 
     def draw_map(self, result: tuple[Picture, list[Soliton]]) -> None:

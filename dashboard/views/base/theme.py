@@ -1,6 +1,7 @@
 """Keeps a view's plots and widgets in the store's theme, and at its size."""
 
 import re
+from collections.abc import Iterator
 from weakref import WeakKeyDictionary
 
 import panel as pn
@@ -10,6 +11,7 @@ from bokeh.core.properties import field
 from dashboard import style
 from dashboard.store import Store
 
+VIEW = "view"  # the tag of a view's layout
 # In presentation mode, type and markers grow as page.css's --scale does, and lines by more.
 TYPE_GROWTH, LINE_GROWTH = 1.3, 1.8
 
@@ -17,11 +19,19 @@ TYPE_GROWTH, LINE_GROWTH = 1.3, 1.8
 _magnified: WeakKeyDictionary[models.Model, dict[str, tuple[object, object]]] = WeakKeyDictionary()
 
 
+def _plots(layout: pn.layout.ListLike) -> Iterator[models.Model]:
+    """Those of a view, without those of the views inside it, which look after their own."""
+    for part in layout:
+        if isinstance(part, pn.pane.Bokeh) and part.object is not None:
+            yield part.object
+        elif isinstance(part, pn.layout.ListLike) and VIEW not in part.tags:
+            yield from _plots(part)
+
+
 def restyle(layout: pn.Column, store: Store) -> None:
-    for pane in layout.select(pn.pane.Bokeh):
-        if pane.object is not None:
-            style.restyle(pane.object, store.dark)
-            magnify(pane.object, store.present)
+    for plot in _plots(layout):
+        style.restyle(plot, store.dark)
+        magnify(plot, store.present)
     if style.WIDGETS_CSS not in pn.config.raw_css:  # away from the page, as in a notebook
         theme = style.DARK if store.dark else style.LIGHT
         layout.styles = layout.styles | theme.variables() | {"background": theme.desk}

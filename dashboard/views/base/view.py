@@ -42,6 +42,7 @@ class View(pn.viewable.Viewer):
         self._owed: dict[Update, None] = {}
         self._watchers: list[Any] = []
         self._layout: pn.Column | None = None
+        self._status: Status | None = None
 
     # What a subclass writes and calls.
 
@@ -119,13 +120,15 @@ class View(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.Column:
         if self._layout is None:
-            self._status = Status()
-            parts = [self._status.bar, self._status.message]
+            parts, body = [], pn.panel(self.build())
+            if self._feeds or self.standalone:
+                self._status = Status()
+                parts += [self._status.bar, self._status.message]
             if self.standalone:
                 self._notice = Notice(self.store, self.updates)
                 parts.append(self._notice.layout)
-            body = pn.panel(self.build())
-            self._layout = pn.Column(*parts, body, sizing_mode=body.sizing_mode or "stretch_width")
+            sizing = body.sizing_mode or "stretch_width"
+            self._layout = pn.Column(*parts, body, sizing_mode=sizing, tags=[theme.VIEW])
             self.updates.notebook = self._layout
             if self.standalone and self._layout.sizing_mode == "stretch_both":
                 self._layout.styles = {"min-height": f"{STANDALONE_HEIGHT}px"}
@@ -134,7 +137,7 @@ class View(pn.viewable.Viewer):
         return self._layout
 
     def _show_status(self) -> None:
-        if self._layout is not None:
+        if self._status is not None:
             self._status.show(self._feeds, self.store.error if self.standalone else None)
 
     @param.depends("visible", watch=True)

@@ -1,1 +1,1 @@
-"""The tab Steepest descent. Workers import `jobs` and `geometry`, which need no Panel."""
+"""The tab Steepest descent."""

@@ -15,7 +15,7 @@ from dashboard.jobs import BACKGROUND, QUICK
 from dashboard.live.contour import ContourChart
 from dashboard.live.heatmap import PointMap
 from dashboard.live.plane import Plane
-from dashboard.painting.painter import FULL, Painter
+from dashboard.painting.painter import pictures
 from dashboard.views import point
 from dashboard.views.base import View, Work
 from dashboard.views.descent.cards import JumpCard, StepCard
@@ -61,7 +61,9 @@ class DescentView(View):
             self.feed(self.compute_colours, self.draw_colours, *SCENE, "backdrop"),
         ]
         self.details = self.feed(self.compute_details, self.draw_details, "piece")
-        self.feed(self.paint, self.draw_map, "problem", "tol", "x_range", "t_range")
+        self.feed(
+            partial(pictures, store=store), self.draw_map, "problem", "tol", "x_range", "t_range"
+        )
         self.player = Player(self, self.scene)
         self.player.button.param.watch(lambda _: self.details.start(), "value")
         self.free = point.sliders(self, SLIDER_WIDTH)
@@ -134,11 +136,6 @@ class DescentView(View):
             return
         for size in ((FIRST, FIRST_FACTOR), (FINAL, self.plane.factor(FINAL))):
             yield await work.run(matrix, scene, entry, *size, priority=BACKGROUND)
-
-    async def paint(self, work: Work) -> AsyncIterator[Picture]:
-        painter = Painter(work, self.store.x_range, self.store.times())
-        async for picture in painter.pictures(lambda: FULL):
-            yield picture
 
     # The plots.
 

@@ -1,18 +1,15 @@
 """q along a line of the window."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from dashboard import jobs
-from dashboard.painting.jobs import preview, sample
 from dashboard.store import Store
 from dashboard.views.base import Work
-from nutm_core import Evaluation
+from nutm_core.plot.compute.canvas import sample
 from nutm_core.plot.compute.slices import Cut
 from nutm_core.plot.compute.trace import Trace
 
-POINTS, PREVIEW_POINTS = 401, 81  # about one for each pixel of a plot on a small screen
+POINTS = 401  # about one for each pixel of a plot on a small screen
 NOISE_MARGIN = 10  # an axis reaches at least this many tolerances, lest noise fill it
 
 
@@ -37,16 +34,3 @@ async def along(work: Work, cut: Cut, slope: bool = False) -> Trace:
     """q, or with `slope` q_x."""
     found = await work.run(sample, *cut.points, priority=priority(cut), fitted=True)
     return cut.trace(found, work.problem.lam, work.tol, slope)
-
-
-async def roughly_along(work: Work, cut: Cut) -> Trace | None:
-    """A preview of `along`, on fewer points."""
-    cut = replace(cut, s=np.linspace(cut.s[0], cut.s[-1], PREVIEW_POINTS))
-    x, t = np.broadcast_arrays(*cut.points)
-    options = dict(priority=jobs.QUICK, cache=False)
-    found = await work.submit(preview, work.problem, x.ravel(), t.ravel(), **options)
-    if found is None:
-        return None
-    q, qx = found.reshape(2, *x.shape)
-    line = cut.trace(Evaluation(q, qx, np.zeros(x.shape)), work.problem.lam, work.tol)
-    return replace(line, title=f"{line.title} (preview)")

@@ -12,7 +12,7 @@ from dashboard import style
 from dashboard.export.figures import Drawing
 from dashboard.live.heatmap import ZoomMap
 from dashboard.live.surface import Surface
-from dashboard.painting.painter import FULL, Painter
+from dashboard.painting.painter import FULL, pictures
 from dashboard.store import rounded
 from dashboard.views.base import View, Work
 from dashboard.views.shared.figure import exhibit
@@ -44,7 +44,7 @@ class Maps(View):
         self.warning = style.text(kind="warning", css_classes=["warning", "missed"])
         self.grid = FULL
 
-        self.pictures = self.feed(self.paint, self.draw, "problem", "tol", "x_range", "t_range")
+        self.painting = self.feed(self.paint, self.draw, "problem", "tol", "x_range", "t_range")
         for size in ("inner_width", "inner_height"):
             self.left.plot.on_change(size, lambda attr, old, new: self.resized())
         self.watch(self.frame, "x_range", "t_range")
@@ -75,19 +75,17 @@ class Maps(View):
         width, height = np.minimum(-(-size // PIXELS) * PIXELS, LARGEST_GRID)
         return int(width), int(height)
 
-    async def paint(self, work: Work) -> AsyncIterator[Picture]:
+    def paint(self, work: Work) -> AsyncIterator[Picture]:
         def measure() -> tuple[int, int]:
             self.grid = self.screen()
             return self.grid
 
         self.grid = LARGEST_GRID  # until it is measured, no resize calls for a new run
-        painter = Painter(work, self.store.x_range, self.store.times())
-        async for picture in painter.pictures(measure):
-            yield picture
+        return pictures(work, self.store, measure)
 
     def resized(self) -> None:
         if (np.array(self.screen()) > self.grid).any():
-            self.pictures.start()
+            self.painting.start()
 
     def draw(self, picture: Picture) -> None:
         self.picture = picture

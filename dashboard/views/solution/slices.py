@@ -34,6 +34,7 @@ class Slices(View):
 
         self.watch(self.rescale, *SCENE, "kept")
         self.watch(lambda: style.say(self.value, "q = …"), "problem")  # never another's number
+        self.watch(self.allow_kept, "kept")
         self.watch(self.follow, "x", "t")
         self.feed(self.across, self.draw, *SCENE, "linear", "kept", "t")
         self.feed(self.onwards, self.draw, *SCENE, "linear", "kept", "x")
@@ -52,7 +53,8 @@ class Slices(View):
         exact = asyncio.ensure_future(lines.along(work, cut))
         try:
             await asyncio.wait([exact], timeout=PREVIEW_AFTER_SECONDS)
-            rough = None if exact.done() else await lines.roughly_along(work, cut)
+            job = slices.preview, work.problem, cut, work.tol
+            rough = None if exact.done() else await work.submit(*job, priority=jobs.QUICK)
             if rough is not None and not exact.done():
                 yield rough, None, None
             line = await exact
@@ -82,6 +84,12 @@ class Slices(View):
         for curves in self.curves.values():
             curves.peak = lines.NOISE_MARGIN * self.store.tol
         self.linear.visible = self.store.problem.linearizable
+
+    def allow_kept(self) -> None:
+        if self.store.kept is not None:
+            for curves in self.curves.values():
+                curves.allow_kept()
+            self.restyle()
 
     def follow(self) -> None:
         for along, curves in self.curves.items():

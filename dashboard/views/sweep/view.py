@@ -12,7 +12,6 @@ import panel as pn
 import nutm_core as nutm
 from dashboard import controls, jobs, style
 from dashboard.export.figures import Made, saved
-from dashboard.export.script import sweep_script
 from dashboard.export.solution import result_bytes
 from dashboard.views.base import View, Work
 from dashboard.views.shared import sweeping
@@ -20,6 +19,7 @@ from dashboard.views.shared.downloads import Downloads
 from dashboard.views.shared.figure import FigureCard
 from nutm_core.plot.compute.sweep import SLICES, chart, label, nearest, pole_paths
 from nutm_core.plot.figures import sweep as figures
+from nutm_core.results.script import sweep_script
 from nutm_core.sweeps.case import failure, sweepable, vary
 from nutm_core.sweeps.table import Index, SweepTable
 

@@ -1,7 +1,7 @@
 """A stage of the deformation, ready to draw: its contour, its poles, and the ground behind it."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -232,3 +232,7 @@ def decaying(viewport: Viewport, x: float, t: float, sign: int) -> list[Array]:
             im = np.clip(sign * side * np.append(height, [far, far]), bottom, top)
             outlines.append(np.append(re, [end, start]) + 1j * im)
     return outlines
+
+
+def every_step(solution: Solution, scene: Scene) -> list[Contour]:
+    return [contour(solution, replace(scene, stage=stage)) for stage in STEPS]

@@ -5,8 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nutm_core.arrays import Array
+from nutm_core.errors import AccuracyError, InputError
 from nutm_core.plot.compute.sampling import ceiling, oscillating_part, under_sampled
-from nutm_core.solution import Solution
+from nutm_core.problem import Problem, SpectralProblem
+from nutm_core.solution import Solution, solve
+from nutm_core.sweeps.case import vary
 
 SYMBOLS = {"abs": "|q|", "re": "Re q", "im": "Im q", "phase": "arg q"}
 # Points that miss the tolerance are marked on a lattice this fine, which hides little.
@@ -93,3 +96,13 @@ def picture(solution: Solution, x: Array, t: Array) -> Picture:
     steps = np.gradient(x), np.gradient(t)[:, None]
     aliased = under_sampled(found.q, found.qx, solution.problem.lam, *steps)
     return Picture(x, t, found.q, found.error, aliased, solution.tol, found.cause)
+
+
+def of_case(
+    problem: Problem | SpectralProblem, values: dict[str, float], tol: float, x: Array, t: Array
+) -> Picture | str:
+    """The picture of the problem with these values of its parameters, or why there is none."""
+    try:
+        return picture(solve(vary(problem, values), tol, warn=False), x, t)
+    except (InputError, AccuracyError) as refusal:
+        return f"Not solved: {refusal}"

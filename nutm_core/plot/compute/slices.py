@@ -8,6 +8,7 @@ import numpy as np
 from nutm_core import checks
 from nutm_core.arrays import Array
 from nutm_core.checks.exact import Exact
+from nutm_core.plot.compute.canvas import roughly
 from nutm_core.plot.compute.sampling import under_sampled
 from nutm_core.plot.compute.trace import Comparison, Trace
 from nutm_core.problem import Problem, SpectralProblem
@@ -16,6 +17,7 @@ from nutm_core.solution import Evaluation, Solution
 # The step in x by which a slice in t finds q_xx, and from it the local frequency. It is in
 # units of the data's scale.
 NEIGHBOUR = 0.01
+PREVIEW_POINTS = 81
 
 
 def short(number: float) -> str:
@@ -62,6 +64,30 @@ def along(solution: Solution, cut: Cut) -> Trace:
     cut = replace(cut, scale=solution.problem.scale)
     found = solution.evaluate(*cut.points, warn=False)
     return cut.trace(found, solution.problem.lam, solution.tol)
+
+
+def at_times(solution: Solution, x: Array, times: Array) -> list[Trace]:
+    """q(x) at each time. Found together, they share their contours."""
+    found, lam = solution.evaluate(x, times[:, None], warn=False), solution.problem.lam
+    rows = (
+        Evaluation(found.q[[n]], found.qx[[n]], found.error[[n]], found.cause)
+        for n in range(len(times))
+    )
+    digits = max(0, 2 - int(np.log10(np.ptp(times))))
+    return [
+        replace(Cut("x", x, t).trace(row, lam, solution.tol), title=f"At t = {t:.{digits}f}")
+        for t, row in zip(times, rows, strict=True)
+    ]
+
+
+def preview(problem: Problem | SpectralProblem, cut: Cut, tol: float) -> Trace | None:
+    """`along`, unchecked and on fewer points."""
+    cut = replace(cut, s=np.linspace(cut.s[0], cut.s[-1], PREVIEW_POINTS))
+    if (found := roughly(problem, *cut.points)) is None:
+        return None
+    q, qx = found
+    line = cut.trace(Evaluation(q, qx, np.zeros(q.shape)), problem.lam, tol)
+    return replace(line, title=f"{line.title} (preview)")
 
 
 def reading(solution: Solution, x: float, t: float, brief: bool = False) -> str:

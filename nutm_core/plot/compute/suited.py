@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-import nutm_core as nutm
-from dashboard.problems import AnyProblem
+from nutm_core.problem import Driven, Problem, SpectralProblem
 
 # Tolerances, for data of height 1. Rough data meets ROUGH in about the time that other data takes.
 TIGHTEST, USUAL, ROUGH, LOOSEST = 1e-12, 1e-6, 1e-3, 1e-2
@@ -18,7 +17,7 @@ POINTS = 4000  # at which the data is looked at: twenty to a width, in the longe
 MISFIT = 10  # a window that is this many times too long or too short shows nothing
 
 
-def _height(problem: nutm.Problem) -> float:
+def _height(problem: Problem) -> float:
     """The data's peak as a power of ten."""
     peak = problem.initial.peak
     if not peak or ORDINARY_HEIGHTS[0] <= peak <= ORDINARY_HEIGHTS[1]:
@@ -30,15 +29,15 @@ def _tidy(value: float, digits: int = 1) -> float:
     return float(f"{value:.{digits}g}")
 
 
-def _noise(problem: nutm.Problem) -> float:
+def _noise(problem: Problem) -> float:
     """The uncertainty of whatever is given by samples."""
-    drive = problem.boundary.f.uncertainty if isinstance(problem.boundary, nutm.Driven) else 0
+    drive = problem.boundary.f.uncertainty if isinstance(problem.boundary, Driven) else 0
     return max(problem.initial.uncertainty, drive)
 
 
-def tolerances(problem: AnyProblem) -> tuple[float, float]:
+def tolerances(problem: Problem | SpectralProblem) -> tuple[float, float]:
     """The range of `tol`. It is an absolute error, so data of another scale widens it."""
-    if not isinstance(problem, nutm.Problem):
+    if not isinstance(problem, Problem):
         return TIGHTEST, LOOSEST
     height = 1 if problem.initial.scale == 1 else _height(problem)
     loosest = NOISIEST if _noise(problem) and height <= 1 else LOOSEST
@@ -53,8 +52,8 @@ class Advice:
     reason: str
 
 
-def advice(problem: AnyProblem) -> Advice | None:
-    if not isinstance(problem, nutm.Problem):
+def advice(problem: Problem | SpectralProblem) -> Advice | None:
+    if not isinstance(problem, Problem):
         return None
     height, noise = _height(problem), MARGIN * _noise(problem)
     usual = USUAL if problem.initial.scale == 1 else USUAL * height
@@ -95,9 +94,9 @@ class Extent:
     middle: float
 
 
-def extent(problem: AnyProblem) -> Extent | None:
+def extent(problem: Problem | SpectralProblem) -> Extent | None:
     """None where there is no initial data to go by."""
-    if not isinstance(problem, nutm.Problem) or not problem.initial.peak:
+    if not isinstance(problem, Problem) or not problem.initial.peak:
         return None
     initial = problem.initial
     x = np.union1d(np.linspace(0, initial.length, POINTS), initial.length * np.logspace(-6, 0, 300))
@@ -111,18 +110,20 @@ def extent(problem: AnyProblem) -> Extent | None:
     turning = np.abs(np.angle((q[1:] * q[:-1].conj()) ** 2)) / 2  # a change of sign is no turn
     carrier = np.average(turning / np.diff(x), weights=weight)
     crossing = across / (2 * max(carrier, 1 / initial.width, initial.peak))
-    if isinstance(problem.boundary, nutm.Driven):
+    if isinstance(problem.boundary, Driven):
         crossing = max(crossing, problem.boundary.duration)
     middle = x[np.searchsorted(weight.cumsum(), weight.sum() / 2)]
     return Extent(_tidy(across, 2), _tidy(min(crossing, problem.T), 2), float(middle))
 
 
-def misses(problem: AnyProblem, x_range: tuple[float, float], t_range: tuple[float, float]) -> bool:
+def misses(
+    problem: Problem | SpectralProblem, x_range: tuple[float, float], t_range: tuple[float, float]
+) -> bool:
     """Whether a window that starts at the corner shows next to nothing of the data."""
     if x_range[0] or t_range[0] or (fit := extent(problem)) is None:
         return False
     if x_range[1] < fit.middle:
         return True
-    assert isinstance(problem, nutm.Problem)
+    assert isinstance(problem, Problem)
     ratios = x_range[1] / fit.x, math.sqrt(t_range[1] / fit.t)
     return problem.initial.scale != 1 and not all(1 / MISFIT < r < MISFIT for r in ratios)

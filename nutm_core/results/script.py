@@ -1,4 +1,4 @@
-"""Python scripts that reproduce what is on the screen. Users' text enters only through `repr`."""
+"""Python scripts that repeat a solution or a sweep. Users' text enters only through `repr`."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -72,7 +72,7 @@ def _problem(problem: nutm.Problem | nutm.SpectralProblem) -> str:
     return f"problem = nutm.{type(problem).__name__}(\n{_arguments(arguments)})\n"
 
 
-def _start(problem: Any, imports: str = "") -> str:
+def _start(problem: nutm.Problem | nutm.SpectralProblem, imports: str = "") -> str:
     return (
         f"# Made by nutm {nutm.__version__}.\n{imports}import numpy as np\n\n"
         f"import nutm_core as nutm\n\n{_problem(problem)}"
@@ -80,14 +80,21 @@ def _start(problem: Any, imports: str = "") -> str:
 
 
 def solution_script(
-    problem: Any, tol: float, x: Array, t: Array, point: tuple[float, float]
+    problem: nutm.Problem | nutm.SpectralProblem,
+    tol: float,
+    x: Array,
+    t: Array,
+    point: tuple[float, float],
 ) -> str:
     body = SOLUTION.format(tol=tol, x=point[0], t=point[1], across=_array(x), up=_array(t))
     return _start(problem, "import matplotlib.pyplot as plt\n") + body
 
 
 def sweep_script(
-    problem: Any, tol: float, over: Mapping[str, Array], points: Mapping[str, Array]
+    problem: nutm.Problem | nutm.SpectralProblem,
+    tol: float,
+    over: Mapping[str, Array],
+    points: Mapping[str, Array],
 ) -> str:
     swept = ", ".join(f"{name!r}: {_array(values)}" for name, values in over.items())
     arguments = {"over": f"{{{swept}}}"} | {name: _array(points[name]) for name in sorted(points)}

@@ -1,11 +1,12 @@
-"""Reading an uploaded file. It can take seconds, so it runs in a worker."""
+"""One attempt at a file, for a form that shows its columns and lets the user choose again."""
 
 from dataclasses import dataclass, field
 from functools import partial
 
-import nutm_core as nutm
+from nutm_core.errors import InputError
 from nutm_core.problem.reading import read_table, samples_of
 from nutm_core.problem.reading.roles import FIELDS, ColumnsError, chosen_roles, guessed_roles
+from nutm_core.problem.samples import Samples
 
 INCOMPLETE = "Choose q₀ alone, or Re q₀ and Im q₀, or |q₀| or |q₀|² with or without a phase."
 
@@ -16,7 +17,7 @@ class Reading:
 
     headings: dict[int, str] = field(default_factory=dict)
     roles: dict[str, int] = field(default_factory=dict)
-    samples: nutm.Samples | None = None
+    samples: Samples | None = None
     complaint: str = ""
 
 
@@ -50,6 +51,6 @@ def read(
     except ColumnsError as error:
         reading.complaint = error.question
         reading.roles = reading.roles or error.known
-    except nutm.InputError as error:
+    except InputError as error:
         reading.complaint = str(error)
     return reading

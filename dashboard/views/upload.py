@@ -12,10 +12,9 @@ import nutm_core as nutm
 from dashboard import controls, style, values
 from dashboard.store import Store
 from dashboard.views.base import View, Work
-from dashboard.views.upload import jobs
 from nutm_core.plot import theme
 from nutm_core.problem.limits import LARGEST_FILE
-from nutm_core.problem.reading import SUFFIXES
+from nutm_core.problem.reading import SUFFIXES, attempt
 from nutm_core.problem.reading.roles import ROLES
 
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
@@ -92,15 +91,15 @@ class SampleUpload(View):
         self.chosen = kept | ({event.new: column} if event.new else {})
         self.reader.start()
 
-    async def read(self, work: Work) -> jobs.Reading:
+    async def read(self, work: Work) -> attempt.Reading:
         try:
             step = values.real(self.step.value) if self.step.value.strip() else None
         except ValueError as error:
-            return jobs.Reading(*self.offered, complaint=f"The step was not read: {error}.")
+            return attempt.Reading(*self.offered, complaint=f"The step was not read: {error}.")
         job = self.content, self.filename, self.chosen, step, self.variable == "t"
-        return await work.submit(jobs.read, *job, cache=False)
+        return await work.submit(attempt.read, *job, cache=False)
 
-    def show_reading(self, reading: jobs.Reading) -> None:
+    def show_reading(self, reading: attempt.Reading) -> None:
         complaint = reading.complaint
         if reading.samples is not None:
             complaint = " ".join(self.store.apply({self.key: reading.samples}))

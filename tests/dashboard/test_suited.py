@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 import nutm_core as nutm
-from dashboard import fitting, url
+from dashboard import url
 from dashboard.presets import presets
 from dashboard.store import Store
+from nutm_core.plot.compute import suited
 
 
 def misses(store):
-    return fitting.misses(store.problem, store.x_range, store.t_range)
+    return suited.misses(store.problem, store.x_range, store.t_range)
 
 
 def test_rough_data_loosens_the_tolerance_while_it_lasts():

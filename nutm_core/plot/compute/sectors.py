@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-import nutm_core as nutm
 from nutm_core.arrays import Array
+from nutm_core.solution import Solution
 
 # Contours, not points, are what costs. A job is large enough to be worth its messages, and small
 # enough that a picture has several: they share the cores and show the progress.
@@ -27,6 +27,6 @@ def packed(groups: Sequence[Array]) -> Iterator[Array]:
     yield np.concatenate(pack)
 
 
-def sectors(solution: nutm.Solution, x: Array, t: Array) -> list[Array]:
+def sectors(solution: Solution, x: Array, t: Array) -> list[Array]:
     """For each job, the flat indices of its cells in the grid with columns x and rows t."""
     return [cells.astype(np.int32) for cells in packed(solution.groups(x, t[:, None]))]
