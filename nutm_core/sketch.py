@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from nutm_core.arrays import Array
-from nutm_core.descent.checked import Checked, tile_values
+from nutm_core.descent.checked import Checked
 from nutm_core.descent.deformation import Deformation
 from nutm_core.descent.patches import solve_patches
 from nutm_core.descent.tiles import Tile, moved_times
@@ -60,7 +60,7 @@ def sketch(problem: Problem | SpectralProblem, x: Array, t: Array) -> Array:
 
     def tile(x: Array, t: Array) -> Checked:
         deformation = Deformation(spectrum._serving(t)._scattering(tol), Tile.around(x, t), tol)
-        return Checked(*tile_values(deformation, x, t), "contour")
+        return Checked(*deformation(x, t), "contour")  # interpolating would lose one of two digits
 
     values = np.empty((2, len(x)), dtype=complex)
     with np.errstate(all="ignore"):  # a breakdown leaves a gap in the picture

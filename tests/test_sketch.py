@@ -23,3 +23,10 @@ def test_each_problem_gets_its_own():
         for rough, right in zip(rows, (example.q(X, T), example.qx(X, T)), strict=True):
             assert np.abs(rough - right).max() < 0.02 * np.abs(right).max()
     assert not sketch(nutm.Problem("0", -1), X, T).any()
+
+
+def test_a_soliton_with_radiation_in_its_tail():
+    problem = nutm.Problem("0.78 sech((x - 2)/1.26) exp(-0.05i x)", 1)
+    x, t = (part.ravel() for part in np.meshgrid(np.linspace(0, 10, 48), np.linspace(0, 3.5, 32)))
+    q = nutm.solve(problem, 1e-5)(x, t)
+    assert np.abs(sketch(problem, x, t)[0] - q).max() < 0.02 * np.abs(q).max()

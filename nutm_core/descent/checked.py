@@ -67,7 +67,7 @@ def _checkpoints(tile: Tile, x: Array, t: Array, values: Unchecked) -> Array:
     return np.unique(np.concatenate([spread, extremes]))
 
 
-def tile_values(deformation: Deformation, x: Array, t: Array) -> Unchecked:
+def _tile_values(deformation: Deformation, x: Array, t: Array) -> Unchecked:
     """By interpolation if that is cheaper."""
     values = interpolate(deformation, x, t)
     return deformation(x, t) if values is None else values
@@ -110,7 +110,7 @@ class _Pair:
         if len(x) <= FEW_POINTS:
             values, second = self.first(x, t), self.witness(x, t)
         else:
-            second = tile_values(self.witness, x, t)
+            second = _tile_values(self.witness, x, t)
         found = self.judged(values, second.q - values.q)
         return replace(found, error=found.error + np.median(found.error) / SAFETY)
 
@@ -147,8 +147,8 @@ def solve_poles(scattering: Scattering, x: Array, t: Array, tol: float) -> Check
     It may hold several solitons, so the witness is solved at every point.
     """
     pair = _Pair(scattering, Tile.around(x, t), tol, SHARES[0])
-    values = tile_values(pair.first, x, t)
-    return pair.judged(values, np.abs(tile_values(pair.witness, x, t).q - values.q).max())
+    values = _tile_values(pair.first, x, t)
+    return pair.judged(values, np.abs(_tile_values(pair.witness, x, t).q - values.q).max())
 
 
 def solve_tile(
@@ -157,7 +157,7 @@ def solve_tile(
     """Values at the points of one tile, and the deformation that gave them."""
     tile = Tile.around(x, t)
     pair = _Pair(scattering, tile, tol, SHARES[0])
-    values = tile_values(pair.first, x, t)
+    values = _tile_values(pair.first, x, t)
     some = _checkpoints(tile, x, t, values)
     found = pair.at_some(values, x, t, some)
     can_refine = tol > FINEST / SHARES[0].contour and values.error.max() < HOPELESS * tol
@@ -165,7 +165,7 @@ def solve_tile(
     if found.error.max() > tol > pair.misfit and can_refine:
         finer, error = _refined(scattering, tile, x[some], t[some], tol, found.error.max())
         if finer is not None and (error <= tol or len(x) <= FEW_POINTS):
-            pair, values = finer, tile_values(finer.first, x, t)
+            pair, values = finer, _tile_values(finer.first, x, t)
             found = pair.at_some(values, x, t, some)
     if found.error.max() > tol:
         found = pair.at_each(values, x, t)

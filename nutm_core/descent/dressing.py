@@ -47,7 +47,7 @@ class Dressing:
         bare_weights = partial(deformation.operator.bare_weights, flipped=self._flips)
         self.batches = deformation.batches(bare_weights)
         self._coupling = log_factors(deformation.data.poles, self.poles)
-        self._amplitudes = 2 * self.poles.imag * conditions.presence[active]  # within the tile
+        self._presence = conditions.presence[active]
         self.crowded = self._coupling.real[active].min(initial=0) < 2 * np.log(CLOSE)
 
     def bare(self, x: Array, t: Array) -> tuple[Array, float]:
@@ -62,9 +62,15 @@ class Dressing:
         return np.hstack(rows), rounding
 
     def leverage(self, rows: Array) -> Array:
-        """How much q moves for an error in each row. A soliton is quadratic in Φ₀."""
-        size = np.abs(rows[2:]).reshape(4, len(self.poles), rows[0].size).max(axis=(0, 2))
-        return np.concatenate([[1, 0], np.tile(2 * self._amplitudes * size, 4)])
+        """How much q moves for an error in each row.
+
+        A soliton is quadratic in Φ₀. Even where it is faint, its transformation adds Φ₁₁Φ₁₂ times
+        its height to q, so Φ₁₂ always counts in full.
+        """
+        sizes = np.abs(rows[2:]).reshape(2, 2, len(self.poles), rows[0].size).max(axis=(1, 3))
+        of_v = 4 * self.poles.imag * sizes.max(axis=0)
+        of_u = np.maximum(self._presence * of_v, 4 * self.poles.imag * sizes[0])
+        return np.concatenate([[1, 0], of_v, of_v, of_u, of_u])
 
     def rounding(self, rows: Array, x: Array, t: Array) -> float:
         """The most that rounding does in `dress`, found by disturbing its input that much."""

@@ -32,6 +32,9 @@ SLOWEST_DECAY = 1e-3  # per degree: that of a series which has not begun to fall
 # The error estimate has these multiples of the rounding at the nodes, which interpolation
 # magnifies, and of the last coefficients, which stand for all the later ones.
 ROUNDING_FACTOR, TAIL_FACTOR = 3, 1.5
+# A series that falls by less than STALLED over its second half has a weak wave that the grid cannot
+# follow. Its coefficients show only about one part in ALIASING of that.
+STALLED, ALIASING = 5, 2
 BLOCK = 2048  # points that are dressed at once, so that their rows stay in cache
 SOME = 64  # points of each kind that show what rounding does to the solitons
 CROWDED_MISS = 4  # tolerances, by which dressing close poles may differ from a solve
@@ -51,6 +54,12 @@ def _needed_length(sizes: Array, tol: float) -> int:
     decay = np.log(sizes[middle - 1 :].max() / last) / (count - TAIL - middle + 1)
     more = np.log(2 * last / (NEAR_MISS * tol)) / max(decay, SLOWEST_DECAY)
     return count + 1 + int(min(more, 2 * count))
+
+
+def _remainder(sizes: Array) -> float:
+    """What stands for all the coefficients after those of these `sizes`."""
+    last, second_half = sizes[-TAIL:].max(), sizes[len(sizes) // 2 :].max()
+    return ALIASING * second_half if second_half < STALLED * last else last
 
 
 def _first_lengths(deformation: Deformation) -> list[int]:
@@ -89,7 +98,7 @@ def _wave(x: Array, t: Array) -> Array:
 class _Series:
     """The `coefficients` of the rows, which are `demodulated` if the wave was divided out.
 
-    `tail` is what the last ones do to q, and `wanted` are the lengths that would meet the goal.
+    `tail` is what the later ones do to q, and `wanted` are the lengths that would meet the goal.
     """
 
     coefficients: Array
@@ -128,7 +137,7 @@ class _Interpolant:
             coefficients = self.grid.series(rows)
             effects = np.fmin((np.abs(coefficients) * leverage).max(axis=0), 1e100)  # nan is huge
             directions = self.grid.by_degree(effects)
-            tail = max(sizes[-TAIL:].max() for sizes in directions if len(sizes) > 1)
+            tail = max(_remainder(sizes) for sizes in directions if len(sizes) > 1)
             wanted = [_needed_length(sizes, goal) for sizes in directions]
             return _Series(coefficients, demodulated, tail, wanted)
 

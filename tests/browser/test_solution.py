@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from nutm_core.checks.exact import Exact
-from nutm_core.plot.theme import SEQUENTIAL, WHEEL
+from nutm_core.plot.theme import CYCLIC, SEQUENTIAL
 
 CASES = json.loads((Path(__file__).parents[1] / "data" / "time_stepping.json").read_text())
 SOLITON = dict(q0="sech(x)", lam=1, boundary="neumann")  # q = sech(x) e^(it)
@@ -181,5 +181,5 @@ def test_the_canvas_and_the_colour_bar_follow_a_new_problem(app):
         app.until(lambda height=height: painted(height))
     app.choose("quantity", "Phase")
     for scale in ("right[0].color_mapper", "renderers[1].glyph.color_mapper"):
-        app.until(lambda scale=scale: app.model("second-plot", f"{scale}.palette") == list(WHEEL))
+        app.until(lambda scale=scale: app.model("second-plot", f"{scale}.palette") == list(CYCLIC))
         assert app.model("second-plot", f"{scale}.low") == -np.pi

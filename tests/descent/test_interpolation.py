@@ -115,3 +115,20 @@ def test_a_narrow_soliton_in_a_wide_tile_of_weak_radiation(height):
     q = Deformation(data, tile, TOL)(x, t).q[-25:]
     few = Deformation(data, tile, TOL, WITNESS)(x[-25:], t[-25:]).q
     assert np.abs(q - few).max() < 1e-8 and np.abs(q).max() > 1.9
+
+
+@pytest.mark.parametrize(
+    ("q0", "rho", "tol"),
+    [
+        ("1.82 sech((x - 0.96)/0.57) exp(0.57i x)", 2.31, 1e-4),
+        ("2.07 sech((x - 1.77)/1.02) exp(-1.34i x)", 1.09, 1e-2),
+        ("2.04 sech((x - 3.45)/0.9) exp(-1.77i x)", 0, 1e-3),
+        ("1.83 sech((x - 1.34)/0.73) exp(0.47i x)", -1.37, 1e-1),
+    ],
+)
+def test_the_estimate_holds_in_the_tails_of_solitons(q0, rho, tol):
+    """A faint soliton's tail does not oscillate with the radiation, and is easily aliased."""
+    problem = nutm.Problem(q0, 1, nutm.Robin(rho))
+    x, t = np.linspace(0, 10, 100), np.linspace(0, 3.5, 48)[:, None]
+    found, sharp = (nutm.solve(problem, each).evaluate(x, t) for each in (tol, 1e-7))
+    assert (np.abs(found.q - sharp.q) <= found.error + sharp.error).all()
