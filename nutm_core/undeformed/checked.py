@@ -20,7 +20,8 @@ SHARPER, WIDER, FARTHER = 20.0, 1.15, 0.03
 SMALLEST = 3e-13  # error to aim at: below it the witness would halve its panels to chase rounding
 WITNESS_TIMES = np.array([0, 0.62, 1])  # as shares of the list of times
 # It is compared at this many x; or, where it would cross over MANY_PANELS, at a few, between which
-# it skips the panels and is solved afresh.
+# it skips the panels and is solved afresh. With poles a few will not do: their error grows across
+# each panel, and starts again in the next.
 WITNESS_PLACES, FEW_PLACES, MANY_PANELS = 200, 6, 36
 # After a miss, a second attempt works to a REFINED share of the first's error, unless it would be
 # over DEARER times as dear.
@@ -49,7 +50,8 @@ def _attempt(spectrum: Spectrum, x: Array, t: Array, small: float) -> Checked:
         raise AccuracyError("r is not known above the real axis, or has too much detail to sample.")
     witness = second.slices(Window.around(x, t), FARTHER)
     places, times = np.unique(x), np.unique(t)
-    count = FEW_PLACES if witness.panel_count > MANY_PANELS else WITNESS_PLACES
+    has_poles = bool(len(first.data.poles))
+    count = FEW_PLACES if witness.panel_count > MANY_PANELS and not has_poles else WITNESS_PLACES
     places = places[np.unique(np.linspace(0, len(places) - 1, count).astype(int))]
     times = np.unique(times[np.rint(WITNESS_TIMES * (len(times) - 1)).astype(int)])
     probe_x, probe_t = np.meshgrid(places, times)
@@ -58,8 +60,7 @@ def _attempt(spectrum: Spectrum, x: Array, t: Array, small: float) -> Checked:
 
     gap = np.abs(witness(places, times)[0].ravel() - at_probes).max()
     peak = np.abs(q).argmax()
-    seen = t[peak] in times and count == WITNESS_PLACES
-    if len(first.data.poles) and not seen:  # a soliton may pass between those points
+    if has_poles and t[peak] not in times:  # a soliton may pass between those times
         gap = max(gap, abs(witness(x[[peak]], t[[peak]])[0, 0, 0] - q[peak]))
     fastest = np.abs([witness.layout.low, witness.layout.high, *first.data.poles]).max()
     phases = EPSILON * np.abs(q).max() * (2 * fastest * x.max() + 4 * fastest**2 * t)

@@ -9,7 +9,7 @@ import itertools
 import numpy as np
 
 import nutm_core as nutm
-from nutm_core.checks.stepper import Data, Run
+from nutm_core.checks.stepper import DataScales, Run
 from tests.benchmarks.fourier import fourier
 from tests.benchmarks.measure import best, cold
 

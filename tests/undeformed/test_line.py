@@ -122,3 +122,16 @@ def test_a_few_far_points_at_a_small_time_need_no_panels_between_them():
     for i in range(len(x)):
         other, _ = solve_tile(spectrum._scattering, x[[i]], np.array([t]), 1e-8)
         assert abs(found.q[i] - other.q[0]) < found.error[i] + other.error[0] < 2e-8
+
+
+@pytest.mark.parametrize(
+    ("q0", "rho", "count", "tol"),
+    [
+        ("5.846 sech((x - 7.757)/1.261) exp(-2.235i x)", 6.6, 81, 1e-5),
+        ("2.987 exp(-(x - 7.798)^2/3.434^2 - 4.877i x - 0.305i (x - 7.798)^2)", -5, 130, 1e-4),
+    ],
+)
+def test_the_estimate_holds_all_across_the_panels_of_many_solitons(q0, rho, count, tol):
+    problem, x = nutm.Problem(q0, 1, nutm.Robin(rho)), np.linspace(0, 25, count)
+    found = nutm.solve(problem, tol).evaluate(x, 0)
+    assert (np.abs(found.q - problem.initial(x)) <= found.error).all() and found.cause is None
