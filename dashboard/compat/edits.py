@@ -21,7 +21,7 @@ def let_edits_win() -> None:
 
 
 def hear_edits_at_once() -> None:
-    """Panel waits 20 to 50 ms for further edits, where a picture seen before takes 100 ms.
+    """Panel waits up to 50 ms for further edits, where a picture seen before takes 100 ms.
 
     Feeds bear a flood of changes by themselves.
     """

@@ -27,7 +27,7 @@ def fourier_runs(problem, x, t):
 
 
 def element_runs(problem, x, t):
-    data, ts = Data.of(problem, t), np.full(len(x), float(t))
+    data, ts = DataScales.of(problem, t), np.full(len(x), float(t))
     for fineness in 0.35 * 1.2 ** np.arange(12):
         run = Run(problem, data, x, ts, fineness)
         yield lambda run=run: run.values(x[:, None], ts, ACCURACY / 100)[:, 0]

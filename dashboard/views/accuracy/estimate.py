@@ -17,9 +17,9 @@ from nutm_core.plot.figures import accuracy, maps
 
 TIMES = 128
 SCENE = ("problem", "tol", "t_range")
-PATCHES = (
-    "Each patch of the map shares one contour. Its estimate comes from a second solution with its"
-    " own mesh, fits and contour."
+GROUPS = (
+    "Points of one colour mostly share a contour. Their estimate comes from a second solution with"
+    " its own mesh, fits and contour."
 )
 WALL = (
     "The boundary condition is never imposed on q: it comes out of the Riemann–Hilbert problem, so"
@@ -51,4 +51,4 @@ class Estimate(Page):
             self.residual.show(accuracy.residuals, *found)
         else:
             self.residual.hide()
-        style.say(self.caption, f"{PATCHES} {WALL if found[1] else NO_WALL}")
+        style.say(self.caption, f"{GROUPS} {WALL if found[1] else NO_WALL}")
