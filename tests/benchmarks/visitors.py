@@ -220,6 +220,9 @@ def judge(client, moves):
         overtaken = move != made[-1] and made[-1] in first
         if distance(shown, rho) > 0.1 or (shown.full and not exact) or overtaken:
             wrong += 1
+            gaps = {rho: f"{distance(shown, rho):.1e}" for _, rho in made[-2:]}
+            print(f"Wrong, {shown.when - made[-1][0]:.2f} s after a move:", end=" ")
+            print(f"{shown.row.size} wide, {'full' if shown.full else 'rough'}, off by {gaps}")
             continue
         first.setdefault(move, shown.when - when)
         if shown.full:
