@@ -60,8 +60,8 @@ async def _fill(
         if sketching is not None and sketching.done():
             rough, sketching = sketching.result(), None
             if rough is not None and done < 1:
-                canvas.underlay(rough)
                 yield rough
+                canvas.underlay(rough)
                 drawn = time.monotonic()
         elif 0 < done < 1 and time.monotonic() - drawn > pause:
             yield canvas.picture

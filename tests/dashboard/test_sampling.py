@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import nutm_core as nutm
+from nutm_core.plot.compute.canvas import Canvas, blank, preview
 from nutm_core.plot.compute.sampling import oscillating_part, under_sampled
 from nutm_core.plot.compute.sectors import sectors
 
@@ -67,3 +68,11 @@ def test_sectors_hold_each_cell_once(q0):
         )
         cells = np.concatenate(sectors(solution, x, t))
         assert np.array_equal(np.sort(cells), np.arange(x.size * t.size))
+
+
+def test_a_picture_that_is_filling_in_shows_its_preview_without_stairs():
+    problem, window = nutm.Problem("2 sech(2x)", 1, nutm.Neumann()), ((0, 6), (0, 1))
+    canvas = Canvas(blank(*window, (200, 128), 1e-6), problem.lam)
+    canvas.underlay(preview(problem, blank(*window, (48, 32), 1e-6)))
+    shown = canvas.picture
+    assert shown.rough and abs(shown.values("abs") - 2 / np.cosh(2 * shown.x)).max() < 0.02

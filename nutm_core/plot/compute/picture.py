@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import ndimage
 
 from nutm_core.arrays import Array
 from nutm_core.errors import AccuracyError, InputError
@@ -83,11 +84,19 @@ class Picture:
         return self.values(quantity)
 
     def resampled(self, x: Array, t: Array) -> "Picture":
-        """The nearest samples on another grid over the same window."""
+        """The nearest samples on another grid over the same window.
+
+        A preview's |q| is blended between them, or its few samples would show as stairs.
+        """
         rows = np.rint(np.linspace(0, self.t.size - 1, t.size)).astype(int)
         columns = np.rint(np.linspace(0, self.x.size - 1, x.size)).astype(int)
         at = np.ix_(rows, columns)
-        return replace(self, x=x, t=t, q=self.q[at], error=self.error[at], aliased=self.aliased[at])
+        q = self.q[at]
+        if self.rough:
+            factors = t.size / self.t.size, x.size / self.x.size
+            size = ndimage.zoom(abs(self.q), factors, order=1, mode="nearest")
+            q = size * np.exp(1j * np.angle(q))
+        return replace(self, x=x, t=t, q=q, error=self.error[at], aliased=self.aliased[at])
 
 
 def picture(solution: Solution, x: Array, t: Array) -> Picture:
