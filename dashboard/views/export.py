@@ -70,8 +70,8 @@ class ExportView(View):
             *section(
                 "Web page with sliders, for use offline",
                 buttons(
-                    ("Steps of the descent", "descent.html", self.steps_page),
-                    ("|q| over a parameter", "parameter.html", self.cases_page),
+                    ("The six steps", "descent.html", self.steps_page),
+                    ("|q| by parameter", "parameter.html", self.cases_page),
                 ),
                 pn.Row(*sweeping.fields(self.store, 0), css_classes=["toolbar"], **WIDE),
             ),

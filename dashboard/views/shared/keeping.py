@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import panel as pn
+from bokeh.models import Tooltip
 
 import nutm_core as nutm
 from dashboard.views.base import View, Work
@@ -20,7 +21,8 @@ def keep_button(view: View) -> pn.widgets.Button:
     def follow() -> None:
         button.label = "Keep a copy" if store.kept is None else "Drop the copy"
 
-    button = pn.widgets.Button(on_click=pressed, description=HELP, margin=(3, 5), align="center")
+    tip = Tooltip(content=HELP, position="left")  # the button stands near the page's right edge
+    button = pn.widgets.Button(on_click=pressed, description=tip, margin=(3, 5), align="center")
     view.watch(follow, "kept")
     return button
 
