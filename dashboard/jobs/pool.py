@@ -242,7 +242,8 @@ class Pool:
                 if lane := self._free_lane(quick):
                     self._start(lane, job)
                 else:
-                    self._make_room(job, quick, ahead=queue[:index], wanted=queue)
+                    last = [other for other in queue if place(other)[0]]
+                    self._make_room(job, quick, queue[:index], wanted=queue, last=last)
             if job.lane is not None:
                 running[job] = claims[job]
         for lane in self.lanes:
@@ -256,12 +257,14 @@ class Pool:
         free = [lane for lane in self.lanes if lane.free and (quick or not lane.quick)]
         return min(free, key=lambda lane: not lane.ready, default=None)
 
-    def _make_room(self, job: Job, quick: bool, ahead: list[Job], wanted: list[Job]) -> None:
+    def _make_room(
+        self, job: Job, quick: bool, ahead: list[Job], wanted: list[Job], last: list[Job]
+    ) -> None:
         """Every process holds a job: send one back to the queue, to begin again later.
 
-        Work that its visitor has paused goes first. Otherwise it is the long job that has least to
-        lose. The longest few are never touched, and a job that was displaced displaces no other,
-        so every job ends.
+        Work that its visitor has paused goes first, and then a short job of those that come `last`.
+        Otherwise it is the long job that has least to lose. The longest few are never touched, and
+        a job that was displaced displaces no other, so every job ends.
         """
         if any(lane.leaving for lane in self.lanes):
             return
@@ -269,6 +272,8 @@ class Pool:
         held.sort(key=lambda other: other.seconds)
         choices = [other for other in held if other not in wanted]
         if not job.displaced:
+            if job not in last:
+                choices += [one for one in held if one in last and one.seconds <= turns.LONG_JOB]
             long = [other for other in held if other.seconds > turns.LONG_JOB]
             choices += [other for other in long[: -self.spares or None] if other not in ahead]
         if choices:

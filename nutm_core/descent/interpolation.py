@@ -48,12 +48,12 @@ def _needed_length(sizes: Array, tol: float) -> int:
     Their decay over the second half is extrapolated, to at most three times the present length.
     """
     count, last = len(sizes), sizes[-TAIL:].max()
-    if count == 1 or last < NEAR_MISS * tol:
+    if count == 1 or _remainder(sizes) < NEAR_MISS * tol:
         return count
     middle = (count - 1) // 2
     decay = np.log(sizes[middle - 1 :].max() / last) / (count - TAIL - middle + 1)
     more = np.log(2 * last / (NEAR_MISS * tol)) / max(decay, SLOWEST_DECAY)
-    return count + 1 + int(min(more, 2 * count))
+    return count + 1 + int(np.clip(more, 0, 2 * count))
 
 
 def _remainder(sizes: Array) -> float:

@@ -272,3 +272,11 @@ def test_spare_workers_wait_for_a_long_job(monkeypatch):
         until(lambda: len(lazy.lanes) == 3)
     finally:
         lazy.close()
+
+
+def test_background_work_that_has_just_begun_gives_up_its_process(pool, monkeypatch):
+    monkeypatch.setattr(turns, "LONG_JOB", 1e9)
+    background = endless(pool, priority=BACKGROUND)
+    until(lambda: pool.lanes[1].job is not None)
+    assert pool.submit(operator.add, 1, 2, cache=False).result(WAIT) == 3
+    assert background.cancel()
