@@ -12,7 +12,7 @@ from nutm_core.solution import Solution
 # enough that a picture has several: they share the cores and show the progress.
 JOB_POINTS = 30_000
 JOB_CONTOURS = 12
-FEWEST_JOBS = 16
+FEWEST_JOBS = 10
 
 
 def packed(groups: Sequence[Array]) -> Iterator[Array]:
