@@ -14,6 +14,7 @@ from nutm_core.descent.tiles import Tile
 from nutm_core.scattering.data import Continued, ScatteringData
 
 BOUND = 30.0  # a jump or a residue may reach this size; larger ones cancel and cost digits
+DROPPED = 10  # a stretch of contour goes if its jump's integral is so many times below negligible
 MILD = 2.0  # while |log τ| is below this, |δ| is taken for 1
 ROUNDING = 1e-15  # of the sum of a fit's terms: the error in its value
 LEAST_ALLOWED = 100 * ROUNDING  # no lens is asked for a smaller rounding error

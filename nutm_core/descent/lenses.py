@@ -13,7 +13,7 @@ from itertools import pairwise
 import numpy as np
 
 from nutm_core.arrays import Array, Function
-from nutm_core.descent.landscape import JumpSizes, Landscape
+from nutm_core.descent.landscape import DROPPED, JumpSizes, Landscape
 from nutm_core.descent.planner import Course, Frame, geometric, plan
 from nutm_core.scattering.data import Continued
 
@@ -29,7 +29,6 @@ PROBE_RATIO = 1.2  # between the distances at which the jump on a ray is looked 
 TILTS, PREFERENCES = np.array([1, 0.85, 1.17, 0.72, 1.35]), np.array([1, 0.9, 0.9, 0.8, 0.8])
 WIDE_GAP = 0.2
 LAG_MARGIN = 1.5  # a ray is longer by this many lags, so that it serves every saddle of the tile
-DROPPED = 10  # a stretch of ray matters if its jump's integral is over what is negligible over this
 LEAST_SHARE = 0.05  # of the way from one probe to the next: no ray is cut sooner
 NEAR_CENTRE = 0.1  # of the way to the corner: the jump there shows whether it grows outwards
 GRADING = 5.0  # the largest ratio between the heights of the ends of a first panel

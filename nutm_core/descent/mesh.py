@@ -14,6 +14,7 @@ import numpy as np
 
 from nutm_core.arrays import Array
 from nutm_core.descent.contour import TileContour
+from nutm_core.descent.landscape import DROPPED
 from nutm_core.descent.operator import TileOperator
 from nutm_core.descent.poles import PoleConditions
 from nutm_core.errors import AccuracyError
@@ -23,7 +24,6 @@ from nutm_core.rhp.symmetric import SymmetricSolutions
 MOST_NODES = 3000  # the operator and its conjugate then take 0.3 GB
 MOST_PASSES = 8  # through steps 1 to 3
 MOST_UNRESOLVED = 1 / 8  # of the most panels; a few are left to the error estimate
-DROPPED = 10  # a panel is dropped if its jump's integral is this many times below the negligible
 JUNCTION = 2e-5  # targets at the junction see this share of a density's interpolation error
 # No panel is split for an error below these shares of its jump, or of the solution's square.
 JUMP_ROUNDING, DENSITY_ROUNDING = 1e-17, 1e-16

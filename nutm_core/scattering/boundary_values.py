@@ -10,7 +10,7 @@ from nutm_core.problem import BoundaryValues, Problem
 from nutm_core.rhp.panels import Panels, derivative
 from nutm_core.scattering.admissibility import DRAWN_POINTS, Trace, check_at_start, compare_at_wall
 from nutm_core.scattering.axis import FLOOR
-from nutm_core.scattering.extension import NOISE, extend, tabulate
+from nutm_core.scattering.extension import NOISE, extend, fade_span, tabulate
 from nutm_core.scattering.jost import ORDER, TimeJost, mesh
 from nutm_core.scattering.quadrant import QuadrantSpectrum
 from nutm_core.scattering.spectrum import of_k, star
@@ -24,16 +24,9 @@ SHARE, COARSEST = 1 / 300, 1e-8
 # residual may be LARGEST_B times that exponential, which is generous for the b of q(·, T).
 DECAY, LARGEST_B = 60.0, 30.0
 SAME_TIME = 1e-9  # breaks that are closer are one
-# The values fade in a quarter of T, or in LEAST_SPAN if that is longer. The fade takes its shape
-# from as long a stretch before T, which is at most MOST_SPAN of T, to stay clear of the corner.
-LEAST_SPAN, MOST_SPAN = 1.05, 0.7
+LEAST_SPAN = 1.05  # of the fade after T: a longer one is smoother, but makes Γ turn faster
 TABLE_MARGIN = 10  # the table is this much finer than the goal, and its noise counts from as much
 MESH_SLACK = 30  # collocation is this much more accurate than the interpolants that judge its mesh
-
-
-def _span(T: float) -> float:
-    """The time in which the values fade after T. Longer is smoother, but makes Γ turn faster."""
-    return min(MOST_SPAN * T, max(LEAST_SPAN, T / 4))
 
 
 def _rate(size: Array) -> Array:
@@ -58,7 +51,9 @@ class BoundaryValueSpectrum(QuadrantSpectrum):
         self._data = self._given
         self._miss, end = 0.0, boundary.duration
         if np.isfinite(self._T):
-            extensions, self._miss = extend(self._given, self._T, fine, _span(self._T))
+            extensions, self._miss = extend(
+                self._given, self._T, fine, fade_span(self._T, LEAST_SPAN)
+            )
             self._data, end = list(extensions), self._T + extensions[0].span
         if noise > TABLE_MARGIN * NOISE:
             self._miss += noise

@@ -25,6 +25,7 @@ PERIOD = 3.0  # of the modes, in spans: half as long again as the two spans that
 BLEND, WINDOW_START, WINDOW_END = 5.5, -1.4, 5.6
 PRIOR = 4.0  # the highest mode is expected to be e^−PRIOR of the lowest
 RIDGES = 1e-14, 1e-6  # the range of the fit's penalty, against its largest singular value
+MOST_SPAN = 0.7  # of T, for a fade
 OVERSHOOT = 2.0  # how much larger than the data its continuation may be
 UNEVEN = 1.013  # a power that spaces the first panels: a kink at a round t is then inside one
 PROBES, PROBES_BEYOND = 200, 50  # points at which the size of the data, and of its fade, is read
@@ -93,6 +94,14 @@ def tabulate(
     tables = [PanelFunction(panels[order], v) for v in values[order].swapaxes(0, 1)]
     noise = tail(values).max(axis=1) * np.minimum(1, np.sqrt(panels.length))
     return tables, float(noise.max())
+
+
+def fade_span(T: float, least: float) -> float:
+    """The time in which data fades after T: a quarter of T, or `least` if that is longer.
+
+    The fade takes its shape from as long a stretch before T, which must stay clear of the corner.
+    """
+    return min(MOST_SPAN * T, max(least, T / 4))
 
 
 def extend(

@@ -19,12 +19,11 @@ from nutm_core.scattering.jost import SpaceJost, TimeJost
 from nutm_core.scattering.norming import constants
 from nutm_core.scattering.rational import Rational
 from nutm_core.scattering.wronskian import Wronskian
-from nutm_core.scattering.zeros import blaschke, find_zeros, minima, newton, polish
+from nutm_core.scattering.zeros import HEADROOM, blaschke, find_zeros, minima, newton, polish
 
 STEP_TURNS = 12.0  # radians of e^(4ik²t) in one panel of t, past which only a tail of B is left
 # The first panels in k hold this many radians of it over the whole time. Bisection does the rest.
 PANEL_TURNS, MOST_FIRST_PANELS = 320.0, 40
-HEADROOM = 0.1  # no zero is higher than the data, and the search starts a little above it
 # iℝ feels a zero within so many of its samples' spacings, plus a margin.
 FELT_SPACINGS, FELT_MARGIN = 3.0, 0.02
 ROUNDING = 1e-15  # of a, and of a zero

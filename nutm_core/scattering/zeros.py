@@ -28,7 +28,7 @@ LOWEST_ROW = 800  # the width of the box over this: below it, the dips on the ed
 FIRST_ROWS = 5  # then one more in a round that found a zero, and two in one that did not
 SPARE_ROUNDS = 14  # besides one for each zero
 SEEDS = 4  # dips that are tried, for each missing zero and for each row
-HEADROOM = 0.1  # of a box over the peak of q₀, which bounds Im z
+HEADROOM = 0.1  # no zero is higher than the data, and the search starts a little above it
 SAME = 1e-9  # zeros that are closer are one
 LIFT = 0.5j  # moves what is divided out away from ℝ, where the search passes
 

@@ -11,7 +11,7 @@ from nutm_core.arrays import Array, Function
 from nutm_core.errors import AccuracyError
 from nutm_core.problem import Driven, Samples
 from nutm_core.problem.functions import Profile
-from nutm_core.scattering.extension import NOISE, PanelFunction, extend, tabulate
+from nutm_core.scattering.extension import NOISE, PanelFunction, extend, fade_span, tabulate
 
 LONGEST = 100.0  # time for which a drive may last
 # A feature that comes this many times its own width after t = 0 makes Γ turn too often to fit.
@@ -20,9 +20,7 @@ LATEST_FEATURE = 300.0
 # that may be dear: a spike can hide between its nodes.
 PROBES, DEAR_PROBES = 512, 32
 SHORTEST = 0.01  # time that is marched, even if f is zero
-# A fade takes a quarter of T, or LEAST_SPAN if that is longer, but at most MOST_SPAN of T. It is
-# tried at this and at shorter lengths, FADES in all.
-LEAST_SPAN, MOST_SPAN, FADES = 4, 0.7, 3
+LEAST_SPAN, FADES = 4, 3  # of the first fade after T, and how many ever shorter ones are tried
 MARGIN = 10  # the table is this much finer than the goal, and may miss by as much before it counts
 OVERRUN = 1.1  # of a drive that dies out: it may end with a jump, which the table must see
 
@@ -33,7 +31,7 @@ def _fade(table: PanelFunction, T: float, goal: float) -> tuple[Function, float,
     A slow fade is smooth, but is longer and puts in more mass. It takes its shape from as long a
     stretch before T, which must be free of sharp features.
     """
-    span = min(MOST_SPAN * T, max(LEAST_SPAN, T / 4))
+    span = fade_span(T, LEAST_SPAN)
     attempts = []
     for _ in range(FADES):
         (faded,), miss = extend([table], T, goal, span)
