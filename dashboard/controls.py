@@ -25,14 +25,11 @@ class Control(pn.Row):
 
     def __init__(self, key: str, label: str, doc: str, *widgets: Any, **options: Any) -> None:
         tip = html.escape(" ".join(doc.split()))
-        caption = pn.pane.HTML(
+        words = (
             f'<span class="label" tabindex="0">{html.escape(label)}<i>?</i>'
-            f'<span class="tip" role="tooltip">{tip}</span></span>',
-            disable_math=True,
-            margin=0,
-            align="center",
-            css_classes=["caption"],
+            f'<span class="tip" role="tooltip">{tip}</span></span>'
         )
+        caption = style.markup(words, "caption", margin=0, align="center", sizing_mode=None)
         for widget in widgets:
             widget.param.update(margin=0, align="center")
         defaults = dict(
@@ -222,9 +219,14 @@ def control(
     return field
 
 
-def toolbar(*items: Any) -> pn.Row:
+def button(label: str, action: Callable[[], object], **options: Any) -> pn.widgets.Button:
+    defaults = dict(label=label, margin=(3, 5), align="center", on_click=lambda _: action())
+    return pn.widgets.Button(**(defaults | options))
+
+
+def toolbar(*items: Any, **options: Any) -> pn.Row:
     """A row of controls above the plots, which wraps when the page is narrow."""
-    return pn.Row(*items, sizing_mode="stretch_width", css_classes=["toolbar"])
+    return pn.Row(*items, **(style.WIDE | dict(css_classes=["toolbar"]) | options))
 
 
 def _round_step(length: float) -> float:

@@ -1,34 +1,14 @@
-"""The page's building blocks: cards, sentences and empty plots, in the theme of the figures."""
+"""The page's building blocks: cards, columns and sentences."""
 
 import html
 from pathlib import Path
 from typing import Any
 
 import panel as pn
-from bokeh import models, plotting
-
-from nutm_core.plot import screen
-from nutm_core.plot.screen import recolour as restyle
-from nutm_core.plot.theme import DARK, LIGHT, RED
-
-__all__ = ["DARK", "LIGHT", "RED", "restyle"]
 
 WIDGETS_CSS = Path(__file__).with_name("widgets.css").read_text(encoding="utf-8")
 PROSE = {"font-size": "calc(clamp(13px, 0.85vw, 17px) * var(--scale, 1))", "line-height": "1.4"}
-
-
-def figure(title: str = "", x: str = "", y: str = "", **options: Any) -> plotting.figure:
-    """A Bokeh figure that fills its cell, with axes labelled `x` and `y`."""
-    defaults = dict(
-        sizing_mode="stretch_both", min_height=170, tools="pan,box_zoom,wheel_zoom,reset,save"
-    )
-    plot = plotting.figure(title=title, x_axis_label=x, y_axis_label=y, **(defaults | options))
-    screen.dress(plot)
-    return plot
-
-
-def empty(*columns: str, name: str | None = None) -> models.ColumnDataSource:
-    return models.ColumnDataSource({column: [] for column in columns}, name=name)
+WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
 
 
 def card(*objects: Any, share: float = 1, **options: Any) -> pn.Column:
@@ -50,11 +30,19 @@ def _shared(share: float) -> dict[str, Any]:
     return {} if share == 1 else {"styles": {"flex": f"{share} 0 0"}}
 
 
+def markup(content: str = "", classes: str = "", **options: Any) -> pn.pane.HTML:
+    """A pane for our own HTML, with these CSS `classes`. It typesets nothing unless told to."""
+    defaults = WIDE | dict(disable_math=True, margin=(0, 5), css_classes=classes.split())
+    return pn.pane.HTML(content, **(defaults | options))
+
+
+def heading(title: str) -> pn.pane.HTML:
+    return markup(html.escape(title), "heading", margin=(12, 5, 2, 5))
+
+
 def text(content: str = "", kind: str = "muted", **options: Any) -> pn.pane.HTML:
     """A pane for sentences; `kind` is "muted", "note", "warning" or "error". See `say`."""
-    defaults = dict(sizing_mode="stretch_width", margin=(2, 5), css_classes=[kind])
-    shown = dict(object=html.escape(content), visible=bool(content))
-    return pn.pane.HTML(disable_math=True, **(defaults | options | shown))
+    return markup(html.escape(content), kind, visible=bool(content), **{"margin": (2, 5)} | options)
 
 
 def say(pane: pn.pane.HTML, content: str) -> None:

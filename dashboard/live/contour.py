@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from bokeh import events, models
 
-from dashboard import style
-from dashboard.live.parts import CHIP, NOWHERE, PIXELS, label, legend, marker, refill
+from dashboard.live.parts import CHIP, NOWHERE, PIXELS, empty, label, legend, marker, refill
 from dashboard.live.plane import Plane
 from nutm_core.plot import theme
 from nutm_core.plot.compute.contour import Contour, Segments, decaying
@@ -35,9 +34,9 @@ if (found != null && found != halo.tags[0]) halo.tags = [found]
 class ContourChart:
     """Calls `pointed(name)` when the pointer comes to another piece."""
 
-    def __init__(self, plane: Plane, pointed: Callable[[str], None]) -> None:
+    def __init__(self, plane: Plane, pointed: Callable[[str], object]) -> None:
         self.plane, plot = plane, plane.plot
-        self.ground = style.empty("xs", "ys", "colour", name="signs")
+        self.ground = empty("xs", "ys", "colour", name="signs")
         look = dict(fill_color="colour", fill_alpha=theme.GROUND_OPACITY, line_color=None)
         self.shading = plot.patches("xs", "ys", source=self.ground, **look)
         self._add_pieces(plot)
@@ -59,8 +58,8 @@ class ContourChart:
         self.halo.on_change("tags", tagged)
 
     def _add_pieces(self, plot: Any) -> None:
-        self.halo = style.empty(*ENDS, name="pointed")
-        self.segments = style.empty(*ENDS, "size", "name", "width", "opacity", name="contour")
+        self.halo = empty(*ENDS, name="pointed")
+        self.segments = empty(*ENDS, "size", "name", "width", "opacity", name="contour")
         greys = dict(low_color=theme.GREY, nan_color=theme.GREY)
         self.mapper = models.LogColorMapper(
             theme.STRENGTHS, low=1e-6, high=theme.STRONGEST, **greys
@@ -70,14 +69,14 @@ class ContourChart:
         look = dict(color={"field": "size", "transform": self.mapper}, alpha="opacity")
         plot.segment(*ENDS, source=self.segments, width="width", line_cap="round", **look)
         self.bar = self.plane.colour_bar(self.mapper, "jump size  ‖J − I‖")
-        self.arrows = style.empty("x", "y", "angle", name="arrows")
+        self.arrows = empty("x", "y", "angle", name="arrows")
         head = marker(theme.INK, theme.PAPER, marker="triangle", size=12)
         plot.scatter(source=self.arrows, angle="angle", **head)
 
     def _add_marks(self, plot: Any) -> None:
-        self.nodes = style.empty("x", "y", name="nodes")
-        self.saddle = style.empty("x", "y", name="saddle")
-        self.poles = style.empty("x", "y", "kind", "column", "constant", name="residues")
+        self.nodes = empty("x", "y", name="nodes")
+        self.saddle = empty("x", "y", name="saddle")
+        self.poles = empty("x", "y", "kind", "column", "constant", name="residues")
         looks = {"node": marker(theme.INK, theme.INK, 0, size=2)}
         plot.scatter(source=self.nodes, **looks["node"])
         poles = []

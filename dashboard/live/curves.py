@@ -1,14 +1,16 @@
 """A complex function along a line: its two parts and its modulus."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 from bokeh import models
 from bokeh.core.properties import value
 
-from dashboard import style
-from dashboard.live.parts import CROSS, legend, refill
+from dashboard.live.parts import CROSS, empty, figure, legend, refill
 from nutm_core.plot.compute.trace import Comparison, Trace
+from nutm_core.plot.drawings import Drawing
+from nutm_core.plot.figures.traces import trace
 from nutm_core.plot.theme import BLUE, FAINT, GREEN, GREY, HEADROOM, INK, ORANGE
 
 
@@ -17,11 +19,11 @@ class Curves:
 
     def __init__(self, name: str, title: str, along: str, side: str = "right") -> None:
         ranges = dict(x_range=models.Range1d(0, 1), y_range=models.Range1d(-1, 1))
-        self.plot = plot = style.figure(title, along, tools="save", min_height=120, **ranges)
+        self.plot = plot = figure(title, along, tools="save", min_height=120, **ranges)
         columns = ("s", "abs", "re", "im", "low", "high", "missed")
-        self.source = source = style.empty(*columns, name=name)
-        self.compared = style.empty("s", "abs", name=f"{name}-overlay")
-        self.kept = style.empty("s", "abs", "re", "im", name=f"{name}-kept")
+        self.source = source = empty(*columns, name=name)
+        self.compared = empty("s", "abs", name=f"{name}-overlay")
+        self.kept = empty("s", "abs", "re", "im", name=f"{name}-kept")
         # Glyphs are added as they are: `plot.line` would make two more copies of each.
         band = models.VArea(x="s", y1="low", y2="high", fill_color=GREY, fill_alpha=0.3)
         too_fast = plot.add_glyph(source, band)
@@ -37,6 +39,7 @@ class Curves:
         self.cursor = models.Span(dimension="height", line_color=GREY, line_dash="dotted")
         plot.add_layout(self.cursor)
         self.peak = 0.0
+        self.drawing: Drawing | None = None
 
     def _line(self, source: Any, column: str, colour: str, width: float, **look: Any) -> Any:
         glyph = models.Line(x="s", y=column, line_color=colour, line_width=width, **look)
@@ -54,7 +57,7 @@ class Curves:
         self, line: Trace, comparison: Comparison | None = None, kept: Trace | None = None
     ) -> None:
         """The scale only grows, so that Play does not shake it. Set `peak` to start it anew."""
-        band = line.band
+        self.drawing, band = partial(trace, line, comparison, kept), line.band
         refill(self.source, **_columns(line), low=-band, high=band, missed=line.marks)
         refill(self.compared, **(dict(s=line.s, abs=comparison.size) if comparison else {}))
         refill(self.kept, **(_columns(kept) if kept else {}))

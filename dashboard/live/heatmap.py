@@ -7,8 +7,7 @@ import numpy as np
 from bokeh import events, models
 from scipy import ndimage
 
-from dashboard import style
-from dashboard.live.parts import CHIP, CROSS, PIXELS, colour_bar, label, refill
+from dashboard.live.parts import CHIP, CROSS, PIXELS, colour_bar, empty, figure, label, refill
 from nutm_core.arrays import Array
 from nutm_core.plot import theme
 from nutm_core.plot.compute.contour import Ray
@@ -24,11 +23,12 @@ class HeatMap:
 
     def __init__(self, name: str, title: str = "|q|", level: str = "glyph", **options: Any) -> None:
         """The ring round the chosen point is drawn on the `level`."""
-        self.plot = plot = style.figure(title, "x", "t", name=f"{name}-plot", **options)
+        self.plot = plot = figure(title, "x", "t", name=f"{name}-plot", **options)
         plot.grid.visible = False
         self.quantity = "abs"
-        self.source = style.empty("image", "x", "y", "dw", "dh", "done", name=name)
-        self.marks, self.point = style.empty("x", "t", name=f"{name}-marks"), style.empty("x", "t")
+        self.picture: Picture | None = None
+        self.source = empty("image", "x", "y", "dw", "dh", "done", name=name)
+        self.marks, self.point = empty("x", "t", name=f"{name}-marks"), empty("x", "t")
         mapper = models.LinearColorMapper(theme.SEQUENTIAL, low=0, high=1, nan_color="#0000")
         self.mappers = [mapper]  # and that of a colour bar
         grey = dict(fill_color=theme.GREY, fill_alpha=0.2, line_color=None)
@@ -42,8 +42,8 @@ class HeatMap:
             plot.add_glyph(self.point, models.Scatter(x="x", y="t", **ring), level=level)
         self.caveat = label(plot, x=6, y=6, visible=False, name=f"{name}-caveat", **PIXELS, **CHIP)
 
-    def draw(self, picture: Picture, quantity: str) -> None:
-        values = picture.values(quantity)
+    def draw(self, picture: Picture, quantity: str = "abs") -> None:
+        self.picture, values = picture, picture.values(quantity)
         low, high = picture.limits(quantity, values)
         self.hatching.visible = hidden = picture.hides(values)
         remark = "preview" if picture.rough else f"hatched: {theme.TOO_FAST}"
@@ -90,8 +90,8 @@ class PointMap(HeatMap):
         super().__init__(name, "", "overlay", tools="", min_height=100, **ranges)
         plot = self.plot
         plot.update(toolbar_location=None, styles={"touch-action": "none", "cursor": "crosshair"})
-        self.own = style.empty("xs", "ys", name=f"{name}-ray")
-        self.solitons = style.empty("xs", "ys", name=f"{name}-solitons")
+        self.own = empty("xs", "ys", name=f"{name}-ray")
+        self.solitons = empty("xs", "ys", name=f"{name}-solitons")
         for source, look in (
             (self.solitons, dict(color="black", alpha=0.5)),
             (self.solitons, dict(color="white", line_dash="dashed")),
@@ -104,7 +104,7 @@ class PointMap(HeatMap):
             plot.on_event(gesture, lambda event: moved(event.x, event.y))
         self._shown: tuple[float, float, Sequence[Ray]] | None = None
 
-    def draw(self, picture: Picture, quantity: str) -> None:
+    def draw(self, picture: Picture, quantity: str = "abs") -> None:
         super().draw(picture, quantity)
         for axis, nodes in ((self.plot.x_range, picture.x), (self.plot.y_range, picture.t)):
             axis.update(start=nodes[0], end=nodes[-1])

@@ -1,11 +1,11 @@
-"""Labels, legends and colour bars."""
+"""Empty plots and sources, labels, legends and colour bars."""
 
 import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from bokeh import models
+from bokeh import models, plotting
 
 from nutm_core.plot import screen
 from nutm_core.plot.theme import FONT, INK, PAPER, RED
@@ -18,6 +18,20 @@ CROSS: dict[str, Any] = dict(marker="x", size=7, line_color=RED)  # marks a miss
 NOWHERE = [math.nan], [math.nan]  # the data of a glyph that is only for the legend
 PIXELS: dict[str, Any] = dict(x_units="screen", y_units="screen")
 SHORT = 64  # numbers: so few go quicker as text, since an array takes two websocket frames
+
+
+def figure(title: str = "", x: str = "", y: str = "", **options: Any) -> plotting.figure:
+    """A Bokeh figure that fills its cell, with axes labelled `x` and `y`."""
+    defaults = dict(
+        sizing_mode="stretch_both", min_height=170, tools="pan,box_zoom,wheel_zoom,reset,save"
+    )
+    plot = plotting.figure(title=title, x_axis_label=x, y_axis_label=y, **(defaults | options))
+    screen.dress(plot)
+    return plot
+
+
+def empty(*columns: str, name: str | None = None) -> models.ColumnDataSource:
+    return models.ColumnDataSource({column: [] for column in columns}, name=name)
 
 
 def label(plot: Any, place: str = "center", **options: Any) -> models.Label:

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from bokeh import events, models
 
-from dashboard import style
-from dashboard.live.parts import colour_bar, refill
+from dashboard.live.parts import colour_bar, empty, figure, refill
 from nutm_core.plot import theme
 from nutm_core.plot.compute.colouring import Colouring
 from nutm_core.plot.compute.viewport import FINEST, Disc, Viewport
@@ -48,7 +47,8 @@ class Plane:
         self._size: dict[str, int] = {}
         self._bars: list[Bar] = []
         self.viewport: Viewport | None = None
-        self.plot = plot = style.figure(
+        self.colouring: Colouring | None = None
+        self.plot = plot = figure(
             title,
             "Re k",
             "Im k",
@@ -65,7 +65,7 @@ class Plane:
             plot.on_change(side, self._resized)
         plot.on_event(events.RangesUpdate, self._panned)
 
-        self.image = style.empty("phase", "shade", "x", "y", "dw", "dh", name=f"{name}-image")
+        self.image = empty("phase", "shade", "x", "y", "dw", "dh", name=f"{name}-image")
         phases = models.LinearColorMapper(theme.WHEEL, low=-np.pi, high=np.pi, nan_color="#0000")
         shades = models.LinearColorMapper(theme.SHADES, low=0, high=255)
         plot.image("phase", source=self.image, color_mapper=phases)
@@ -97,6 +97,7 @@ class Plane:
             self.plot.y_range.update(start=bottom, end=top)
 
     def colour(self, found: Colouring | None) -> None:
+        self.colouring = found
         self.phase_bar.show(found is not None)
         if found is None:
             refill(self.image)

@@ -4,8 +4,7 @@ from typing import Any
 
 from bokeh import models
 
-from dashboard import style
-from dashboard.live.parts import CHIP, label, marker, refill
+from dashboard.live.parts import CHIP, empty, label, marker, refill
 from dashboard.live.plane import Plane
 from nutm_core.arrays import Array
 from nutm_core.plot import theme
@@ -24,9 +23,9 @@ class PoleChart:
             text="edge of the strip of analyticity", text_baseline="top", visible=False
         )
         self.strip_label = label(plot, x_offset=6, y_offset=-4, **words)
-        self.kept = style.empty("x", "y", name="kept-poles")
+        self.kept = empty("x", "y", name="kept-poles")
         plot.scatter(source=self.kept, size=19, alpha=0.5, **marker(theme.PAPER, theme.INK, 1.5))
-        self.poles = style.empty("x", "y", "number", "amplitude", "velocity", name="poles")
+        self.poles = empty("x", "y", "number", "amplitude", "velocity", name="poles")
         dots = plot.scatter(source=self.poles, **marker(**theme.POLES["soliton"]))
         font = dict(text_color=theme.INK, text_font={"value": theme.FONT}, text_font_size="12px")
         plot.text(text="number", source=self.poles, x_offset=10, y_offset=-6, **font, **CHIP)

@@ -3,14 +3,13 @@
 from pathlib import Path
 from typing import Any, ClassVar
 
-import numpy as np
 import panel as pn
 import param
 from panel.custom import JSComponent
 from panel.io.resources import CDN_DIST, LOCAL_DIST
 
-from nutm_core.plot import theme
-from nutm_core.plot.compute.picture import SYMBOLS, Picture
+from nutm_core.plot.compute.picture import Picture
+from nutm_core.plot.figures.turnable import scene
 
 # Plotly puts its own rules in the document's head, which a shadow root does not see.
 STYLESHEET = """
@@ -35,72 +34,7 @@ class Surface(JSComponent):
     _stylesheets: ClassVar[list[Any]] = [STYLESHEET]
 
     def __init__(self, **params: Any) -> None:
-        super().__init__(library=_library(), **params)
+        super().__init__(library=_library(), sizing_mode="stretch_both", margin=0, **params)
 
     def draw(self, picture: Picture, name: str, dark: bool) -> None:
-        """The height is the quantity `name`; for the phase it is |q|, coloured by the phase."""
-        colour, height = picture.values(name), picture.relief(name)
-        page = theme.DARK if dark else theme.LIGHT
-        x, t, palette = picture.x, picture.t, theme.PALETTES[name]
-        low, high = picture.limits(name, colour)
-        stops = np.linspace(0, len(palette) - 1, 33).astype(int)
-        rows, columns = picture.marks()
-
-        def curve(label: str, ink: str, *xyz: Any, mode: str = "lines") -> dict[str, Any]:
-            points = dict(zip("xyz", map(np.array, np.broadcast_arrays(*xyz)), strict=True))
-            look = dict(line=dict(color=ink, width=7), marker=dict(color=ink, size=2, symbol="x"))
-            return dict(type="scatter3d", mode=mode, name=label, hoverinfo="skip", **look, **points)
-
-        sheet = dict(
-            type="surface",
-            x=x,
-            y=t,
-            # Plotly never recovers from a surface without a single number.
-            z=(height if np.isfinite(height).any() else np.zeros_like(height)).ravel(),
-            surfacecolor=np.nan_to_num(colour).ravel(),
-            opacity=1 if np.isfinite(height).any() else 0,
-            cmin=low,
-            cmax=high,
-            colorscale=[[float(stop / stops[-1]), palette[stop]] for stop in stops],
-            colorbar=dict(thickness=10, len=0.8, outlinewidth=0, xpad=2),
-            lighting=dict(ambient=0.62, diffuse=0.32, specular=0.05, fresnel=0),
-            hovertemplate="x %{x:.4g}<br>t %{y:.4g}<br>%{z:.4g}<extra></extra>",
-        )
-        data = [
-            sheet,
-            curve(f"t = {t[0]:g}", page.ink, x, t[0], height[0]),
-            curve(f"x = {x[0]:g}", theme.ORANGE, x[0], t, height[:, 0]),
-            curve(
-                theme.MISSED,
-                theme.RED,
-                x[columns],
-                t[rows],
-                height[rows, columns],
-                mode="markers",
-            ),
-        ]
-
-        def axis(title: str) -> dict[str, Any]:
-            lines = dict(gridcolor=page.rule, zerolinecolor=page.rule, showspikes=False)
-            return dict(title=dict(text=title), tickfont=dict(size=11), nticks=6, **lines)
-
-        title = f"<b>{SYMBOLS[name]}</b>"
-        if picture.rough:
-            title += "  preview"
-        elif picture.hides(colour):
-            title += f"  gaps: {theme.TOO_FAST}"
-        layout = dict(
-            title=dict(text=title, x=0.02, y=0.98, font=dict(size=14)),
-            font=dict(family=theme.FONT, color=page.ink),
-            paper_bgcolor="rgba(0,0,0,0)",
-            margin=dict(l=0, r=0, t=0, b=0),
-            legend=dict(x=0, y=0, orientation="h", yanchor="bottom", bgcolor="rgba(0,0,0,0)"),
-            scene=dict(
-                xaxis=axis("x"),
-                yaxis=axis("t"),
-                zaxis=axis("|q|" if name == "phase" else ""),
-                aspectmode="manual",
-                aspectratio=dict(x=1.5, y=1.3, z=0.6),
-            ),
-        )
-        self.figure = dict(data=data, layout=layout)
+        self.figure = scene(picture, name, dark)

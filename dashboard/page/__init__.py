@@ -25,6 +25,7 @@ from dashboard.views import DRAWERS, TABS
 from dashboard.views.deck import Deck
 from dashboard.views.lessons import files
 from dashboard.views.statement import Statement
+from nutm_core.plot.theme import DARK, LIGHT
 from nutm_core.problem.limits import LARGEST_FILE
 
 TITLE = "nutm: NLS on the half-line"
@@ -114,8 +115,8 @@ def _variables(store: Store) -> dict[str, Any]:
         patches_js=compat.script(),
         page_css=_source("page.css"),
         themes={
-            ":root": style.LIGHT.variables(),
-            '[data-dark="true"]:root': style.DARK.variables(),
+            ":root": LIGHT.variables(),
+            '[data-dark="true"]:root': DARK.variables(),
         },
         settings=dict(
             look=list(look(store).items()),

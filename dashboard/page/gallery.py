@@ -93,12 +93,11 @@ class SaveScene(View):
         self.button = pn.widgets.FileDownload(
             callback=self.file, filename="scene.json", label="Save", width=56
         )
-        wide = dict(sizing_mode="stretch_width")
-        field = controls.Control("scene", "As preset", HELP, self.title, self.button, **wide)
+        field = controls.Control("scene", "As preset", HELP, self.title, self.button, **style.WIDE)
         self.reason = style.text()
         self.watch(self.offer, *problems.MENUS, "error")
         caption = {"--caption-width": "74px"}
-        return pn.Column(field, self.reason, margin=(-16, 8, 16, 8), styles=caption, **wide)
+        return pn.Column(field, self.reason, margin=(-16, 8, 16, 8), styles=caption, **style.WIDE)
 
     def offer(self) -> None:
         style.say(self.reason, obstacle(self.store))

@@ -29,21 +29,25 @@
   }, true)
 
   // The server writes to a text box whenever its setting changes, as t does during Play. While the
-  // box holds text that has not been entered yet, that has to wait.
+  // box holds text that has not been entered yet, that has to wait. And a selection stays one.
   const text = Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value")
+  const typing = new WeakMap() // for such a box, the text that the server has sent meanwhile
+  Object.defineProperty(HTMLInputElement.prototype, "value", {...text, set(value) {
+    if (value == this.value) return
+    if (typing.has(this)) return void typing.set(this, value)
+    const selected = this.selectionStart != this.selectionEnd && this.matches(":focus")
+    text.set.call(this, value)
+    if (selected) this.select()
+  }})
   addEventListener("input", (event) => {
     const box = target(event, "input[type=text]")
-    if (!box || Object.hasOwn(box, "value")) return
-    let owed = null
-    Object.defineProperty(box, "value", {
-      configurable: true,
-      get: () => text.get.call(box),
-      set(value) { if (value != box.value) owed = value },
-    })
+    if (!box || typing.has(box)) return
+    typing.set(box, null)
     const ended = new AbortController()
     const end = ({type}) => {
+      const owed = typing.get(box)
       ended.abort()
-      delete box.value
+      typing.delete(box)
       if (type == "blur" && owed != null) box.value = owed
     }
     for (const type of ["change", "blur"])

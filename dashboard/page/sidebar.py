@@ -1,6 +1,5 @@
 """The sidebar: the controls that define the problem. Only those that apply are on the page."""
 
-import html
 import math
 from collections.abc import Callable
 from typing import Any
@@ -10,14 +9,13 @@ import panel as pn
 import nutm_core as nutm
 from dashboard import controls, problems, style
 from dashboard.presets import presets
+from dashboard.style import WIDE
 from dashboard.views.base import View
 from dashboard.views.upload import SampleUpload
 from nutm_core.plot.compute import suited
 from nutm_core.problem.boundaries import settings
 from nutm_core.problem.drives import DRIVES, ENDS, WATCHED
 from nutm_core.problem.families import Range
-
-WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
 
 
 class Sidebar(View):
@@ -86,8 +84,7 @@ class Sidebar(View):
         return self.made[key]
 
     def heading(self, title: str) -> Any:
-        options = dict(css_classes=["heading"], margin=(12, 5, 2, 5), disable_math=True)
-        return self.once(title, lambda: pn.pane.HTML(html.escape(title), **options))
+        return self.once(title, lambda: style.heading(title))
 
     def field(self, name: str) -> Any:
         read = {"driven": self.switched, "drive": self.drive_chosen}.get(name)
@@ -142,8 +139,7 @@ class Sidebar(View):
         return controls.labelled(self.store, "preset", menu, margin=(6, 5), **WIDE)
 
     def fit_button(self) -> Any:
-        button = pn.widgets.Button(label="Fit to the data", margin=0, **WIDE)
-        button.on_click(lambda _: self.store.fit_window())
+        button = controls.button("Fit to the data", self.store.fit_window, **WIDE)
         doc = "Choose a window that shows q₀, and its waves as they spread."
         return controls.Control("fit", "Window", doc, button, **WIDE)
 

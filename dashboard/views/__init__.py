@@ -13,5 +13,5 @@ TABS = {
 # Panels that open on the right, beside whichever tab is showing.
 DRAWERS: dict[str, tuple[str, str]] = {
     "lessons": ("Lessons", "dashboard.views.lessons.view:LessonsView"),
-    "export": ("Export", "dashboard.views.export:ExportView"),
+    "export": ("Export", "dashboard.views.export.view:ExportView"),
 }

@@ -9,7 +9,9 @@ from typing import Any
 import panel as pn
 
 from dashboard import controls
+from dashboard.store import rounded
 from dashboard.views.base import View, Work
+from dashboard.views.base.feed import Compute
 
 PLAY_SECONDS = 8.0  # for one pass through the window
 FRAME_SECONDS = 1 / 20
@@ -26,29 +28,30 @@ def sliders(view: View, width: int = 215) -> list[Any]:
     return [slider("x", "x_range"), slider("t", "t_range")]
 
 
-def play_button(view: View) -> pn.widgets.Toggle:
-    """Runs t through the window, again and again, while the view is visible."""
+def play_button(view: View, points: Compute | None = None) -> pn.widgets.Toggle:
+    """While it is on, the store takes each of the `points`. By default t crosses the window."""
     store = view.store
-    button = pn.widgets.Toggle(
-        label="Play", width=62, margin=(3, 5), align="center", css_classes=["play"]
-    )
+    look = dict(width=62, margin=(3, 5), align="center", css_classes=["play"])
+    button = pn.widgets.Toggle(label="Play", **look)
 
-    async def times(_: Work) -> AsyncIterator[float]:
+    async def times(_: Work) -> AsyncIterator[dict[str, float]]:
         before = time.monotonic()
         while True:
             await asyncio.sleep(FRAME_SECONDS)
-            now = time.monotonic()
-            start, end = store.t_range[0], min(store.t_range[1], store.t_limit)
-            t = store.t + (end - start) * (now - before) / PLAY_SECONDS
+            now, (start, end) = time.monotonic(), store.t_range
+            last = min(end, store.t_limit)
+            t = store.t + (last - start) * (now - before) / PLAY_SECONDS
             before = now
-            yield t if start <= t <= end else start
+            yield {"t": rounded(t if start <= t <= last else start, end - start)}
 
-    feed = view.feed(times, lambda t: store.choose(t=t), endless=True)
+    def restart(*_: object) -> None:
+        button.label = "Pause" if button.value else "Play"
+        feed.cancel()
+        if button.value:
+            feed.start()
 
-    def toggled(event: Any) -> None:
-        button.label = "Pause" if event.new else "Play"
-        (feed.start if event.new else feed.cancel)()
-
-    button.param.watch(toggled, "value")
+    feed = view.on_request(points or times, store.apply, endless=True)
+    button.param.watch(restart, "value")
     view.param.watch(lambda _: button.param.update(value=False), "visible")
+    view.watch(restart, "problem", "tol")
     return button

@@ -1,13 +1,14 @@
 """The strip above the plots: the problem typeset, the solver's notes, and why it refused."""
 
 from collections.abc import Sequence
+from functools import partial
 from operator import attrgetter
 from typing import Any
 
 import panel as pn
 
 import nutm_core as nutm
-from dashboard import jobs, problems, style
+from dashboard import controls, jobs, problems, style
 from dashboard.store import Store
 from dashboard.views.base import View, Work
 from dashboard.views.shared.figure import FigureCard
@@ -34,9 +35,7 @@ class Statement(View):
         self.refused = refused
 
     def build(self) -> Any:
-        self.formula = pn.pane.HTML(
-            disable_math=False, sizing_mode="stretch_width", margin=(2, 8), css_classes=["formula"]
-        )
+        self.formula = style.markup(classes="formula", disable_math=False, margin=(2, 8))
         self.notes = style.text(kind="note")
         self.refusal = style.text(kind="error")
         self.link = style.text(
@@ -46,18 +45,15 @@ class Statement(View):
         self.advice = style.text(kind="note")
         self.misfit = pn.Row(sizing_mode="stretch_width", visible=False)
         self.first_problem = self.store.problem
-        self.feed(self.describe, self.annotate, "problem", "tol")
+        self.feed(self.describe, partial(style.say, self.notes))
         self.watch(self.typeset, "problem")
         self.watch(self.report, "error")
         self.watch(self.advise, "problem", "tol", "x_range", "t_range")
         parts = (self.formula, self.link, self.refusal, self.notes, self.advice)
         return pn.Column(*parts, self.misfit, self.inadmissible, sizing_mode="stretch_width")
 
-    async def describe(self, work: Work) -> Sequence[str]:
-        return await work.run(attrgetter("notes"), priority=jobs.QUICK)
-
-    def annotate(self, notes: Sequence[str]) -> None:
-        style.say(self.notes, " ".join(notes))
+    async def describe(self, work: Work) -> str:
+        return " ".join(await work.run(attrgetter("notes"), priority=jobs.QUICK))
 
     def typeset(self) -> None:
         problem = self.store.problem
@@ -71,8 +67,7 @@ class Statement(View):
         style.say(self.advice, advice.reason if advice and advice.tol == store.tol else "")
         self.misfit.visible = suited.misses(store.problem, store.x_range, store.t_range)
         if self.misfit.visible and not self.misfit.objects:
-            offer = pn.widgets.Button(label="Fit the window", color="primary", margin=(2, 5))
-            offer.on_click(lambda _: store.fit_window())
+            offer = controls.button("Fit the window", store.fit_window, color="primary")
             words = style.text("This window does not suit the size of q₀.", "note", align="center")
             self.misfit.objects = [offer, words]
 
@@ -93,12 +88,10 @@ class Statement(View):
     def explain(self, error: nutm.InadmissibleError) -> None:
         """Plot the residual of the global relation, and offer the way out."""
         if not self.inadmissible.objects:
-            self.residual = FigureCard(self, "relation")
-            self.residual.card.param.update(sizing_mode="stretch_width", height=200, styles={})
-            offer = pn.widgets.Button(
-                label="Keep g₀ and compute g₁", color="primary", margin=(3, 5)
+            self.residual = FigureCard(self, "relation", height=200)
+            offer = controls.button(
+                "Keep g₀ and compute g₁", self.drive, color="primary", align="start"
             )
-            offer.on_click(lambda _: self.store.apply(problems.driven_by_g0(self.store)))
             self.inadmissible.objects = [offer, self.residual.card]
         if error.k.size > 1:
             title = "The global relation fails: no solution has this q₀, g₀ and g₁"
@@ -106,3 +99,6 @@ class Statement(View):
             self.residual.show(trace, line, legend="right")
         else:
             self.residual.hide()
+
+    def drive(self) -> None:
+        self.store.apply(problems.driven_by_g0(self.store))

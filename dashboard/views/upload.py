@@ -4,22 +4,20 @@ import re
 from functools import partial
 from typing import Any
 
-import numpy as np
 import panel as pn
-from bokeh.models import ColumnDataSource
 
 import nutm_core as nutm
 from dashboard import controls, style, values
 from dashboard.store import Store
+from dashboard.style import WIDE
 from dashboard.views.base import View, Work
-from nutm_core.plot import theme
+from dashboard.views.shared.figure import FigureCard
+from nutm_core.plot.compute.trace import of_samples
+from nutm_core.plot.figures.traces import fitted
 from nutm_core.problem.limits import LARGEST_FILE
 from nutm_core.problem.reading import SUFFIXES, attempt
 from nutm_core.problem.reading.roles import ROLES
 
-WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
-MOST_DRAWN = 600  # samples, and points of the fit: the plot is a few hundred pixels wide
-VISIBLE = 1e-3  # of the peak; the plot ends a little past the last sample above it
 LONGEST_LABEL = 9  # characters of a heading that fit beside its menu
 
 
@@ -51,30 +49,26 @@ class SampleUpload(View):
         doc = f"The distance between samples. The first is at {self.variable} = 0."
         self.step_field = controls.Control(f"{self.key}-step", "Step", doc, self.step, **WIDE)
         self.step_field.visible = False
-        self.picture = pn.pane.Bokeh(self.figure(), height=170, margin=(2, 5), **WIDE)
+        self.picture = FigureCard(self, self.key, height=210)
         self.about = style.text(kind="note")
-        self.reader = self.feed(self.read, self.show_reading)
+        self.reader = self.on_request(self.read, self.show_reading)
         self.chooser.param.watch(self.received, "value")
         self.step.param.watch(lambda _: self.reader.start(), "value")
         self.watch(self.show_samples, self.key)
-        parts = self.field, self.question, self.menus, self.step_field, self.picture, self.about
+        parts = (
+            self.field,
+            self.question,
+            self.menus,
+            self.step_field,
+            self.picture.card,
+            self.about,
+        )
         return pn.Column(*parts, margin=0, **WIDE)
 
     def worded(self, text: str) -> str:
         return re.sub(
             r"(column of|as) x\b", rf"\1 {self.variable}", text.replace("q₀", self.symbol)
         )
-
-    def figure(self) -> Any:
-        empty = dict[str, Any](x=[], re=[], im=[])
-        self.points = ColumnDataSource(empty, name=f"{self.key}-points")
-        self.fit = ColumnDataSource(empty, name=f"{self.key}-fit")
-        plot = style.figure(x=self.variable, toolbar_location=None, tools="", min_height=0)
-        for part, colour in (("re", theme.BLUE), ("im", theme.ORANGE)):
-            plot.scatter("x", part, source=self.points, color=colour, size=3.5, alpha=0.45)
-            label = f"{part.title()} {self.symbol}"
-            plot.line("x", part, source=self.fit, color=colour, line_width=1.5, legend_label=label)
-        return plot
 
     def received(self, event: Any) -> None:
         if event.new is None:
@@ -121,16 +115,11 @@ class SampleUpload(View):
 
     def show_samples(self) -> None:
         samples: nutm.Samples | None = getattr(self.store, self.key)
-        self.picture.visible = samples is not None
         if samples is None:
+            self.picture.hide()
             style.say(self.about, "")
             return
         name = f"{samples.name}: " if samples.name else ""
         style.say(self.about, name + self.worded(samples.describe(self.symbol)))
-        felt = samples.x[np.abs(samples(samples.x)) >= VISIBLE * samples.peak]
-        count = np.searchsorted(samples.x, 1.2 * felt.max(initial=samples.x[1]), side="right")
-        drawn = slice(0, count, 1 + count // MOST_DRAWN)
-        fine = np.linspace(0, samples.x[count - 1], MOST_DRAWN)
-        curves = (self.points, samples.x[drawn], samples.q[drawn]), (self.fit, fine, samples(fine))
-        for source, x, q in curves:
-            source.data = {"x": x.copy(), "re": q.real.copy(), "im": q.imag.copy()}
+        self.picture.show(fitted, *of_samples(samples, self.symbol, self.variable))
+        self.picture.drawing = None  # it is no plot of the tab

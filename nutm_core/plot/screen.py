@@ -1,8 +1,11 @@
 """The theme, applied to Bokeh's plots: those that HoloViews makes, and the dashboard's own."""
 
+import re
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from bokeh import models
+from bokeh.core.properties import field
 
 from nutm_core.plot.theme import DARK, FONT, LIGHT
 
@@ -20,6 +23,11 @@ WRAPPING_CSS = """
 .bk-grid { display: flex; flex-wrap: wrap; justify-content: center; max-width: 84cqw; }
 .bk-grid.bk-grid { gap: 1px 12px; }
 """
+# On a projector, type and markers grow as the dashboard's page does, and lines by more.
+TYPE_GROWTH, LINE_GROWTH = 1.3, 1.8
+
+# For each model, the properties that were magnified: (before, after).
+_magnified: WeakKeyDictionary[models.Model, dict[str, tuple[object, object]]] = WeakKeyDictionary()
 
 
 def dress(plot: models.Plot) -> None:
@@ -34,7 +42,6 @@ def dress(plot: models.Plot) -> None:
         lod_threshold=None,
         toolbar_location="above",
         toolbar_inner=not plot.title.text,
-        styles={"container-type": "inline-size"},
     )
     plot.toolbar.update(logo=None, autohide=True)
     plot.title.update(text_font=FONT, text_font_size="14px", text_font_style="bold", standoff=4)
@@ -78,6 +85,7 @@ def place_legend(plot: models.Plot, legend: models.Legend, side: str) -> None:
     look: dict[str, Any] = dict(orientation="vertical", spacing=1, margin=8)
     if side == "below":
         look = dict(orientation="horizontal", margin=4, stylesheets=[WRAPPING_CSS])
+        plot.styles = plot.styles | {"container-type": "inline-size"}  # it slows each paint
     legend.update(
         click_policy="hide",
         location="center",
@@ -120,3 +128,40 @@ def recolour(root: models.Model, dark: bool) -> None:
                 colour = getattr(model, name) if name in model.properties() else None
                 if isinstance(colour, str) and colour in swaps:
                     setattr(model, name, swaps[colour])
+
+
+def magnify(root: models.Model, on: bool) -> None:
+    """Give everything under `root` large type and thick lines, or its own again."""
+    if not (on or _magnified):
+        return
+    for model in root.references():
+        if on:
+            _enlarge(model)
+        for name, (before, after) in ({} if on else _magnified.pop(model, {})).items():
+            if getattr(model, name) == after:
+                setattr(model, name, before)
+
+
+def _enlarge(model: models.Model) -> None:
+    """Sizes that are large already stay so; those that were set anew since then grow again."""
+    factors = {name: TYPE_GROWTH for name in model.properties() if name.endswith("font_size")}
+    if "line_width" in model.properties():
+        factors["line_width"] = LINE_GROWTH
+    if isinstance(model, models.Scatter):
+        factors["size"] = TYPE_GROWTH
+    for name, factor in factors.items():
+        known, size = _magnified.setdefault(model, {}), getattr(model, name)
+        if name not in known or size != known[name][1]:
+            setattr(model, name, _times(size, factor, name.endswith("font_size")))
+            known[name] = size, getattr(model, name)
+
+
+def _times(size: object, factor: float, of_type: bool) -> object:
+    """A size is a number, a length such as "12px", or the name of a column of numbers."""
+    if isinstance(size, int | float):
+        return size * factor
+    if isinstance(size, str) and (length := re.fullmatch(r"([\d.]+)(px|pt)", size)):
+        return f"{float(length[1]) * factor:.1f}{length[2]}"
+    if isinstance(size, str) and not of_type:
+        return field(size, models.LinearInterpolator(x=[0, 100], y=[0, 100 * factor]))
+    return size

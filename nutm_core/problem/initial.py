@@ -1,5 +1,6 @@
 """An initial condition from a formula or a callable: its scale, its breaks and its tail."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -126,3 +127,15 @@ class InitialProfile(Profile):
                 " The error estimate of q covers that. The spectrum is that of the cut data."
             )
         return tuple(said)
+
+
+def profile_of(source: Source, parameters: Parameters) -> InitialProfile:
+    """The latest formulas are kept, so that a change of wall need not measure them again."""
+    if isinstance(source, str):
+        return _of_formula(source, tuple(parameters.items()))
+    return InitialProfile(source, parameters)
+
+
+@lru_cache(maxsize=64)  # enough for a class, each with a formula of their own
+def _of_formula(text: str, parameters: tuple[tuple[str, complex], ...]) -> InitialProfile:
+    return InitialProfile(text, dict(parameters))

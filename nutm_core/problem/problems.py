@@ -14,7 +14,7 @@ from nutm_core.problem.checking import Immutable, number, rounded_text, shown, s
 from nutm_core.problem.formula import Parameters, checked_parameters, latex
 from nutm_core.problem.formula.tokens import plain
 from nutm_core.problem.functions import Given, Profile, Source
-from nutm_core.problem.initial import InitialProfile
+from nutm_core.problem.initial import InitialProfile, profile_of
 from nutm_core.problem.limits import MOST_POLES
 from nutm_core.problem.samples import Samples
 
@@ -82,7 +82,7 @@ class Problem(Immutable):
                 for kind in KINDS.values()
             )
             raise InputError(f"boundary must be one of {calls}, not {shown(boundary)}", "boundary")
-        initial = q0 if isinstance(q0, Samples) else InitialProfile(q0, numbers)
+        initial = q0 if isinstance(q0, Samples) else profile_of(q0, numbers)
         if isinstance(q0, Samples) and not q0.decays:
             raise InputError("q0 must decay: decays=False is for the samples of a drive", "q0")
         self._set(q0=q0, lam=lam, boundary=boundary.with_parameters(numbers), initial=initial)

@@ -3,6 +3,7 @@
 import io
 import os
 import re
+import tempfile
 import zipfile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO
@@ -133,6 +134,13 @@ def save_result(result: "xr.Dataset", path: PathLike) -> None:
     check_output(path)
     with replacing(path) as draft:
         WRITERS[Path(path).suffix.lower()](result, draft)
+
+
+def result_bytes(result: "xr.Dataset", suffix: str) -> bytes:
+    """The content of the file that `save_result` would write."""
+    with tempfile.TemporaryDirectory() as folder:
+        save_result(result, path := Path(folder, f"result.{suffix}"))
+        return path.read_bytes()
 
 
 def load_result(path: PathLike) -> "xr.Dataset":

@@ -45,6 +45,12 @@ def sweepable(problem: Problem | SpectralProblem) -> list[str]:
     return list(dict.fromkeys([*of_wall, *problem.used_parameters]))
 
 
+def value_of(problem: Problem | SpectralProblem, name: str) -> float:
+    """That of a `sweepable` parameter."""
+    used = problem.used_parameters
+    return problem.wall.rho if problem.wall and name not in used else float(np.real(used[name]))
+
+
 def vary(
     problem: Problem | SpectralProblem, values: Mapping[str, float]
 ) -> Problem | SpectralProblem:

@@ -14,7 +14,7 @@ from nutm_core.problem import Problem, SpectralProblem
 from nutm_core.problem.checking import number, shown
 from nutm_core.results.grid import axis, check_size, provenance
 from nutm_core.solution import tolerances
-from nutm_core.sweeps.case import OF_CASE, OF_POINT, OF_POLE, Case, solve_case, sweepable
+from nutm_core.sweeps.case import OF_CASE, OF_POINT, OF_POLE, Case, solve_case, sweepable, vary
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -90,6 +90,19 @@ class SweepTable:
 
         done = {index for index, case in self.cases.items() if case["status"] == "done"}
         return sorted((i for i in np.ndindex(self.shape) if i not in done), key=coarseness)[::-1]
+
+    def covers(self, new: "SweepTable") -> bool:
+        """Whether it has all that `new` asks for. The problems may differ in what is swept."""
+        asked, mine = new.axes | new.points, self.axes | (self.points if new.points else {})
+        if (new.tol, list(asked)) != (self.tol, list(mine)):
+            return False
+        if not all(np.array_equal(asked[name], mine[name]) for name in asked):
+            return False
+        anchor = {name: self.problem.used_parameters.get(name, 1.0) for name in self.axes}
+        try:
+            return vary(new.problem, anchor).key == vary(self.problem, anchor).key
+        except InputError:
+            return False
 
     def _places(self) -> tuple[dict[Index, Array], int]:
         """Where each case's poles go along the dimension `pole`, and its size.

@@ -32,7 +32,10 @@ def test_clicks_keys_and_text_survive_updates(app):
     app.choose("preset", "Bounce off a Robin wall")
     page.get_by_role("button", name="Play").click()
     box = app.field("t").locator("input")
-    box.fill("0.125")
+    box.select_text()
+    selected = box.input_value()
+    app.until(lambda: box.input_value() != selected)
+    page.keyboard.type("0.125")
     begun = app.state()["t"]
     app.until(lambda: app.state()["t"] != begun)
     assert box.input_value() == "0.125"

@@ -8,10 +8,11 @@ import pytest
 
 import nutm_core as nutm
 from dashboard import jobs
-from dashboard.export import films
 from dashboard.views.base import Work
+from dashboard.views.export import films
 from nutm_core import plot
 from nutm_core.plot.compute.contour import Scene
+from nutm_core.plot.films import LARGEST_PAGE
 
 PROBLEM = nutm.Problem("x*exp(-x^2)", -1)
 
@@ -34,7 +35,7 @@ def test_the_steps_follow_their_sliders(page, tmp_path):
 
     with ThreadPoolExecutor(1) as thread:  # Playwright holds this thread's event loop
         content, _ = thread.submit(asyncio.run, made()).result()
-    assert len(content) * films.STEP_TIMES / 2 < films.LARGEST_PAGE
+    assert len(content) * films.STEP_TIMES / 2 < LARGEST_PAGE
     (tmp_path / "descent.html").write_bytes(content)
     page.goto((tmp_path / "descent.html").as_uri())
     step, time = page.get_by_role("slider").all()

@@ -3,8 +3,8 @@
 import numpy as np
 
 import nutm_core as nutm
-from dashboard import style
 from dashboard.views import DRAWERS, TABS
+from nutm_core.plot import theme
 from nutm_core.problem.saving import problem_to_json
 
 MARKUP = "<img src=x onerror=alert(1)>$$\\href{x}{y}$$"
@@ -20,7 +20,7 @@ def test_every_tab_and_drawer_opens_in_both_themes(app):
     app.until(lambda: app.data("abs")["image"][0].max() > 1)
     assert app.page.locator(".formula mjx-container").count() >= 3
     app.page.locator(".theme button").click()
-    app.until(lambda: app.model("abs-plot", "title.text_color") == style.DARK.ink)
+    app.until(lambda: app.model("abs-plot", "title.text_color") == theme.DARK.ink)
     for key, (title, _) in TABS.items():
         app.tab(title)
         app.until(lambda key=key: app.state().get("tab", "solution") == key)

@@ -20,9 +20,9 @@ def test_columns_are_asked_for_chosen_and_plotted(app):
     sidebar.get_by_text("as the phase in degrees").wait_for()
 
     def plotted():
-        fit = app.data("samples-fit")
-        expected = np.exp(1j * np.radians(20 * fit["x"])) / np.cosh(fit["x"])
-        assert fit["re"] + 1j * fit["im"] == pytest.approx(expected, abs=0.03)
+        (x, re), (_, im) = app.columns("samples-re"), app.columns("samples-im")
+        expected = np.exp(1j * np.radians(20 * x)) / np.cosh(x)
+        assert re + 1j * im == pytest.approx(expected, abs=0.03)
 
     app.until(plotted)
     app.settle()

@@ -15,11 +15,11 @@ from PIL import Image
 
 import nutm_core as nutm
 from dashboard import jobs
-from dashboard.export import figures, films
-from dashboard.export import solution as files
 from dashboard.store import Store
 from dashboard.views.base import Work
+from dashboard.views.export import films
 from dashboard.views.shared import sweeping as plan
+from nutm_core.plot import drawings, selection
 from nutm_core.plot.compute.contour import Scene
 from nutm_core.plot.compute.sweep import chart
 from nutm_core.plot.figures.sweep import quantity
@@ -29,7 +29,7 @@ from nutm_core.results.script import solution_script, sweep_script
 from nutm_core.sweeps.table import SweepTable
 
 STORED = json.loads((Path(__file__).parents[1] / "problem/version1.json").read_text())
-WINDOW = files.Selection(np.linspace(0, 3, 13), np.linspace(0.6, 1, 5), (1.0, 0.8))
+WINDOW = selection.Selection(np.linspace(0, 3, 13), np.linspace(0.6, 1, 5), (1.0, 0.8))
 SOLITON = nutm.Problem("A sech(x)", 1, nutm.Neumann(), {"A": 1})
 
 
@@ -40,7 +40,7 @@ def solution():
 
 def figure(solution, window, kind, suffix):
     source = provenance(solution.problem, solution.tol, "figure")
-    return figures.saved(files.drawings(solution, window, kind), suffix, source)
+    return drawings.saved(selection.drawings(solution, window, kind), suffix, source)
 
 
 def film(make, *args):
@@ -103,9 +103,9 @@ def test_a_figure_is_in_colour_and_names_its_source(solution, kind):
 
 
 def test_a_figure_does_not_draw_aliasing(solution):
-    coarse = files.Selection(WINDOW.x, np.linspace(110, 200, 5), WINDOW.point)
+    coarse = selection.Selection(WINDOW.x, np.linspace(110, 200, 5), WINDOW.point)
     content, caveat = figure(solution, coarse, "maps", "pdf")
-    assert content.startswith(b"%PDF") and b"/Type3" not in content and caveat == figures.ALIASED
+    assert content.startswith(b"%PDF") and b"/Type3" not in content and caveat == drawings.ALIASED
 
 
 @pytest.mark.parametrize(
@@ -135,7 +135,7 @@ def test_charts_of_two_parameters():
     drawn = chart(table.dataset(), "shift")
     assert (drawn.x_label, drawn.y_label, drawn.image[0, 2]) == ("A", "ρ", 8)
     assert np.isfinite(drawn.image).sum() == 1
-    svg, _ = figures.saved([partial(quantity, drawn)], "svg", {})
+    svg, _ = drawings.saved([partial(quantity, drawn)], "svg", {})
     assert ET.fromstring(svg).tag.endswith("svg")
 
 
@@ -149,4 +149,4 @@ def test_a_sweep_is_kept_only_while_its_cases_apply():
         ({"sweep_show": "shift", "parameters": {"A": 2}}, False),
     ]:
         assert not store.apply(change)
-        assert plan.same(plan.table(store), first) == kept, change
+        assert first.covers(plan.table(store)) == kept, change

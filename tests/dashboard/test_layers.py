@@ -34,8 +34,7 @@ RULES = {
     "nutm_core.plot.figures": ("nutm_core.solution", "nutm_core.solve"),
     "dashboard": ("holoviews", "matplotlib"),
     "dashboard.live": ("dashboard.views", "dashboard.store", "dashboard.jobs"),
-    "dashboard.export": (*VIEWS, "dashboard.views.shared", "dashboard.live"),
-    "dashboard.painting": VIEWS,
+    "dashboard.views": ("bokeh.plotting",),
     "dashboard.views.shared": VIEWS,
 } | {view: [other for other in VIEWS if other != view] for view in VIEWS}
 

@@ -9,10 +9,10 @@ import panel as pn
 
 import nutm_core as nutm
 from dashboard.live.surface import Surface
-from dashboard.painting.sampler import Sampler
 from dashboard.store import Store
 from dashboard.views.base import View
 from dashboard.views.descent.view import DescentView
+from dashboard.views.shared import painting
 from dashboard.views.shared.figure import FigureCard
 from dashboard.views.solution.view import SolutionView
 from nutm_core.plot.compute.picture import Picture
@@ -34,7 +34,7 @@ class Probe(View):
 
     def build(self):
         self.drawn, self.started, self.stopped = [], [], []
-        self.source = self.feed(self.compute, self.drawn.append, "problem", "t")
+        self.source = self.feed(self.compute, self.drawn.append, "t")
         return pn.Spacer()
 
     async def compute(self, work):
@@ -99,19 +99,22 @@ def test_a_reading_has_the_digits_that_its_error_allows():
 
 
 def test_a_preview_is_labelled_and_the_picture_after_it_is_not(monkeypatch):
-    async def after_the_preview(sampler, preview, news=Sampler.news):
-        if preview is not None:
-            await preview
-        return await news(sampler, preview)
+    previewed = asyncio.Event()
 
-    monkeypatch.setattr(Sampler, "news", after_the_preview)
+    async def after_the_preview(*job, sample=painting._sample):
+        await previewed.wait()
+        await sample(*job)
+
+    monkeypatch.setattr(painting, "_sample", after_the_preview)
 
     async def scenario():
         view = SolutionView(Store(**SOLITON, x_range=(0, 3), t_range=(0, 1.5)))
         root, shown = pn.panel(view).get_root(), []
         source, caveat = (root.select_one({"name": name}) for name in ("abs", "abs-caveat"))
         source.on_change("data", lambda attr, old, new: shown.append((new, caveat.visible)))
-        await until(lambda: shown and not caveat.visible)
+        await until(lambda: shown)
+        previewed.set()
+        await until(lambda: not caveat.visible)
         view.close()
         return shown
 

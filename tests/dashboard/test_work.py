@@ -21,7 +21,7 @@ async def until(condition):
 class Slow(View):
     def build(self):
         self.drawn = []
-        self.source = self.feed(self.compute, self.drawn.append, "tol")
+        self.source = self.feed(self.compute, self.drawn.append)
         return pn.Spacer()
 
     async def compute(self, work):

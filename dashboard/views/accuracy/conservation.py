@@ -35,7 +35,7 @@ class Conservation(Page):
     def build(self) -> Any:
         self.values = {name: self.figure(name) for name in TITLES}
         self.changes = {name: self.figure(f"{name}-change", 1.3) for name in TITLES}
-        self.follow(self.compute, self.draw, "problem", "tol", "t_range")
+        self.feed(self.compute, self.draw, "t_range")
         columns = [style.column(self.values[name].card, self.changes[name].card) for name in TITLES]
         return self.frame(WALL, cells=columns)
 

@@ -1,6 +1,7 @@
 """Three experiments on the contour: more nodes, later times, and the 1/k tails."""
 
 from collections.abc import AsyncIterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -24,11 +25,11 @@ Along = tuple[float, Array, tuple[experiments.TwoContours, ...]]  # x/t, the tim
 class ConvergencePage(Page):
     def build(self) -> Any:
         self.errors, self.nodes = self.figure("convergence", 1.4), self.figure("collocation")
-        self.follow(self.compute, self.draw, "problem", "tol", "x", "t")
+        store = self.store
+        self.feed(
+            lambda work: work.run(accuracy.convergence, store.x, store.t), self.draw, "x", "t"
+        )
         return self.frame("", *point.sliders(self))
-
-    async def compute(self, work: Work) -> AsyncIterator[accuracy.Convergence]:
-        yield await work.run(accuracy.convergence, self.store.x, self.store.t)
 
     def draw(self, found: accuracy.Convergence) -> None:
         self.errors.show(figures.convergence, found)
@@ -46,7 +47,7 @@ class ConvergencePage(Page):
 class DeformationPage(Page):
     def build(self) -> Any:
         self.errors, self.needed = self.figure("deformation"), self.figure("needed")
-        self.follow(self.compute, self.draw, "problem", "tol", "x", "t")
+        self.feed(self.compute, self.draw, "x", "t")
         return self.frame("", *point.sliders(self))
 
     async def compute(self, work: Work) -> AsyncIterator[Along]:
@@ -83,11 +84,10 @@ class TailsPage(Page):
 
     def build(self) -> Any:
         errors, sizes = self.figure("tails"), self.figure("jumps")
-        scene = "problem", "tol"
-        self.follow(self.sizes, lambda found: sizes.show(figures.tail_sizes, found), *scene)
-        self.follow(
-            self.errors, lambda found: errors.show(figures.tail_errors, *found), *scene, "tails_x"
+        self.feed(
+            lambda work: work.run(accuracy.tail_sizes), partial(sizes.show, figures.tail_sizes)
         )
+        self.feed(self.errors, lambda found: errors.show(figures.tail_errors, *found), "tails_x")
         caption = (
             "At t = 0 nothing damps the jumps, and γ and Γ fall only like 1/k. Cutting the cross"
             " far out then leaves an error that no number of nodes removes. Subtracting the"
@@ -96,9 +96,6 @@ class TailsPage(Page):
             " its curve is for falling tolerances, and counts their poles as nodes."
         )
         return self.frame(caption, self.control("tails_x"))
-
-    async def sizes(self, work: Work) -> AsyncIterator[accuracy.TailSizes]:
-        yield await work.run(accuracy.tail_sizes)
 
     async def errors(self, work: Work) -> AsyncIterator[tuple[float, dict[str, accuracy.Errors]]]:
         x, found = self.store.tails_x / work.problem.scale, {}

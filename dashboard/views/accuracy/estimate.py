@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 
 from dashboard import style
-from dashboard.painting.painter import pictures
 from dashboard.views.base import Work
 from dashboard.views.shared.page import Page
+from dashboard.views.shared.painting import pictures
 from nutm_core.arrays import Array
 from nutm_core.checks import experiments
 from nutm_core.plot.compute.picture import Picture
 from nutm_core.plot.figures import accuracy, maps
 
 TIMES = 128
-SCENE = ("problem", "tol", "t_range")
 GROUPS = (
     "Points of one colour mostly share a contour. Their estimate comes from a second solution with"
     " its own mesh, fits and contour."
@@ -33,8 +32,8 @@ Residuals = tuple[Array, dict[str, Array], float]  # the times, each residual, a
 class Estimate(Page):
     def build(self) -> Any:
         estimate, self.residual = self.figure("estimate"), self.figure("residual")
-        self.follow(self.paint, partial(estimate.show, maps.estimate), *SCENE, "x_range")
-        self.follow(self.compute, self.draw, *SCENE)
+        self.feed(self.paint, partial(estimate.show, maps.estimate), "t_range", "x_range")
+        self.feed(self.compute, self.draw, "t_range")
         return self.frame("")
 
     async def paint(self, work: Work) -> AsyncIterator[Picture]:
@@ -42,9 +41,9 @@ class Estimate(Page):
             if not np.isnan(picture.error).all():  # the preview has no estimate
                 yield picture
 
-    async def compute(self, work: Work) -> AsyncIterator[Residuals]:
+    async def compute(self, work: Work) -> Residuals:
         t = np.linspace(*self.store.times(), TIMES + 1)[1:]
-        yield t, await work.run(experiments.boundary_residual, t), work.tol
+        return t, await work.run(experiments.boundary_residual, t), work.tol
 
     def draw(self, found: Residuals) -> None:
         if found[1]:

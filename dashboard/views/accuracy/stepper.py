@@ -1,12 +1,10 @@
 """On request, the solver against direct time stepping, across the window at the chosen time."""
 
-from collections.abc import AsyncIterator
 from typing import Any
 
 import numpy as np
-import panel as pn
 
-from dashboard import style
+from dashboard import controls, style
 from dashboard.jobs import BACKGROUND
 from dashboard.views import point
 from dashboard.views.base import Work
@@ -34,9 +32,8 @@ class Stepper(Page):
     def build(self) -> Any:
         self.sizes, self.gaps = self.figure("stepped"), self.figure("stepper")
         self.invited = False
-        self.race = self.follow(self.compute, self.draw)
-        button = pn.widgets.Button(label="Compare", color="primary", margin=(3, 5), align="center")
-        button.on_click(lambda _: self.race.start())
+        self.race = self.on_request(self.compute, self.draw)
+        button = controls.button("Compare", self.race.start, color="primary")
         layout = self.frame(INVITATION, button, point.sliders(self)[1])
         self.watch(self.forget, "problem", "tol", "t", "x_range")
         return layout
@@ -52,10 +49,11 @@ class Stepper(Page):
             figure.drawing = None
         style.say(self.caption, INVITATION)
 
-    async def compute(self, work: Work) -> AsyncIterator[Race]:
+    async def compute(self, work: Work) -> Race:
         start, end = self.store.x_range
-        x = np.linspace(start, end, POINTS)
-        yield await work.run(race, x, self.store.t, priority=BACKGROUND)
+        return await work.run(
+            race, np.linspace(start, end, POINTS), self.store.t, priority=BACKGROUND
+        )
 
     def draw(self, found: Race) -> None:
         self.sizes.show(figures.race, found)

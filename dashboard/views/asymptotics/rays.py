@@ -5,29 +5,12 @@ from collections.abc import AsyncIterator
 from functools import partial
 from typing import Any
 
-import nutm_core as nutm
 from dashboard import style
 from dashboard.views.base import Work
 from dashboard.views.shared.page import Page
 from nutm_core.plot.compute import long_time
 from nutm_core.plot.figures import long_time as figures
 from nutm_core.plot.figures.long_time import COLOURS
-
-FASTEST = 1000
-
-
-def speeds_of(text: str, scale: float) -> list[float]:
-    try:
-        speeds = [float(word) for word in text.replace(",", " ").split()]
-    except ValueError:
-        speeds = [math.nan]
-    fastest = FASTEST * max(scale, 1)
-    if len(speeds) > len(COLOURS) or not all(0 <= speed <= fastest for speed in speeds):
-        raise nutm.InputError(
-            f"Give up to {len(COLOURS)} rays x/t between 0 and {fastest:g}, such as 2, 6, 10.",
-            "rays",
-        )
-    return speeds
 
 
 class LongTime(Page):
@@ -41,9 +24,8 @@ class Rays(LongTime):
     def build(self) -> Any:
         self.waves = [self.figure(f"ray{number}") for number in range(len(COLOURS))]
         errors = self.figure("decay")
-        scene = "problem", "tol", "rays"
-        self.follow(self.compute_waves, self.draw_wave, *scene, "ray_end")
-        self.follow(self.compute_errors, partial(errors.show, figures.decay), *scene)
+        self.feed(self.compute_waves, self.draw_wave, "rays", "ray_end")
+        self.feed(self.compute_errors, partial(errors.show, figures.decay), "rays")
         caption = (
             "Re q, the long-time formula, and the envelope of its radiation, which falls like 1/√t."
             " Nothing is fitted but the slopes of the errors, over the last four decades."
@@ -54,9 +36,8 @@ class Rays(LongTime):
         return self.frame(caption, cells=[stack, errors.card])
 
     async def speeds(self, work: Work) -> list[float]:
-        return speeds_of(self.store.rays, work.problem.scale) or await work.run(
-            long_time.chosen_rays
-        )
+        typed = long_time.typed_rays(self.store.rays, work.problem.scale, len(COLOURS))
+        return typed or await work.run(long_time.chosen_rays)
 
     async def compute_waves(self, work: Work) -> AsyncIterator[tuple[long_time.Wave, int, int]]:
         speeds = await self.speeds(work)
@@ -65,8 +46,8 @@ class Rays(LongTime):
         for number, wave in enumerate(waves):
             yield await wave, number, len(speeds)
 
-    async def compute_errors(self, work: Work) -> AsyncIterator[list[long_time.Decay]]:
-        yield [await work.run(long_time.decay, speed) for speed in await self.speeds(work)]
+    async def compute_errors(self, work: Work) -> list[long_time.Decay]:
+        return [await work.run(long_time.decay, speed) for speed in await self.speeds(work)]
 
     def draw_wave(self, result: tuple[long_time.Wave, int, int]) -> None:
         wave, number, count = result

@@ -34,7 +34,7 @@ class Feed:
     """
 
     def __init__(
-        self, view: "View", compute: Compute, draw: Callable[[Any], None], endless: bool = False
+        self, view: "View", compute: Compute, draw: Callable[[Any], object], endless: bool = False
     ) -> None:
         self.view, self.compute, self.draw, self.endless = view, compute, draw, endless
         self.work: Work | None = None
@@ -50,7 +50,7 @@ class Feed:
     def start(self) -> None:
         """Compute afresh, as soon as the view is visible. An older run is cancelled."""
         self.stale = True
-        self.view.later(self._advance)
+        self.view.updates.unlocked(self._advance)
 
     def cancel(self) -> None:
         """Stop the run and its jobs. What it has drawn stays."""
@@ -66,19 +66,24 @@ class Feed:
         self.stale = unfinished
 
     def _advance(self) -> None:
-        if self.stale and self.view.visible and not self._spared:
-            self.cancel()
-            store, visit = self.view.store, self.view.visit
-            self.work = Work(store.problem, store.tol, visit.visitor, self.endless)
-            self._spared = True
-            self._task = asyncio.ensure_future(self._run(self.work))
-            visit.begin(self)
+        if not self.stale or not self.view.visible or self._spared:
+            return
+        self.cancel()
+        if self.view.obstacle():
+            self.failure = ""
+            return
+        store, visit = self.view.store, self.view.visit
+        self.work = Work(store.problem, store.tol, visit.visitor, self.endless)
+        self._spared = True
+        self._task = asyncio.ensure_future(self._run(self.work))
+        for listener in visit.listeners:
+            listener()
 
     def _stop_sparing(self, work: Work) -> None:
         if work is self.work and self._spared:
             self._spared = False
             if self.stale:
-                self.view.later(self._advance)
+                self.start()
 
     async def _run(self, work: Work) -> None:
         timer = asyncio.get_running_loop().call_later(PATIENCE_SECONDS, self._stop_sparing, work)

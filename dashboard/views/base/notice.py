@@ -2,15 +2,15 @@
 
 import time
 from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING
 
-import panel as pn
-
-from dashboard import style
-from dashboard.store import Store
+from dashboard import controls, style
 from dashboard.views.base import work as budget
-from dashboard.views.base.updates import Updates
-from dashboard.views.base.visit import visit_of
 from dashboard.views.base.work import Work
+
+if TYPE_CHECKING:
+    from dashboard.views.base.view import View
 
 LONG_SECONDS = 5.0  # work that ends sooner is not worth a notice
 RENEW_SECONDS = 1.0
@@ -36,16 +36,14 @@ def sentence(works: Sequence[Work]) -> str:
 class Notice:
     """One for all views of a store. Lay out `layout`; it is empty until there is long work."""
 
-    def __init__(self, store: Store, updates: Updates) -> None:
-        self.store, self.updates, self.visit = store, updates, visit_of(store)
-        self.layout = pn.Row(
-            visible=False, sizing_mode="stretch_width", css_classes=["toolbar", "notice"]
-        )
+    def __init__(self, view: "View") -> None:
+        self.store, self.updates, self.visit = view.store, view.updates, view.visit
+        self.layout = controls.toolbar(visible=False, css_classes=["toolbar", "notice"])
         self._watching = False
-        self.visit.listen(self._watch)
+        self.visit.listeners.append(self._watch)
 
     def _works(self) -> list[Work]:
-        return [feed.work for feed in self.visit.running() if feed.work is not None]
+        return [feed.work for feed in self.visit.feeds if feed.work and not feed.endless]
 
     def _watch(self) -> None:
         if not self._watching:
@@ -64,8 +62,9 @@ class Notice:
         now, works = time.monotonic(), self._works()
         paused = [work for work in works if work.paused]
         running = [work for work in works if not work.paused and now - work.began > LONG_SECONDS]
-        for feed in self.visit.running():
-            feed.view.renew_status()
+        for feed in self.visit.feeds:
+            if feed.work:
+                feed.view.renew_status()
         self.layout.visible = bool(paused or running)
         if not self.layout.visible:
             return
@@ -80,25 +79,20 @@ class Notice:
 
     def _fill(self) -> None:
         self.words = style.text(min_width=220, align="center", css_classes=["status"])
-        self.stop = self._button("Stop", self._stop)
-        self.go_on = self._button("Go on", self._go_on)
-        self.loosen = self._button("Loosen", self._loosen)
+        self.stop, self.go_on, self.loosen = (
+            controls.button(label, partial(self.updates.later, action), margin=(3, 2))
+            for label, action in (
+                ("Stop", partial(self._tell, Work.stop)),
+                ("Go on", partial(self._tell, Work.go_on)),
+                ("Loosen", self._loosen),
+            )
+        )
         self.layout.objects = [self.words, self.stop, self.go_on, self.loosen]
 
-    def _button(self, label: str, action: Callable[[], None]) -> pn.widgets.Button:
-        def clicked(_: object) -> None:
-            self.updates.later(action)
-            self.updates.later(self.show)
-
-        return pn.widgets.Button(label=label, on_click=clicked, align="center", margin=(3, 2))
-
-    def _stop(self) -> None:
+    def _tell(self, order: Callable[[Work], None]) -> None:
         for work in self._works():
-            work.stop()
-
-    def _go_on(self) -> None:
-        for work in self._works():
-            work.go_on()
+            order(work)
+        self.show()
 
     def _loosen(self) -> None:
         self.store.apply({"tol": self._looser()})

@@ -5,6 +5,7 @@ import logging
 from collections.abc import Callable
 
 import panel as pn
+from bokeh.document import Document
 from panel.io.state import set_curdoc
 
 Update = Callable[[], None]
@@ -13,20 +14,18 @@ _log = logging.getLogger(__name__)
 
 
 class Updates:
-    """A queue of functions that may touch plots. `notebook` is the layout to push, if any."""
+    """A queue of functions that may touch plots. With no `document`, `layouts` are a notebook's."""
 
-    def __init__(self) -> None:
-        document = pn.state.curdoc
-        self._document = document if document and document.session_context else None
+    def __init__(self, document: Document | None) -> None:
+        self._document = document
         self._pending: dict[Update, None] = {}
-        self._closed = False
-        self.notebook: pn.Column | None = None
-        if self._document is not None:
+        self.layouts: list[pn.Column] = []
+        if document is not None:
             pn.state.onload(lambda: document.add_next_tick_callback(self._flush_on_the_loop))
 
     def later(self, update: Update) -> None:
         """Call `update` soon; once, however often it is asked for."""
-        if self._closed or (self._document and self._document.session_context is None):
+        if self._document and self._document.session_context is None:
             return
         idle = not self._pending
         self._pending[update] = None
@@ -37,6 +36,13 @@ class Updates:
                 asyncio.get_running_loop().call_soon(self._flush)
             except RuntimeError:  # a plain script: there is no loop to compute on
                 self._pending.clear()
+
+    def unlocked(self, action: Update) -> None:
+        """Call `action`, which touches no plot, soon and without waiting for the lock."""
+        try:
+            asyncio.get_running_loop().call_soon(action)
+        except RuntimeError:
+            self.later(action)
 
     def after(self, seconds: float, update: Update) -> None:
         """Like `later`, after a delay."""
@@ -60,10 +66,6 @@ class Updates:
         self.later(attempt)
         await done
 
-    def close(self) -> None:
-        self._closed = True
-        self._pending.clear()
-
     async def _flush_on_the_loop(self) -> None:
         """From 3.10 on, Bokeh runs a plain function in a thread, where no feed could start."""
         self._flush()
@@ -80,8 +82,8 @@ class Updates:
                     update()
                 except Exception:
                     _log.exception("%s failed", update)
-            if self._document is None and self.notebook is not None:
-                pn.io.push_notebook(self.notebook)
+            if self._document is None:
+                pn.io.push_notebook(*self.layouts)
 
     def _opening(self) -> bool:
         """Whether the browser is still laying the page out. Panel drops changes made then."""

@@ -1,6 +1,6 @@
 """The base class of tabs, drawers and their parts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 import panel as pn
@@ -12,8 +12,9 @@ from dashboard.views.base import theme
 from dashboard.views.base.feed import Compute, Feed
 from dashboard.views.base.notice import Notice
 from dashboard.views.base.status import Status
-from dashboard.views.base.updates import Update, Updates
-from dashboard.views.base.visit import visit_of
+from dashboard.views.base.updates import Update
+from dashboard.views.base.visit import Visit
+from nutm_core.plot.drawings import Drawing
 
 STANDALONE_HEIGHT = 640  # a notebook's cell has no height to fill
 
@@ -35,8 +36,8 @@ class View(pn.viewable.Viewer):
     def __init__(self, store: Store | None = None, **params: Any) -> None:
         super().__init__(**params)
         self.store = Store() if store is None else store
-        self.visit = visit_of(self.store)
-        self.updates = Updates()
+        self.visit = self.store.visit = self.store.visit or Visit()
+        self.updates = self.visit.updates()
         self.children: list[Any] = []  # closed with this view
         self._feeds: list[Feed] = []
         self._owed: dict[Update, None] = {}
@@ -50,25 +51,32 @@ class View(pn.viewable.Viewer):
         """Make the plots and controls, once, and declare the feeds. Return the layout."""
         raise NotImplementedError
 
-    def feed(
-        self,
-        compute: Compute,
-        draw: Callable[[Any], None],
-        *names: str,
-        endless: bool = False,
-    ) -> Feed:
-        """Run `compute` now and when a named store parameter changes, and `draw` each result.
+    def obstacle(self) -> str:
+        """Why this view does not apply to the store's problem, if so. Its feeds then rest."""
+        return ""
 
-        `compute(work)` is a coroutine function or an async generator. It starts its jobs through
-        the `Work` that it is given, and touches no plot. With no names it waits for `Feed.start`.
-        An `endless` feed, such as Play, has no budget.
+    def feed(self, compute: Compute, draw: Callable[[Any], object], *names: str) -> Feed:
+        """Run `compute` now, and when the problem, the tolerance or a named parameter changes.
+
+        `compute(work)` starts its jobs through the `Work` that it is given, and touches no plot. It
+        returns an awaitable, or is an async generator. `draw` gets each result.
         """
-        feed = Feed(self, compute, draw, endless)
-        self._feeds.append(feed)
-        if names:
-            self._watchers.append(self.store.param.watch(lambda *_: feed.start(), list(names)))
-            feed.start()
+        feed, followed = self.on_request(compute, draw), {"problem", "tol", *names}
+        self._watchers.append(self.store.param.watch(lambda *_: feed.start(), list(followed)))
+        feed.start()
         return feed
+
+    def on_request(
+        self, compute: Compute, draw: Callable[[Any], object], endless: bool = False
+    ) -> Feed:
+        """A feed that waits for its `start`. An `endless` one, such as Play, has no budget."""
+        self._feeds.append(feed := Feed(self, compute, draw, endless))
+        self.visit.feeds.append(feed)
+        return feed
+
+    def exhibit(self, drawings: Callable[[], Sequence[Drawing | None]]) -> None:
+        """While this view shows, the drawer Export can save these."""
+        self.visit.exhibits.append(lambda: drawings() if self.visible else ())
 
     def watch(self, update: Update, *names: str) -> None:
         """Call `update`, which is cheap and may touch plots, now and after each named change."""
@@ -108,9 +116,7 @@ class View(pn.viewable.Viewer):
 
     def close(self) -> None:
         """Stop computing and let go of the store."""
-        self.updates.close()
-        for feed in self._feeds:
-            feed.cancel()
+        self.visible = False
         while self.children:
             self.children.pop().close()
         while self._watchers:
@@ -125,11 +131,10 @@ class View(pn.viewable.Viewer):
                 self._status = Status()
                 parts += [self._status.bar, self._status.message]
             if self.standalone:
-                self._notice = Notice(self.store, self.updates)
-                parts.append(self._notice.layout)
+                parts.append(Notice(self).layout)
             sizing = body.sizing_mode or "stretch_width"
             self._layout = pn.Column(*parts, body, sizing_mode=sizing, tags=[theme.VIEW])
-            self.updates.notebook = self._layout
+            self.updates.layouts.append(self._layout)
             if self.standalone and self._layout.sizing_mode == "stretch_both":
                 self._layout.styles = {"min-height": f"{STANDALONE_HEIGHT}px"}
             self.watch(self.restyle, "dark", "present")

@@ -1,41 +1,35 @@
-"""What the views of one store have in common: they are one visitor to the pool."""
+"""What the views of one store have in common."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
-from weakref import WeakKeyDictionary, WeakMethod, WeakSet
+
+import panel as pn
 
 from dashboard import jobs
-from dashboard.store import Store
+from dashboard.views.base.updates import Updates
+from nutm_core.plot.drawings import Drawing
 
 if TYPE_CHECKING:
     from dashboard.views.base.feed import Feed
 
 
 class Visit:
-    """It holds views only weakly, since they hold the store under which it is filed."""
+    """They are one `visitor` to the pool. The `listeners` hear when one of their `feeds` begins."""
 
     def __init__(self) -> None:
         self.visitor = jobs.Visitor()
-        self._feeds: WeakSet[Feed] = WeakSet()
-        self._listeners: list[WeakMethod[Callable[[], None]]] = []
+        self.feeds: list[Feed] = []
+        self.listeners: list[Callable[[], None]] = []
+        self.exhibits: list[Callable[[], Sequence[Drawing | None]]] = []
+        self._queues: dict[object, Updates] = {}
 
-    def listen(self, method: Callable[[], None]) -> None:
-        """Call this bound method whenever a feed begins a run."""
-        self._listeners.append(WeakMethod(method))
+    def updates(self) -> Updates:
+        """One queue for a whole page, so that all that a change causes goes out as one message."""
+        document = pn.state.curdoc if pn.state.curdoc and pn.state.curdoc.session_context else None
+        if document not in self._queues:
+            self._queues[document] = Updates(document)
+        return self._queues[document]
 
-    def begin(self, feed: "Feed") -> None:
-        self._feeds.add(feed)
-        for listener in self._listeners:
-            if (method := listener()) is not None:
-                method()
-
-    def running(self) -> "list[Feed]":
-        """The feeds that are at work on something with an end."""
-        return [feed for feed in self._feeds if feed.work is not None and not feed.endless]
-
-
-_visits: WeakKeyDictionary[Store, Visit] = WeakKeyDictionary()
-
-
-def visit_of(store: Store) -> Visit:
-    return _visits.setdefault(store, Visit())
+    def drawings(self) -> list[Drawing]:
+        """The figures that are on show."""
+        return [drawing for exhibit in self.exhibits for drawing in exhibit() if drawing]

@@ -3,14 +3,16 @@
 import asyncio
 import math
 import time
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Awaitable, Callable, Iterable
+from typing import Any, TypeVar
 
 import nutm_core as nutm
 from dashboard import jobs
 
 # Seconds of the workers' time, added up, after which work pauses and asks whether to go on.
 BUDGET_SECONDS = 60.0
+
+T = TypeVar("T")
 
 
 class Work:
@@ -31,7 +33,7 @@ class Work:
         visitor: jobs.Visitor,
         endless: bool = False,
     ) -> None:
-        self.problem, self.tol, self.endless = problem, tol, endless
+        self.problem, self.tol = problem, tol
         self.progress: float | None = None
         self.account = jobs.Account(visitor, math.inf if endless else BUDGET_SECONDS)
         self.began = time.monotonic()
@@ -39,23 +41,9 @@ class Work:
         self._jobs: set[asyncio.Future[Any]] = set()
         self._closed = False
 
-    def run(
-        self,
-        function: Callable[..., Any],
-        *args: Any,
-        priority: jobs.Priority = jobs.NORMAL,
-        cache: bool = True,
-        fitted: bool = False,
-        problem: nutm.Problem | nutm.SpectralProblem | None = None,
-    ) -> asyncio.Future[Any]:
-        """Start function(solution, *args) in a worker. The options are those of `Pool.submit`.
-
-        The solution is that of the work's problem, unless another `problem` is given.
-        """
-        solving = self.problem if problem is None else problem, self.tol
-        return self.submit(
-            function, *args, solving=solving, priority=priority, cache=cache, fitted=fitted
-        )
+    def run(self, function: Callable[..., Any], *args: Any, **options: Any) -> asyncio.Future[Any]:
+        """Start function(solution, *args) in a worker. The options are those of `Pool.submit`."""
+        return self.submit(function, *args, solving=(self.problem, self.tol), **options)
 
     def submit(
         self, function: Callable[..., Any], *args: Any, **options: Any
@@ -65,9 +53,25 @@ class Work:
             (nothing := asyncio.get_running_loop().create_future()).cancel()
             return nothing
         job = jobs.pool().submit(function, *args, account=self.account, **options)
-        self._jobs.add(future := asyncio.wrap_future(job))
+        return self.start(asyncio.wrap_future(job))
+
+    def start(self, task: Awaitable[Any]) -> asyncio.Future[Any]:
+        """Let `task` go on beside the caller, and end with the run."""
+        self._jobs.add(future := asyncio.ensure_future(task))
         future.add_done_callback(self._ended)
         return future
+
+    async def each(
+        self, step: Callable[[T], Awaitable[None]], items: Iterable[T], room: int
+    ) -> None:
+        """step(item) for each item, only `room` at a time, so that newer work gets in between."""
+        waiting = iter(items)
+
+        async def in_turn() -> None:
+            for item in waiting:
+                await step(item)
+
+        await asyncio.gather(*(self.start(in_turn()) for _ in range(room)))
 
     @property
     def paused(self) -> bool:

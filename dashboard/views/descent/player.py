@@ -1,22 +1,19 @@
 """Play, and the sliders that move (x, t) along a ray through many decades of t."""
 
 import asyncio
-import itertools
 import time
 from collections.abc import AsyncIterator, Callable
 from dataclasses import replace
 from typing import Any
 
-import panel as pn
-
 from dashboard import controls
 from dashboard.jobs import QUICK
 from dashboard.store import Store
-from dashboard.views.base import View, Work
+from dashboard.views.base import Work
+from dashboard.views.point import FRAME_SECONDS
 from dashboard.views.shared import course
 from nutm_core.plot.compute.contour import Scene, contour
 
-FRAME_SECONDS = 1 / 20
 FRAMES, RAY_FRAMES = 160, 241  # through the window, and through the eight decades of a ray
 AHEAD = 8  # frames that the workers compute before they are due
 
@@ -49,48 +46,26 @@ def ray_sliders(store: Store, width: int) -> list[controls.Control]:
     ]
 
 
-class Player:
-    """Steps the store through its `course`, to each point once its contour is in the cache.
+async def points(
+    store: Store, scene: Callable[[], Scene], work: Work
+) -> AsyncIterator[dict[str, float]]:
+    """Those of the store's `course`, each once its contour is in the cache.
 
-    The points are the same on every round, so that the second one computes nothing.
+    They are the same on every round, so that the second one computes nothing.
     """
-
-    def __init__(self, view: View, scene: Callable[[], Scene]) -> None:
-        self.store, self.scene = view.store, scene
-        self.button = pn.widgets.Toggle(label="Play", width=62, margin=(3, 5), align="center")
-        self._feed = view.feed(self._points, self._step, endless=True)
-        self.button.param.watch(lambda _: self._restart(), "value")
-        view.param.watch(lambda _: self.button.param.update(value=False), "visible")
-        view.watch(self._restart, "problem", "tol")
-
-    def _step(self, point: dict[str, float]) -> None:
-        self.store.apply(point)
-
-    def _restart(self) -> None:
-        self.button.label = "Pause" if self.button.value else "Play"
-        self._feed.cancel()
-        if self.button.value:
-            self._feed.start()
-
-    def _coming(self) -> list[Scene]:
-        points = course.course(self.store, RAY_FRAMES if self.store.on_ray else FRAMES)
-        later = [point for point in points if point["t"] > self.store.t]
-        coming = itertools.islice(itertools.chain(later, points), AHEAD)
-        return [replace(self.scene(), x=point["x"], t=point["t"]) for point in coming]
-
-    async def _points(self, work: Work) -> AsyncIterator[dict[str, float]]:
-        jobs: dict[Scene, asyncio.Future[Any]] = {}
-        due = time.monotonic()
-        while True:
-            coming = self._coming()
-            for scene in jobs.keys() - set(coming):
-                jobs.pop(scene).cancel()
-            for scene in coming:
-                if scene not in jobs:
-                    jobs[scene] = work.run(contour, scene, False, priority=QUICK, fitted=True)
-            before = self.scene()
-            await asyncio.wait([jobs[coming[0]]])  # a failure is for the view to report
-            await asyncio.sleep(due - time.monotonic())
-            due = max(due + FRAME_SECONDS, time.monotonic())
-            if self.scene() == before:  # or else a hand has moved it meanwhile
-                yield {"x": coming[0].x, "t": coming[0].t}
+    jobs: dict[Scene, asyncio.Future[Any]] = {}
+    due = time.monotonic()
+    while True:
+        before, every = scene(), course.course(store, RAY_FRAMES if store.on_ray else FRAMES)
+        ahead = [*(point for point in every if point["t"] > store.t), *every][:AHEAD]
+        coming = [replace(before, x=point["x"], t=point["t"]) for point in ahead]
+        for passed in jobs.keys() - set(coming):
+            jobs.pop(passed).cancel()
+        for each in coming:
+            if each not in jobs:
+                jobs[each] = work.run(contour, each, False, priority=QUICK, fitted=True)
+        await asyncio.wait([jobs[coming[0]]])  # a failure is for the view to report
+        await asyncio.sleep(due - time.monotonic())
+        due = max(due + FRAME_SECONDS, time.monotonic())
+        if scene() == before:  # or else a hand has moved it meanwhile
+            yield ahead[0]

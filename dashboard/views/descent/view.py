@@ -10,29 +10,27 @@ from typing import Any
 import numpy as np
 
 from dashboard import controls, style
-from dashboard.export.figures import Drawing
 from dashboard.jobs import BACKGROUND, QUICK
 from dashboard.live.contour import ContourChart
 from dashboard.live.heatmap import PointMap
 from dashboard.live.plane import Plane
-from dashboard.painting.painter import pictures
 from dashboard.views import point
 from dashboard.views.base import View, Work
 from dashboard.views.descent.cards import JumpCard, StepCard
-from dashboard.views.descent.player import Player, ray_sliders
-from dashboard.views.shared.figure import exhibit
+from dashboard.views.descent.player import points, ray_sliders
+from dashboard.views.shared.painting import pictures
 from nutm_core.plot.compute import jump, slices
 from nutm_core.plot.compute.blend import blend
 from nutm_core.plot.compute.colouring import Colouring
 from nutm_core.plot.compute.contour import Contour, Scene, Segments, contour, matrix
 from nutm_core.plot.compute.geometry import Framing
-from nutm_core.plot.compute.picture import Picture
 from nutm_core.plot.compute.trace import Trace
 from nutm_core.plot.compute.viewport import Disc
+from nutm_core.plot.drawings import Drawing
 from nutm_core.plot.figures import maps, plane
 
 # What every picture of the k-plane depends on.
-SCENE = ("problem", "tol", "x", "t", "stage", "zoom", "k_window")
+SCENE = ("x", "t", "stage", "zoom", "k_window")
 SLIDER_WIDTH = 200
 # Values of the solution matrix: for a first impression, how much that is enlarged, and in the end.
 FIRST, FIRST_FACTOR, FINAL = 2_500, 4, 40_000
@@ -46,26 +44,22 @@ class DescentView(View):
     def build(self) -> Any:
         store = self.store
         self.contour: Contour | None = None
-        self.colouring: Colouring | None = None
-        self.picture: Picture | None = None
         self.subject: object = None  # the problem and the point of the last contour
         self.plane = Plane("descent", "", self.reshaped, self.moved)
-        self.chart = ContourChart(self.plane, self.pointed)
+        self.chart = ContourChart(self.plane, lambda name: store.apply({"piece": name}))
         self.map = PointMap("descent-map", self.dragged)
         self.step, self.jump = StepCard(store), JumpCard()
-        self.value = style.text(css_classes=["reading"], margin=(0, 5), styles=ONE_LINE)
-        exhibit(self, self.drawings)
+        self.value = style.text(kind="reading", margin=(0, 5), styles=ONE_LINE)
+        self.exhibit(self.drawings)
 
         self.feeds = [
             self.feed(self.compute_contour, self.draw_contour, *SCENE),
-            self.feed(self.compute_colours, self.draw_colours, *SCENE, "backdrop"),
+            self.feed(self.compute_colours, self.plane.colour, *SCENE, "backdrop"),
         ]
-        self.details = self.feed(self.compute_details, self.draw_details, "piece")
-        self.feed(
-            partial(pictures, store=store), self.draw_map, "problem", "tol", "x_range", "t_range"
-        )
-        self.player = Player(self, self.scene)
-        self.player.button.param.watch(lambda _: self.details.start(), "value")
+        self.details = self.on_request(self.compute_details, self.draw_details)
+        self.feed(partial(pictures, store=store), self.map.draw, "x_range", "t_range")
+        self.play = point.play_button(self, partial(points, store, self.scene))
+        self.play.param.watch(lambda _: self.details.start(), "value")
         self.free = point.sliders(self, SLIDER_WIDTH)
         self.ray: list[controls.Control] = []
         self.watch(self.select, "piece")
@@ -75,7 +69,7 @@ class DescentView(View):
             controls.buttons(store, "stage"),
             *map(self.control, ("zoom", "backdrop")),
             *self.free,
-            self.player.button,
+            self.play,
             self.control("on_ray", align="center"),
         )
         self.watch(self.arrange, "on_ray", "backdrop")
@@ -89,11 +83,15 @@ class DescentView(View):
         return Scene(store.x, store.t, store.stage, framing)
 
     def drawings(self) -> list[Drawing | None]:
-        if (shown := self.contour) is None or self.picture is None:
+        if (shown := self.contour) is None or self.map.picture is None:
             return []
         at = shown.scene.x, shown.scene.t
-        beside = partial(maps.heatmap, self.picture, "abs", shown.rays, at)
-        return [partial(plane.contour, shown, self.colouring), beside, self.jump.drawing]
+        beside = partial(maps.heatmap, self.map.picture, "abs", shown.rays, at)
+        return [
+            partial(plane.contour, shown, self.plane.colouring),
+            beside,
+            self.jump.curves.drawing,
+        ]
 
     # The work.
 
@@ -121,9 +119,9 @@ class DescentView(View):
             return
         scene, name = shown.scene, jump.chosen(shown, self.store.piece)
         yield await work.run(jump.jump, scene, name, shown.checked, priority=QUICK, fitted=True)
-        if scene == self.scene() or self.player.button.value:
+        if scene == self.scene() or self.play.value:
             yield await work.run(slices.reading, scene.x, scene.t, True, fitted=True)
-        if scene == self.scene() and not (shown.checked or self.player.button.value):
+        if scene == self.scene() and not (shown.checked or self.play.value):
             checked = await work.run(contour, scene, True, fitted=True)
             same = np.array_equal(checked.segments.size, shown.segments.size, equal_nan=True)
             if not same and scene == self.scene():
@@ -148,7 +146,6 @@ class DescentView(View):
         self.map.follow(found.scene.x, found.scene.t, found.rays)
         self.step.draw(found)
         self.select()
-        self.details.start()
 
     def draw_details(self, found: Trace | str | Contour | None) -> None:
         if isinstance(found, Contour):
@@ -158,19 +155,12 @@ class DescentView(View):
         else:
             self.jump.draw(found)
 
-    def draw_colours(self, colouring: Colouring | None) -> None:
-        self.colouring = colouring
-        self.plane.colour(colouring)
-
-    def draw_map(self, picture: Picture) -> None:
-        self.picture = picture
-        self.map.draw(picture, "abs")
-
     def select(self) -> None:
         if self.contour is not None:
             name = jump.chosen(self.contour, self.store.piece)
             self.chart.highlight(name)
             self.jump.typeset(self.contour, name)
+            self.details.start()
 
     # The controls.
 
@@ -182,9 +172,6 @@ class DescentView(View):
             for slider in sliders:
                 slider.visible = shown
         self.chart.show_ground(self.store.backdrop == "sign")
-
-    def pointed(self, name: str) -> None:
-        self.store.apply({"piece": name})
 
     def dragged(self, x: float, t: float) -> None:
         (left, right), (start, end) = self.store.x_range, self.store.t_range

@@ -6,7 +6,7 @@ from typing import Any
 
 import panel as pn
 
-from dashboard import style
+from dashboard import controls, style
 from dashboard.store import PERSONAL
 from dashboard.views.base import View
 from dashboard.views.lessons import files
@@ -39,10 +39,8 @@ def _prose(text: str) -> pn.pane.Markdown:
 
 
 def _button(label: str, action: Any, *classes: str, **options: Any) -> pn.widgets.Button:
-    defaults = dict(sizing_mode="stretch_width", margin=(3, 5), stylesheets=[LEFT])
-    button = pn.widgets.Button(label=label, css_classes=list(classes), **(defaults | options))
-    button.on_click(lambda _: action())
-    return button
+    defaults = style.WIDE | dict(stylesheets=[LEFT], css_classes=list(classes))
+    return controls.button(label, action, **(defaults | options))
 
 
 class LessonsView(View):
@@ -105,12 +103,7 @@ class LessonsView(View):
         if place < len(names):
             onward = _button("Next lesson →", lambda: self.take(names[place], 0), **small)
             links += [pn.HSpacer(), onward]
-        title = pn.pane.HTML(
-            f"<h3>{place}. {html.escape(lesson.title)}</h3>",
-            disable_math=True,
-            sizing_mode="stretch_width",
-            margin=(2, 5, 6, 5),
-            stylesheets=[PROSE],
-        )
+        words = f"<h3>{place}. {html.escape(lesson.title)}</h3>"
+        title = style.markup(words, margin=(2, 5, 6, 5), stylesheets=[PROSE])
         parts = [part for step in self.steps for part in step]
         return [pn.Row(*links, sizing_mode="stretch_width"), title, *parts]

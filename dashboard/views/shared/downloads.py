@@ -7,9 +7,9 @@ import numpy as np
 import panel as pn
 from bokeh import models
 
-from dashboard import style
-from dashboard.export.figures import Made
+from dashboard import controls, style
 from dashboard.views.base import View, Work
+from nutm_core.plot.drawings import Made
 
 Make = Callable[[Work], Awaitable[Made]]
 SAVE_JS = """
@@ -44,14 +44,12 @@ class Downloads:
             self.carrier.tags = [name, self.count]
             style.say(self.caveat, made[1] and f"{name}: {made[1]}")
 
-        def start(_: object) -> None:
+        def start() -> None:
             for other in self.feeds:
                 other.failure = ""
             if not feed.busy:
                 feed.start()
 
-        self.feeds.append(feed := self.view.feed(make, save))
+        self.feeds.append(feed := self.view.on_request(make, save))
         classes = ["save-" + name.replace(".", "-")]
-        button = pn.widgets.Button(label=label, css_classes=classes, **options)
-        button.on_click(start)
-        return button
+        return controls.button(label, start, css_classes=classes, **options)

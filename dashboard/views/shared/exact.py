@@ -33,7 +33,7 @@ class ExactError(Page):
 
     def build(self) -> Any:
         self.graphs = [self.figure(f"exact-{line}") for line in ("x", "t", "diagonal")]
-        self.follow(self.compute, self.draw, "problem", "tol", "x", "t", "x_range", "t_range")
+        self.feed(self.compute, self.draw, "x", "t", "x_range", "t_range")
         if self.store.tab != "accuracy":  # under the heat maps there is room for the plots alone
             return self.frame("")
         return self.frame(CAPTION, *point.sliders(self))

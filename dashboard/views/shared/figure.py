@@ -1,6 +1,6 @@
-"""A figure of `nutm_core.plot` in a card of the page, and what each view offers to export."""
+"""A figure of `nutm_core.plot` in a card of the page."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -9,9 +9,8 @@ from bokeh import events
 from bokeh.document import Document
 
 from dashboard import style
-from dashboard.export.figures import Drawing
-from dashboard.store import Store
 from dashboard.views.base import View
+from nutm_core.plot.drawings import Drawing
 from nutm_core.plot.figures.graph import Figure, library
 
 # The figure fills its card.
@@ -20,21 +19,11 @@ FILLING = dict(responsive=True, frame_width=None, frame_height=None, min_height=
 FOLLOWING = dict(axiswise=False, shared_axes=True)
 
 
-def exhibit(view: View, drawings: Callable[[], Sequence[Drawing | None]]) -> None:
-    """While `view` shows, the drawer Export can save these."""
-    view.store.exhibits.append((view, drawings))
-
-
-def exhibited(store: Store) -> list[Drawing]:
-    offers = (drawings() for view, drawings in store.exhibits if view.visible)
-    return [drawing for offer in offers for drawing in offer if drawing is not None]
-
-
 class FigureCard:
     """Lay out `card`. The plot is called `name`, and a layer's data source "`name`-role".
 
     A figure with the layers of the one before only sends its data; any other replaces the plot.
-    `tapped(x, y)` is told of each click.
+    `tapped(x, y)` is told of each click. Without a `height` the card takes its `share` of the room.
     """
 
     def __init__(
@@ -43,15 +32,17 @@ class FigureCard:
         name: str,
         share: float = 1,
         tapped: Callable[[float, float], None] | None = None,
+        height: int | None = None,
     ) -> None:
         self.view, self.name, self.tapped = view, name, tapped
         self.drawing: Drawing | None = None
         self._pane = pn.pane.Bokeh(sizing_mode="stretch_both", margin=0)
-        self.card = style.card(self._pane, share=share)
+        fixed = style.WIDE | dict(height=height) if height else {}
+        self.card = style.card(self._pane, share=share, **fixed)
         self._plot: Any = None
         self._shape: object = None
         self._frame = 0
-        exhibit(view, lambda: [self.drawing])
+        view.exhibit(lambda: [self.drawing])
 
     def show(self, function: Callable[..., Figure], *results: Any, **options: Any) -> None:
         """Draw function(*results). The `options` are for the page alone, and not for an export."""

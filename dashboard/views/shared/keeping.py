@@ -7,6 +7,7 @@ import panel as pn
 from bokeh.models import Tooltip
 
 import nutm_core as nutm
+from dashboard import controls
 from dashboard.views.base import View, Work
 
 HELP = "Keep this problem's curves and poles as a faint copy, then change ρ, the wall or the data."
@@ -15,14 +16,14 @@ HELP = "Keep this problem's curves and poles as a faint copy, then change ρ, th
 def keep_button(view: View) -> pn.widgets.Button:
     store = view.store
 
-    def pressed(_: object) -> None:
+    def pressed() -> None:
         store.kept = store.problem if store.kept is None and store.error is None else None
 
     def follow() -> None:
         button.label = "Keep a copy" if store.kept is None else "Drop the copy"
 
     tip = Tooltip(content=HELP, position="left")  # the button stands near the page's right edge
-    button = pn.widgets.Button(on_click=pressed, description=tip, margin=(3, 5), align="center")
+    button = controls.button("", pressed, description=tip)
     view.watch(follow, "kept")
     return button
 

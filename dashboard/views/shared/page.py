@@ -1,12 +1,11 @@
 """What the pages of the tabs Accuracy and Asymptotics share: figures above a caption."""
 
-from collections.abc import AsyncIterator, Callable
 from typing import Any
 
 import panel as pn
 
 from dashboard import controls, style
-from dashboard.views.base import Feed, View, Work
+from dashboard.views.base import View
 from dashboard.views.shared.figure import FigureCard
 
 
@@ -17,35 +16,16 @@ class Page(View):
         super().__init__(*args, **params)
         self._figures: list[FigureCard] = []
 
-    def obstacle(self) -> str:
-        """Why this page does not apply to the store's problem; empty if it does."""
-        return ""
-
     def figure(self, name: str, share: float = 1) -> FigureCard:
         self._figures.append(FigureCard(self, name, share))
         return self._figures[-1]
-
-    def follow(
-        self,
-        compute: Callable[[Work], AsyncIterator[Any]],
-        draw: Callable[[Any], None],
-        *names: str,
-    ) -> Feed:
-        """A feed that rests while there is an obstacle."""
-
-        async def guarded(work: Work) -> AsyncIterator[Any]:
-            if not self.obstacle():
-                async for result in compute(work):
-                    yield result
-
-        return self.feed(guarded, draw, *names)
 
     def frame(self, caption: str, *widgets: Any, cells: list[Any] | None = None) -> pn.Column:
         """Lay out the figures, or else `cells`, side by side above the widgets and the caption."""
         self.caption = style.text(caption, styles=style.PROSE)
         row = style.row(*(cells or [figure.card for figure in self._figures]))
         body = style.column(row, *([controls.toolbar(*widgets)] if widgets else []), self.caption)
-        note = style.text(css_classes=["note", "obstacle"], styles=style.PROSE, margin=5)
+        note = style.text(kind="note obstacle", styles=style.PROSE, margin=5)
 
         def arrange() -> None:
             style.say(note, self.obstacle())

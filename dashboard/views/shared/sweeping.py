@@ -1,6 +1,5 @@
 """From the store to the sweep that it asks for."""
 
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from nutm_core.arrays import Array
 from nutm_core.plot.compute.sweep import SLICES, label
 from nutm_core.problem.families import RHO
 from nutm_core.results.ranges import parse_range
-from nutm_core.sweeps.case import sweepable, vary
+from nutm_core.sweeps.case import sweepable, value_of
 from nutm_core.sweeps.table import SweepTable
 
 # Larger sweeps belong to the command line: each update redraws all cases.
@@ -39,13 +38,6 @@ def names(store: Store) -> list[str]:
     return chosen
 
 
-def current(store: Store, name: str) -> float:
-    """The parameter's value in the problem on show."""
-    problem = store.problem
-    used = problem.used_parameters
-    return float(np.real(used[name])) if name in used else problem.wall.rho
-
-
 def ranges(store: Store) -> dict[str, str]:
     """The values of each swept parameter, as typed, or else across its slider's range."""
     chosen, knobs, texts = names(store), problems.family_constants(store), {}
@@ -55,7 +47,7 @@ def ranges(store: Store) -> dict[str, str]:
         elif name == "rho":
             low, high = RHO.low, RHO.high
         else:
-            value = current(store, name)
+            value = value_of(store.problem, name)
             low, high = sorted((value / 2, 3 * value / 2)) if value else (-1, 1)
         typed = getattr(store, key).strip() if asked in (name, "") else ""
         texts[name] = typed or f"{low:g}:{high:g}:{COUNTS[len(chosen)]}"
@@ -116,16 +108,3 @@ def table(store: Store) -> SweepTable:
             f"That is {count} cases, and this plot holds {limit}. nutm sweep takes more."
         )
     return SweepTable(store.problem, over, tol=store.tol, **points)
-
-
-def same(new: SweepTable, old: SweepTable) -> bool:
-    """Whether `old` has all that `new` asks for. The problems may differ in what is swept."""
-    mine, theirs = new.axes | new.points, old.axes | (old.points if new.points else {})
-    if (new.tol, list(mine)) != (old.tol, list(theirs)):
-        return False
-    if not all(np.array_equal(mine[name], theirs[name]) for name in mine):
-        return False
-    anchor = {name: old.problem.used_parameters.get(name, 1.0) for name in old.axes}
-    with suppress(nutm.InputError):
-        return vary(new.problem, anchor).key == vary(old.problem, anchor).key
-    return False

@@ -1,10 +1,10 @@
 """Small tables of numbers."""
 
-from collections.abc import Sequence
-
 import panel as pn
 
-SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+from dashboard import style
+from nutm_core.plot.compute.tables import Table
+
 CSS = """
 table { width: 100%; border-collapse: collapse; font-variant-numeric: tabular-nums; }
 th, td { padding: 1px 3px; text-align: right; white-space: nowrap; }
@@ -14,30 +14,15 @@ td { border-top: 1px solid var(--rule); }
 """
 
 
-def table_pane(css_class: str, tallest: str = "34vh") -> pn.pane.HTML:
-    return pn.pane.HTML(
-        disable_math=True,
-        sizing_mode="stretch_width",
-        margin=(0, 5),
-        stylesheets=[CSS],
-        css_classes=[css_class],
-        styles={"max-height": tallest, "overflow": "auto"},
-    )
+def table_pane(css_class: str, tallest: str) -> pn.pane.HTML:
+    styles = {"max-height": tallest, "overflow": "auto"}
+    return style.markup(classes=css_class, stylesheets=[CSS], styles=styles)
 
 
-def number(value: complex, digits: int = 4, decimals: int = 9) -> str:
-    """To so many `digits`. Past the `decimals` a value is only rounding error."""
-    if value.imag:
-        return f"{number(value.real, digits)} + {number(value.imag, digits)}i"
-    rounded = round(float(value.real), decimals) + 0.0
-    mantissa, _, power = f"{rounded:.{digits}g}".partition("e")
-    scale = "×10" + str(int(power)).translate(SUPERSCRIPTS) if power else ""
-    return mantissa.replace("-", "−") + scale
-
-
-def table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+def table(rows: Table) -> str:
+    tags = ["th", *["td"] * len(rows)]
     lines = [
         "".join(f"<{tag}>{cell}</{tag}>" for cell in row)
-        for tag, row in [("th", headings), *(("td", row) for row in rows)]
+        for tag, row in zip(tags, rows, strict=False)
     ]
-    return f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>"
+    return f"<table><tr>{'</tr><tr>'.join(lines)}</tr></table>" if rows else ""

@@ -2,17 +2,13 @@
 
 from collections.abc import AsyncIterator
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 from dashboard import style
-from dashboard.export.figures import Drawing
 from dashboard.live.curves import Curves
 from dashboard.views.base import View, Work
-from dashboard.views.shared.figure import exhibit
 from dashboard.views.solution import lines
 from nutm_core.plot.compute.trace import Trace
-from nutm_core.plot.figures.traces import trace
 
 TITLES = {"q0": "q₀ = q(x, 0)", "g0": "g₀ = q(0, t)", "g1": "g₁ = qₓ(0, t)"}
 
@@ -20,9 +16,8 @@ TITLES = {"q0": "q₀ = q(x, 0)", "g0": "g₀ = q(0, t)", "g1": "g₁ = qₓ(0, 
 class DataView(View):
     def build(self) -> Any:
         self.curves = {name: Curves(name, title, "", "below") for name, title in TITLES.items()}
-        self.drawings: dict[str, Drawing | None] = dict.fromkeys(TITLES)
-        exhibit(self, lambda: list(self.drawings.values()))
-        self.feed(self.compute, self.draw, "problem", "tol", "x_range", "t_range")
+        self.exhibit(lambda: [curves.drawing for curves in self.curves.values()])
+        self.feed(self.compute, self.draw, "x_range", "t_range")
         return style.row(*(style.card(curves.plot) for curves in self.curves.values()))
 
     async def compute(self, work: Work) -> AsyncIterator[tuple[str, Trace]]:
@@ -35,4 +30,3 @@ class DataView(View):
         name, line = result[0], replace(result[1], title=TITLES[result[0]])
         self.curves[name].peak = lines.NOISE_MARGIN * self.store.tol
         self.curves[name].draw(line)
-        self.drawings[name] = partial(trace, line)

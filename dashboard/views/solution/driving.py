@@ -1,17 +1,13 @@
 """Under the maps of a driven wall: what passes through it, and the solitons that are born."""
 
-from collections.abc import AsyncIterator
 from typing import Any
 
 from dashboard.jobs import BACKGROUND
 from dashboard.views import point
-from dashboard.views.base import Work
 from dashboard.views.shared.page import Page
 from nutm_core.plot.compute import driving
 from nutm_core.plot.figures import driving as figures
 from nutm_core.plot.figures.traces import trace
-
-SCENE = ("problem", "tol", "t_range")
 
 
 class OfDrive(Page):
@@ -24,11 +20,9 @@ class OfDrive(Page):
 class WallPage(OfDrive):
     def build(self) -> Any:
         self.given, self.computed, self.entered = map(self.figure, ("given", "computed", "entered"))
-        self.follow(self.compute, self.draw, *SCENE)
+        times = self.store.times
+        self.feed(lambda work: work.run(driving.history_within, *times()), self.draw, "t_range")
         return self.frame("")
-
-    async def compute(self, work: Work) -> AsyncIterator[driving.WallHistory]:
-        yield await work.run(driving.history_within, *self.store.times())
 
     def draw(self, found: driving.WallHistory) -> None:
         self.given.show(trace, found.given)
@@ -41,12 +35,14 @@ class BirthsPage(OfDrive):
         self.found: driving.Births | None = None
         self.column: int | None = None
         self.plane, self.heights = self.figure("birth-plane"), self.figure("birth-times")
-        self.follow(self.compute, self.draw, *SCENE)
+        times = self.store.times
+        self.feed(
+            lambda work: work.run(driving.births, *times(), priority=BACKGROUND),
+            self.draw,
+            "t_range",
+        )
         self.watch(self.move, "t")
         return self.frame("", point.play_button(self), point.sliders(self, 300)[1])
-
-    async def compute(self, work: Work) -> AsyncIterator[driving.Births]:
-        yield await work.run(driving.births, *self.store.times(), priority=BACKGROUND)
 
     def draw(self, found: driving.Births) -> None:
         self.found, self.column = found, None

@@ -9,14 +9,13 @@ from bokeh import events, models
 from bokeh.core.property.descriptors import UnsetValueError
 
 from dashboard import style
-from dashboard.export.figures import Drawing
 from dashboard.live.heatmap import ZoomMap
 from dashboard.live.surface import Surface
-from dashboard.painting.painter import FULL, pictures
 from dashboard.store import rounded
 from dashboard.views.base import View, Work
-from dashboard.views.shared.figure import exhibit
+from dashboard.views.shared.painting import FULL, pictures
 from nutm_core.plot.compute.picture import SYMBOLS, Picture
+from nutm_core.plot.drawings import Drawing
 from nutm_core.plot.figures.maps import heatmap
 from nutm_core.plot.figures.surface import surface
 
@@ -28,7 +27,6 @@ LARGEST_GRID = (1280, 800)
 class Maps(View):
     def build(self) -> Any:
         store = self.store
-        self.picture: Picture | None = None
         self.surface: Surface | None = None
         self.ranges = {
             name: models.Range1d(*getattr(store, name), bounds=store.param[name].bounds)
@@ -41,22 +39,22 @@ class Maps(View):
             heat.plot.on_event(events.RangesUpdate, self.zoom)
         self.flat = style.card(self.right.plot)
         self.solid = style.card(visible=False, share=1.6)
-        self.warning = style.text(kind="warning", css_classes=["warning", "missed"])
+        self.warning = style.text(kind="warning missed")
         self.grid = FULL
 
-        self.painting = self.feed(self.paint, self.draw, "problem", "tol", "x_range", "t_range")
+        self.painting = self.feed(self.paint, self.draw, "x_range", "t_range")
         for size in ("inner_width", "inner_height"):
             self.left.plot.on_change(size, lambda attr, old, new: self.resized())
         self.watch(self.frame, "x_range", "t_range")
         self.watch(self.mark, "x", "t")
         self.watch(self.arrange, "display", "quantity", "height", "dark")
         self.watch(self.turn, "camera")
-        exhibit(self, self.drawings)
+        self.exhibit(self.drawings)
         row = style.row(style.card(self.left.plot), self.flat, self.solid)
         return style.column(row, self.warning)
 
     def drawings(self) -> list[Drawing]:
-        picture, store = self.picture, self.store
+        picture, store = self.left.picture, self.store
         if picture is None:
             return []
         if store.display == "3d":
@@ -88,26 +86,16 @@ class Maps(View):
             self.painting.start()
 
     def draw(self, picture: Picture) -> None:
-        self.picture = picture
-        self.left.draw(picture, "abs")
+        self.left.draw(picture)
         meshed = picture.q.size <= FULL[0] * FULL[1]  # a finer mesh would turn sluggishly
         if meshed:
             self.mesh = picture
         if meshed or self.store.display == "maps":
             self.draw_second()
-        missed = picture.error > picture.tol
-        message = ""
-        if missed.any():
-            worst = np.nanmax(picture.error)
-            by = f", by up to {worst:.0e}" if np.isfinite(worst) else ""
-            message = (
-                f"× marks where the error estimate exceeds the tolerance: {missed.sum()} of "
-                f"{missed.size} points{by}. {picture.cause or ''}"
-            )
-        style.say(self.warning, message)
+        style.say(self.warning, picture.warning)
 
     def draw_second(self) -> None:
-        picture, store = self.picture, self.store
+        picture, store = self.left.picture, self.store
         if picture is None:
             return
         if store.display == "maps":
@@ -118,12 +106,10 @@ class Maps(View):
     def arrange(self) -> None:
         solid = self.store.display == "3d"
         if solid and self.surface is None:
-            self.surface = Surface(
-                eye=list(self.store.camera), sizing_mode="stretch_both", margin=0
-            )
+            self.surface = Surface(eye=list(self.store.camera))
             self.surface.param.watch(lambda event: self.store.apply({"camera": event.new}), "eye")
             self.solid.append(self.surface)
-        if self.picture is None:
+        if self.left.picture is None:
             self.right.plot.title.text = SYMBOLS[self.store.quantity]
         self.flat.visible, self.solid.visible = not solid, solid
         self.draw_second()

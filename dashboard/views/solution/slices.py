@@ -7,19 +7,16 @@ from typing import Any
 
 import nutm_core as nutm
 from dashboard import controls, jobs, style
-from dashboard.export.figures import Drawing
 from dashboard.live.curves import Curves
 from dashboard.views import point
 from dashboard.views.base import View, Work
-from dashboard.views.shared.figure import exhibit
 from dashboard.views.shared.keeping import of_kept
 from dashboard.views.solution import lines
 from nutm_core.plot.compute import slices
 from nutm_core.plot.compute.trace import Comparison, Trace
-from nutm_core.plot.figures.traces import trace
 
 PREVIEW_AFTER_SECONDS = 0.3  # a slice in t needs a contour for each halving of t
-SCENE = ("problem", "tol", "x_range", "t_range")
+SCENE = ("x_range", "t_range", "kept")
 
 Slice = tuple[Trace, Comparison | None, Trace | None]  # the last is the kept problem's
 
@@ -27,18 +24,17 @@ Slice = tuple[Trace, Comparison | None, Trace | None]  # the last is the kept pr
 class Slices(View):
     def build(self) -> Any:
         self.curves = {along: Curves(f"slice-{along}", "q", along) for along in "xt"}
-        self.drawings: dict[str, Drawing | None] = dict.fromkeys("xt")
-        exhibit(self, lambda: list(self.drawings.values()))
-        self.value = style.text(css_classes=["reading"], align="center", min_width=300)
+        self.exhibit(lambda: [curves.drawing for curves in self.curves.values()])
+        self.value = style.text(kind="reading", align="center", min_width=300)
         self.linear = self.control("linear")
 
-        self.watch(self.rescale, *SCENE, "kept")
+        self.watch(self.rescale, *SCENE, "problem", "tol")
         self.watch(lambda: style.say(self.value, "q = …"), "problem")  # never another's number
         self.watch(self.allow_kept, "kept")
         self.watch(self.follow, "x", "t")
-        self.feed(self.across, self.draw, *SCENE, "linear", "kept", "t")
-        self.feed(self.onwards, self.draw, *SCENE, "linear", "kept", "x")
-        self.feed(self.read, partial(style.say, self.value), "problem", "tol", "x", "t")
+        self.feed(self.across, self.draw, *SCENE, "linear", "t")
+        self.feed(self.onwards, self.draw, *SCENE, "linear", "x")
+        self.feed(self.read, partial(style.say, self.value), "x", "t")
         bar = controls.toolbar(
             point.play_button(self), *point.sliders(self, 200), self.linear, self.value
         )
@@ -78,7 +74,6 @@ class Slices(View):
 
     def draw(self, found: Slice) -> None:
         self.curves[found[0].along].draw(*found)
-        self.drawings[found[0].along] = partial(trace, *found)
 
     def rescale(self) -> None:
         for curves in self.curves.values():

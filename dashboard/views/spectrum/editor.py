@@ -5,7 +5,7 @@ from typing import Any
 
 from bokeh import events, models
 
-from dashboard import style
+from dashboard.live.parts import empty
 from dashboard.live.plane import Plane
 from dashboard.store import Store
 from nutm_core.plot.theme import GREEN
@@ -22,7 +22,7 @@ class Editor:
 
     def __init__(self, store: Store, plane: Plane) -> None:
         self.store, self.plane, plot = store, plane, plane.plot
-        self.source = style.empty("x", "y", name="handles")
+        self.source = empty("x", "y", name="handles")
         handles = plot.scatter(
             source=self.source, size=24, color=GREEN, fill_alpha=0.2, line_dash="dotted"
         )

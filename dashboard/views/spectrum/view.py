@@ -6,28 +6,25 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import panel as pn
 
 from dashboard import controls, style
-from dashboard.export.figures import Drawing
 from dashboard.jobs import BACKGROUND
 from dashboard.live.plane import Plane
 from dashboard.live.poles import PoleChart
 from dashboard.views.base import View, Work
-from dashboard.views.shared.figure import FigureCard, exhibit
+from dashboard.views.shared.figure import FigureCard
 from dashboard.views.shared.keeping import keep_button, of_kept
-from dashboard.views.shared.table import table_pane
-from dashboard.views.spectrum import table
+from dashboard.views.shared.table import table, table_pane
 from dashboard.views.spectrum.editor import HINT, Editor
 from nutm_core.arrays import Array
-from nutm_core.plot.compute import spectrum
+from nutm_core.plot.compute import spectrum, tables
 from nutm_core.plot.compute.colouring import Colouring
 from nutm_core.plot.compute.trace import Trace
+from nutm_core.plot.drawings import Drawing
 from nutm_core.plot.figures import plane, traces
 
 # The values computed for a first impression, how much that is enlarged, and those for the picture.
 FIRST, FIRST_FACTOR, FINAL = 900, 8, 9_000
-SCENE = ("problem", "tol", "kept")
 
 Found = tuple[spectrum.Poles, Array]  # with the kept problem's poles
 
@@ -36,22 +33,20 @@ class SpectrumView(View):
     def build(self) -> Any:
         store = self.store
         self.found: Found | None = None
-        self.colouring: Colouring | None = None
         self.plane = Plane("spectrum", "Poles", self.reshaped, self.moved)
         self.chart, self.editor = PoleChart(self.plane), Editor(store, self.plane)
-        exhibit(self, self.drawings)
+        self.exhibit(self.drawings)
         self.graphs = [FigureCard(self, f"curve-{index}") for index in range(3)]
         self.summary, self.hint = style.text(), style.text(kind="note")
         self.table = table_pane("solitons", "17vh")
         self.reach = self.control("k_max", width=190)
-        self.fit = pn.widgets.Button(label="Fit poles", margin=(3, 5), align="center")
-        self.fit.on_click(lambda _: store.apply({"pole_window": None}))
+        self.fit = controls.button("Fit poles", lambda: store.apply({"pole_window": None}))
 
         self.feeds = [
-            self.feed(self.compute_poles, self.draw_poles, *SCENE, "pole_window"),
-            self.feed(self.compute_colours, self.draw_colours, *SCENE, "pole_window", "colouring"),
+            self.feed(self.compute_poles, self.draw_poles, "kept", "pole_window"),
+            self.feed(self.compute_colours, self.draw_colours, "kept", "pole_window", "colouring"),
         ]
-        self.feed(self.compute_graphs, self.draw_graphs, *SCENE, "curves", "k_max")
+        self.feed(self.compute_graphs, self.draw_graphs, "kept", "curves", "k_max")
         self.watch(self.arrange, "boundary", "curves", "pole_window")
         self.watch(self.editor.follow, "boundary", "poles")
 
@@ -71,7 +66,7 @@ class SpectrumView(View):
     def drawings(self) -> list[Drawing]:
         if self.found is None:
             return []
-        return [partial(plane.poles, self.found[0], self.colouring, self.found[1])]
+        return [partial(plane.poles, self.found[0], self.plane.colouring, self.found[1])]
 
     async def compute_poles(self, work: Work) -> Found:
         framing, none = (self.store.pole_window, self.plane.aspect), np.empty(0, complex)
@@ -96,12 +91,11 @@ class SpectrumView(View):
         self.found, poles, store = found, found[0], self.store
         self.chart.draw(*found)
         store.spectrum_offers = {"colouring": poles.colourings, "curves": poles.pages}
-        self.table.object = table.solitons(poles, store.problem.lam)
-        summary = table.summary(poles, math.isinf(store.t_limit))
+        self.table.object = table(tables.solitons(poles, store.problem.lam))
+        summary = tables.summary(poles, math.isinf(store.t_limit))
         style.say(self.summary, f"{summary} Rings: the kept copy." if found[1].size else summary)
 
     def draw_colours(self, colouring: Colouring | None) -> None:
-        self.colouring = colouring
         self.plane.colour(colouring)
         self.plane.plot.title.text = plane.title(colouring)
 

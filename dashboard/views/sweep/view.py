@@ -7,20 +7,19 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import panel as pn
 
 import nutm_core as nutm
 from dashboard import controls, jobs, style
-from dashboard.export.figures import Made, saved
-from dashboard.export.solution import result_bytes
 from dashboard.views.base import View, Work
 from dashboard.views.shared import sweeping
 from dashboard.views.shared.downloads import Downloads
 from dashboard.views.shared.figure import FigureCard
-from nutm_core.plot.compute.sweep import SLICES, chart, label, nearest, pole_paths
+from nutm_core.plot.compute.sweep import SLICES, chart, nearest, pole_paths, troubles
+from nutm_core.plot.drawings import Made, saved
 from nutm_core.plot.figures import sweep as figures
+from nutm_core.results.formats import result_bytes
 from nutm_core.results.script import sweep_script
-from nutm_core.sweeps.case import failure, sweepable, vary
+from nutm_core.sweeps.case import failure, sweepable, value_of, vary
 from nutm_core.sweeps.table import Index, SweepTable
 
 OPTIONS = (*sweeping.KEYS, *sweeping.VALUES, "sweep_show")
@@ -36,11 +35,8 @@ class SweepView(View):
         self.quantity = FigureCard(self, "sweep", 1.5, self.tapped_case)
         self.plane = FigureCard(self, "sweep-plane", tapped=self.tapped_pole)
         first, self.second = (sweeping.fields(self.store, place) for place in (0, 1))
-        self.button = pn.widgets.Button(label="Cancel", width=76, margin=(3, 5), align="center")
-        self.button.on_click(self.stop_or_resume)
-        self.status = style.text(
-            align="center", css_classes=["muted", "sweep-status"], min_width=200
-        )
+        self.button = controls.button("Cancel", self.stop_or_resume, width=76)
+        self.status = style.text(kind="muted sweep-status", align="center", min_width=200)
         self.trouble = style.text(kind="warning")
         downloads = Downloads(self)
         saves = [
@@ -48,8 +44,7 @@ class SweepView(View):
             for text, suffix in FILES.items()
         ]
         self.watch(self.arrange, "problem", *OPTIONS)
-        inputs = ("problem", "tol", "x", "t", "x_range", "t_range", *OPTIONS)
-        self.running = self.feed(self.compute, self.draw, *inputs)
+        self.running = self.feed(self.compute, self.draw, "x", "t", "x_range", "t_range", *OPTIONS)
         return style.column(
             controls.toolbar(self.control("sweep_show"), *first, *self.second, self.button),
             style.row(self.quantity.card, self.plane.card),
@@ -74,7 +69,7 @@ class SweepView(View):
             closest = np.nanargmin(abs(poles - complex(re, im)))
             self.pick(tuple(map(int, np.unravel_index(closest, poles.shape)[:-1])))
 
-    def stop_or_resume(self, _: object) -> None:
+    def stop_or_resume(self) -> None:
         self.cancelled = not self.cancelled
         self.running.cancel()
         self.running.start()
@@ -97,27 +92,27 @@ class SweepView(View):
 
     async def compute(self, work: Work) -> AsyncIterator[tuple[SweepTable, Any, str]]:
         table, show = sweeping.table(self.store), self.store.sweep_show
-        if self.table is not None and sweeping.same(table, self.table):
+        if self.table is not None and self.table.covers(table):
             table = self.table
         else:
             self.table, self.cancelled = table, False
-        owed = [] if self.cancelled else [i for i in table.owed()[::-1] if i not in table.cases]
-        running: dict[asyncio.Future[Any], Index] = {}
-        due = time.monotonic() + REDRAW_SECONDS
-        while True:
-            while owed and len(running) < 2 * jobs.pool().workers:
-                job = work.submit(table.job(owed[-1]), priority=jobs.BACKGROUND)
-                running[job] = owed.pop()
-            if (now := time.monotonic()) > due or not running:
-                work.progress = len(table.cases) / table.size
+
+        async def solve(index: Index) -> None:
+            try:
+                table.cases[index] = await work.submit(table.job(index), priority=jobs.BACKGROUND)
+            except Exception as error:
+                table.cases[index] = failure(error)
+
+        owed = [] if self.cancelled else [i for i in table.owed() if i not in table.cases]
+        solving = work.start(work.each(solve, owed, 2 * jobs.pool().workers))
+        drawn, spent, finished = None, 0.0, False
+        while not finished:
+            await asyncio.wait([solving], timeout=max(REDRAW_SECONDS, spent / DRAWING_SHARE))
+            began, finished = time.monotonic(), solving.done()
+            if drawn != len(table.cases):
+                drawn, work.progress = len(table.cases), len(table.cases) / table.size
                 yield table, table.dataset(), show
-                spent = min(time.monotonic() - now, REDRAW_SECONDS)
-                due = now + max(REDRAW_SECONDS, spent / DRAWING_SHARE)
-            if not running:
-                return
-            for done in (await asyncio.wait(running, return_when="FIRST_COMPLETED"))[0]:
-                error = done.exception()
-                table.cases[running.pop(done)] = failure(error) if error else done.result()
+            spent = min(time.monotonic() - began, REDRAW_SECONDS)
 
     async def file(self, suffix: str, work: Work) -> Made:
         table = self.table
@@ -141,7 +136,7 @@ class SweepView(View):
         self.drawn, self.paths = table, pole_paths(result)
         here = []
         if set(table.axes) <= set(sweepable(self.store.problem)):
-            here = [sweeping.current(self.store, name) for name in table.axes]
+            here = [value_of(self.store.problem, name) for name in table.axes]
         self.quantity.show(
             figures.quantity, chart(result, show), here if np.isfinite(here).all() else []
         )
@@ -149,16 +144,11 @@ class SweepView(View):
         self.button.param.update(
             label="Resume" if self.cancelled else "Cancel", visible=not self.paths.finished
         )
-        count = (
-            f"{len(table.cases)} of {table.size} cases{', cancelled' if self.cancelled else ''}."
+        done, noted = (
+            (result["status"].values != "pending").sum(),
+            (result["notes"].values != "").sum(),
         )
-        noted = int((result["notes"].values != "").sum())
+        count = f"{done} of {table.size} cases{', cancelled' if self.cancelled else ''}."
         notes = f" {noted} have a note, shown above once loaded." if noted else ""
         style.say(self.status, f"{count} Click one to load it into the other tabs.{notes}")
-        sentences = []
-        for key, kind in (("reason", "failed"), ("warning", "missed the tolerance")):
-            if cases := sorted(index for index, case in table.cases.items() if case.get(key)):
-                where = ", ".join(f"{label(n)} = {v:g}" for n, v in table.values(cases[0]).items())
-                cause = table.cases[cases[0]][key].rstrip(".")
-                sentences.append(f"{len(cases)} {kind} (marked in red). At {where}: {cause}.")
-        style.say(self.trouble, " ".join(sentences))
+        style.say(self.trouble, troubles(result))

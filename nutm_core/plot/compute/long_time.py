@@ -1,5 +1,6 @@
 """The solution against its long-time formula: along rays x/t, and across them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from nutm_core.arrays import Array
 from nutm_core.asymptotics import Soliton
 from nutm_core.checks.experiments import sharpened
 from nutm_core.checks.integrals import SOLITON
+from nutm_core.errors import InputError
 from nutm_core.solution import Solution
 
 # Speeds and times here are in the units of the problem's scale.
@@ -17,6 +19,8 @@ MOST_TURNS, POINTS = 40, 640  # of Re q along a ray: more could not be told apar
 TIMES = np.geomspace(1, 1e6, 19)
 SETTLED = 100  # the slope is fitted from this time on
 SLICE_POINTS = 1000
+LISTED = 4  # solitons that are described in words
+FASTEST = 1000  # of the rays that a user may type
 
 
 @dataclass(frozen=True)
@@ -71,6 +75,21 @@ def chosen_rays(solution: Solution) -> list[float]:
     return sorted({scale * float(free[abs(free - speed).argmin()]) for speed in wanted})
 
 
+def typed_rays(text: str, scale: float, most: int) -> list[float]:
+    """The x/t in a list such as "2, 6, 10"."""
+    try:
+        speeds = [float(word) for word in text.replace(",", " ").split()]
+    except ValueError:
+        speeds = [np.nan]
+    fastest = FASTEST * max(scale, 1)
+    if len(speeds) > most or not all(0 <= speed <= fastest for speed in speeds):
+        raise InputError(
+            f"Give up to {most} rays x/t between 0 and {fastest:g}, such as 2, 6, 10.",
+            "rays",
+        )
+    return speeds
+
+
 def wave(solution: Solution, speed: float, end: float) -> Wave:
     """At most the last MOST_TURNS turns before the time `end`."""
     scale = solution.problem.scale
@@ -98,6 +117,19 @@ def decay(solution: Solution, speed: float) -> Decay:
 def staying(solution: Solution) -> list[Soliton]:
     """The solitons that stay in x > 0."""
     return [soliton for soliton in solution.solitons if np.isfinite(soliton.position)]
+
+
+def fate(solitons: Sequence[Soliton]) -> str:
+    """What becomes of the radiation, and of the solitons that are `staying`."""
+    listed = [f"height {s.amplitude:.3g} at speed {s.velocity:.3g}" for s in solitons[:LISTED]]
+    if len(solitons) > LISTED:
+        listed.append("and more")
+    some = (
+        f"Solitons keep their height and speed ({'; '.join(listed)}). Their final rays include"
+        " the shifts from the wall, the radiation and one another."
+    )
+    rest = some if solitons else "No soliton stays on the half-line."
+    return f"The radiation fans out and sinks like 1/√t. {rest}"
 
 
 def late_slice(solution: Solution, t: float) -> LateSlice:

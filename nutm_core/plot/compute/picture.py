@@ -41,6 +41,17 @@ class Picture:
     def rough(self) -> bool:
         return bool(np.isnan(self.error).any())
 
+    @property
+    def warning(self) -> str:
+        """What the `marks` mean, if there are any."""
+        if not (missed := self.error > self.tol).any():
+            return ""
+        by = f", by up to {worst:.0e}" if np.isfinite(worst := np.nanmax(self.error)) else ""
+        return (
+            f"× marks where the error estimate exceeds the tolerance: {missed.sum()} of "
+            f"{missed.size} points{by}. {self.cause or ''}"
+        )
+
     def _noise(self) -> Array:
         guess = PREVIEW_NOISE * np.nanmax(abs(self.q), initial=0) if self.rough else 0
         return np.where(np.isnan(self.error), guess, self.error)

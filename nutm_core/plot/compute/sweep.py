@@ -157,6 +157,18 @@ def pole_paths(result: "Dataset") -> PolePaths:
     return PolePaths(label(first), result[first].values, result["poles"].values, _finished(result))
 
 
+def troubles(result: "Dataset") -> str:
+    """How many cases have failed or missed the tolerance, and why the first of each has."""
+    sentences = []
+    for key, kind in (("reason", "failed"), ("warning", "missed the tolerance")):
+        if len(cases := np.argwhere(result[key].values != "")):
+            first = result[key][tuple(cases[0])]
+            where = ", ".join(f"{label(str(n))} = {float(first[n]):g}" for n in result[key].dims)
+            cause = first.item().rstrip(".")
+            sentences.append(f"{len(cases)} {kind} (marked in red). At {where}: {cause}.")
+    return " ".join(sentences)
+
+
 def _finished(result: "Dataset") -> bool:
     return not (result["status"] == "pending").any()
 

@@ -6,10 +6,13 @@ import numpy as np
 
 from nutm_core.arrays import Array
 from nutm_core.plot.compute.sampling import VISIBLE
+from nutm_core.problem.samples import Samples
 
 # A pole on the line may rise this far above the bulk of the values before it leaves the plot.
 SPIKE = 6.0
 ROUNDING = 1e-12
+MOST_DRAWN = 600  # samples, and points of their fit: the plot is a few hundred pixels wide
+FELT = 1e-3  # of the peak; a plot of samples ends a little past the last one above it
 
 
 @dataclass(frozen=True)
@@ -80,3 +83,16 @@ class Comparison:
 
     label: str
     size: Array
+
+
+def of_samples(samples: Samples, symbol: str, along: str) -> tuple[Trace, Trace]:
+    """Some of the samples, and the function that is made of them."""
+    felt = samples.x[np.abs(samples(samples.x)) >= FELT * samples.peak]
+    count = int(np.searchsorted(samples.x, 1.2 * felt.max(initial=samples.x[1]), side="right"))
+    some, fine = (
+        slice(0, count, 1 + count // MOST_DRAWN),
+        np.linspace(0, samples.x[count - 1], MOST_DRAWN),
+    )
+    return Trace("", symbol, along, samples.x[some], samples.q[some]), Trace(
+        "", symbol, along, fine, samples(fine)
+    )

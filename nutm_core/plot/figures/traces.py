@@ -42,6 +42,23 @@ def trace(
     return graph.figure((s.min(), s.max()), (-top, top), legend=legend)
 
 
+def fitted(samples: Trace, fit: Trace) -> Figure:
+    """Samples as dots, under the function that is made of them."""
+    graph = Graph("", fit.along, fit.symbol)
+    for name, part, colour in (("Re", np.real, BLUE), ("Im", np.imag, ORANGE)):
+        graph.marks(
+            f"{name}Dots",
+            samples.s,
+            part(samples.values),
+            fill=None,
+            edge=colour,
+            size=3,
+            width=0.6,
+        )
+        graph.line(name, fit.s, part(fit.values), colour, f"{name} {fit.symbol}", width=1.5)
+    return graph.figure()
+
+
 def _sizes(line: Trace, kept: Trace | None, legend: str) -> Figure:
     """The modulus, and what is left of it after each law is subtracted."""
     graph = Graph(line.title, line.along, "modulus", line.log)

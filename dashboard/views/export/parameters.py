@@ -2,7 +2,7 @@
 
 import param
 
-from dashboard.values import DERIVED, choice
+from dashboard.values import choice
 
 
 class ExportParameters(param.Parameterized):
@@ -24,4 +24,3 @@ class ExportParameters(param.Parameterized):
             "Contour": "contour",
         },
     )
-    exhibits = param.List([], precedence=DERIVED, doc="What the open tabs offer to export.")

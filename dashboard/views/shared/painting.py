@@ -1,16 +1,17 @@
 """q over the window: a preview at once, then sector by sector up to the screen's resolution."""
 
-import time
+import asyncio
 from collections.abc import AsyncIterator, Callable
 
 import numpy as np
 
 from dashboard import jobs
-from dashboard.painting.sampler import Sampler
 from dashboard.store import Store
 from dashboard.views.base import Work
-from nutm_core.plot.compute.canvas import Canvas, Span, blank, preview
+from nutm_core.arrays import Array
+from nutm_core.plot.compute.canvas import Canvas, Span, blank, preview, sample_cells
 from nutm_core.plot.compute.picture import Picture
+from nutm_core.plot.compute.sectors import sectors
 
 Size = tuple[int, int]  # of a grid: the points in x and in t
 
@@ -43,31 +44,43 @@ async def _fill(
     if (known := jobs.pool().recall(key)) is not None:
         yield known
         return
-    canvas, sketching = Canvas(blank(*window, size, work.tol), work.problem.lam), None
+    canvas, sketching = Canvas(blank(*window, size, work.tol), work.problem.lam), set()
     if before is None:
         coarse = blank(*window, COARSE, work.tol)
-        sketching = work.submit(preview, work.problem, coarse, priority=jobs.QUICK)
+        sketching.add(work.submit(preview, work.problem, coarse, priority=jobs.QUICK))
     else:
         canvas.underlay(before)
-    priority = jobs.NORMAL if before is None else jobs.BACKGROUND
-    sampler = Sampler(work, canvas.picture.x, canvas.picture.t, priority)
+    filling = work.start(_sample(work, canvas, jobs.BACKGROUND if before else jobs.NORMAL))
     pause = max(REDRAW_SECONDS, size[0] * size[1] / REDRAW_POINTS_PER_SECOND)
-    drawn = time.monotonic()
-    while canvas.picture.done < 1:
-        for cells, values in await sampler.news(sketching):
-            canvas.fill(cells, values)
-        work.progress = done = canvas.picture.done
-        if sketching is not None and sketching.done():
-            rough, sketching = sketching.result(), None
-            if rough is not None and done < 1:
-                yield rough
-                canvas.underlay(rough)
-                drawn = time.monotonic()
-        elif 0 < done < 1 and time.monotonic() - drawn > pause:
+    drawn = 0.0  # the share of points that the page has
+    while True:
+        ended, _ = await asyncio.wait(
+            {filling, *sketching}, timeout=pause, return_when="FIRST_COMPLETED"
+        )
+        if filling.done():
+            break
+        if ended and (rough := sketching.pop().result()):
+            yield rough
+            canvas.underlay(rough)
+        elif canvas.picture.done > drawn:
+            drawn = canvas.picture.done
             yield canvas.picture
-            drawn = time.monotonic()
-    if sketching is not None:
-        sketching.cancel()
+    filling.result()
+    for job in sketching:
+        job.cancel()
     jobs.pool().remember(key, canvas.picture)
     work.progress = None
     yield canvas.picture
+
+
+async def _sample(work: Work, canvas: Canvas, priority: jobs.Priority) -> None:
+    """The jobs are cached, so a class that opens one picture together computes it once."""
+    grid, options = (canvas.picture.x, canvas.picture.t), dict(priority=priority, fitted=True)
+
+    async def fill(cells: Array) -> None:
+        canvas.fill(cells, await work.run(sample_cells, *grid, cells, **options))
+        work.progress = canvas.picture.done
+
+    # Background work leaves a core to the server and the browser.
+    room = max(jobs.pool().workers + (-1 if priority is jobs.BACKGROUND else 1), 1)
+    await work.each(fill, await work.run(sectors, *grid, **options), room)

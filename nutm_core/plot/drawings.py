@@ -1,4 +1,4 @@
-"""Figures as files. These functions run in a worker, and only there is Matplotlib's side loaded."""
+"""Figures that are yet to be drawn, so that another process can make a file of them."""
 
 import json
 from collections.abc import Iterable, Mapping, Sequence
@@ -33,23 +33,9 @@ def caveats(drawings: Iterable[Drawing]) -> dict[str, str]:
 
 def saved(drawings: Sequence[Drawing], suffix: str, source: Mapping[str, Any]) -> Made:
     """Side by side in one file, which carries its `source` and its caveats."""
-    from nutm_core.plot import saving
+    from nutm_core.plot import saving  # it loads Matplotlib's back end
 
     notes = caveats(drawings)
     alike = len({drawing.func for drawing in drawings}) == 1
     figure = layout((drawing() for drawing in drawings), 3 if alike else 2)
     return saving.content(figure, suffix, json.dumps({**source, **notes})), " ".join(notes.values())
-
-
-def frame(drawing: Drawing, suffix: str) -> bytes | str:
-    """One frame of a "gif", or of an "html" page."""
-    from nutm_core.plot import frames
-
-    return frames.still(drawing()) if suffix == "gif" else frames.drawing(drawing())
-
-
-def bound(suffix: str, *args: Any) -> bytes:
-    """The frames in one file. The arguments are those of `frames.gif` or `frames.flipbook`."""
-    from nutm_core.plot import frames
-
-    return frames.gif(*args) if suffix == "gif" else frames.flipbook(*args)

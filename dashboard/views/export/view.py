@@ -1,6 +1,7 @@
 """The drawer Export: data, figures, animations, pages with sliders, the problem and a script."""
 
 import html
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
@@ -8,22 +9,24 @@ import numpy as np
 import panel as pn
 
 import nutm_core as nutm
-from dashboard import style
-from dashboard.export import figures, films
-from dashboard.export import solution as files
-from dashboard.export.figures import Made
+from dashboard import controls, style
+from dashboard.style import WIDE
 from dashboard.views.base import View, Work
+from dashboard.views.export import films
 from dashboard.views.shared import sweeping
 from dashboard.views.shared.course import course
-from dashboard.views.shared.downloads import Downloads
-from dashboard.views.shared.figure import exhibited
+from dashboard.views.shared.downloads import Downloads, Make
+from nutm_core.plot import selection
 from nutm_core.plot.compute.contour import Scene
 from nutm_core.plot.compute.geometry import Framing
+from nutm_core.plot.drawings import Made, saved
 from nutm_core.problem.saving import problem_to_json
 from nutm_core.results.grid import provenance
 from nutm_core.results.script import solution_script
 
-WIDE: dict[str, Any] = {"sizing_mode": "stretch_width"}
+DATA = {"CSV": "csv", "NumPy": "npz", "netCDF": "nc"}
+FIGURES = {"PNG": "png", "SVG": "svg", "PDF": "pdf", "HTML": "html"}
+ASPECT = 0.72  # of the k-plane in a film
 LONGEST_LINE = 400  # characters shown of a script's line; samples make longer ones
 CODE = (
     "margin: 0; font-size: 11px; line-height: 1.4; white-space: pre-wrap; overflow-wrap: anywhere"
@@ -34,63 +37,49 @@ class ExportView(View):
     def build(self) -> Any:
         downloads = Downloads(self)
         self.about = style.text(margin=(0, 5))
-        self.preview = pn.pane.HTML(disable_math=True, css_classes=["card", "script"], **WIDE)
+        self.preview = style.markup(classes="card script", margin=(5, 10))
         self.watch(self.describe, "problem", "tol", "x_range", "t_range", "x", "t", "export_grid")
 
-        def section(title: str, *parts: Any) -> list[Any]:
-            return [pn.pane.HTML(title, css_classes=["heading"], margin=(12, 5, 2, 5)), *parts]
+        def buttons(*entries: tuple[str, str, Make]) -> pn.Row:
+            return pn.Row(*(downloads.button(*entry, **WIDE) for entry in entries), **WIDE)
 
-        def buttons(*entries: tuple[str, str, Any]) -> pn.Row:
-            return pn.Row(*(downloads.button(*e, margin=(3, 5), **WIDE) for e in entries), **WIDE)
+        def formats(stem: str, make: Any, suffixes: Mapping[str, str]) -> pn.Row:
+            return buttons(*((k, f"{stem}.{s}", partial(make, s)) for k, s in suffixes.items()))
 
-        data = {"CSV": "csv", "NumPy": "npz", "netCDF": "nc"}
-        pictures = {"PNG": "png", "SVG": "svg", "PDF": "pdf", "HTML": "html"}
         return pn.Column(
             downloads.layout,
             self.control("export_grid", **WIDE),
             self.about,
-            *section(
-                "Data",
-                buttons(*((k, f"solution.{s}", partial(self.data, s)) for k, s in data.items())),
+            style.heading("Data"),
+            formats("solution", self.data, DATA),
+            style.heading("Figure"),
+            self.control("export_figure", **WIDE),
+            formats("figure", self.figure, FIGURES),
+            style.heading("Animation as t runs"),
+            buttons(
+                ("q(x)", "solution.gif", lambda work: films.slices(work, self.window())),
+                ("The contour", "contour.gif", self.contour_film),
             ),
-            *section(
-                "Figure",
-                self.control("export_figure", **WIDE),
-                buttons(
-                    *((k, f"figure.{s}", partial(self.figure, s)) for k, s in pictures.items())
-                ),
+            style.heading("Web page with sliders, for use offline"),
+            buttons(
+                ("The six steps", "descent.html", self.steps_page),
+                ("|q| by parameter", "parameter.html", self.cases_page),
             ),
-            *section(
-                "Animation as t runs",
-                buttons(
-                    ("q(x)", "solution.gif", self.slice_film),
-                    ("The contour", "contour.gif", self.contour_film),
-                ),
+            controls.toolbar(*sweeping.fields(self.store, 0)),
+            style.heading("To do it again"),
+            buttons(
+                ("Problem (JSON)", "problem.json", self.problem),
+                ("Python script", "solution.py", self.script),
             ),
-            *section(
-                "Web page with sliders, for use offline",
-                buttons(
-                    ("The six steps", "descent.html", self.steps_page),
-                    ("|q| by parameter", "parameter.html", self.cases_page),
-                ),
-                pn.Row(*sweeping.fields(self.store, 0), css_classes=["toolbar"], **WIDE),
-            ),
-            *section(
-                "To do it again",
-                buttons(
-                    ("Problem (JSON)", "problem.json", self.problem),
-                    ("Python script", "solution.py", self.script),
-                ),
-                self.preview,
-            ),
+            self.preview,
             **WIDE,
         )
 
-    def window(self) -> files.Selection:
+    def window(self) -> selection.Selection:
         store, count = self.store, self.store.export_grid
         (left, right), (start, end) = store.x_range, store.times()
         x, t = np.linspace(left, right, count + 1), np.linspace(start, end, count // 2 + 1)
-        return files.Selection(x, t, (float(store.x), float(min(store.t, store.t_limit))))
+        return selection.Selection(x, t, (float(store.x), float(min(store.t, store.t_limit))))
 
     def code(self) -> str:
         window = self.window()
@@ -113,25 +102,22 @@ class ExportView(View):
     def scenes(self, count: int) -> list[Scene]:
         """Those that Play runs through in the tab Steepest descent."""
         store = self.store
-        framing = Framing(store.zoom, store.k_window, films.ASPECT)
+        framing = Framing(store.zoom, store.k_window, ASPECT)
         return [Scene(at["x"], at["t"], store.stage, framing) for at in course(store, count)]
 
     async def data(self, suffix: str, work: Work) -> Made:
-        return await work.run(files.data, self.window(), suffix, cache=False)
+        return await work.run(selection.data, self.window(), suffix, cache=False)
 
     async def figure(self, suffix: str, work: Work) -> Made:
         if self.store.export_figure == "tab":
-            drawings = exhibited(self.store)
+            drawings = self.visit.drawings()
         else:
             kind = self.store.export_figure
-            drawings = await work.run(files.drawings, self.window(), kind, cache=False)
+            drawings = await work.run(selection.drawings, self.window(), kind, cache=False)
         if not drawings:
             raise nutm.InputError("This tab shows no plot yet, so there is none to save.")
         source = provenance(work.problem, work.tol, "figure")
-        return await work.submit(figures.saved, drawings, suffix, source, cache=False)
-
-    async def slice_film(self, work: Work) -> Made:
-        return await films.slices(work, self.window())
+        return await work.submit(saved, drawings, suffix, source, cache=False)
 
     async def contour_film(self, work: Work) -> Made:
         return await films.contours(work, self.scenes(films.CONTOUR_FRAMES))
