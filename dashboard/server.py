@@ -1,5 +1,6 @@
 """The web server behind `nutm serve`."""
 
+import gc
 import ipaddress
 import signal
 import socket
@@ -25,6 +26,8 @@ SESSION_CHECK_MS = 2_000
 LARGEST_MESSAGE = 100 * 2**20
 # The threads that talk to the workers wait this long for the interpreter, several times a job.
 SWITCH_SECONDS = 0.0005
+# New objects between collections. Python's 700 would spend a twentieth of a page's making on them.
+YOUNG_OBJECTS = 50_000
 
 
 def serve(
@@ -61,6 +64,7 @@ def serve(
         If the address or the port cannot be had.
     """
     sys.setswitchinterval(SWITCH_SECONDS)
+    gc.set_threshold(YOUNG_OBJECTS)
     settings.perform_document_validation = False  # a check for developers, on every page
     paths.OWN.lessons, paths.OWN.presets = lessons, presets
     jobs.pool(workers)

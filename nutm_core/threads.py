@@ -18,6 +18,8 @@ THREAD_VARIABLES = (
     "MKL_NUM_THREADS",
     "VECLIB_MAXIMUM_THREADS",
 )
+# For worker processes, which are the parallel work: threads inside each would only compete.
+ONE_THREAD = dict.fromkeys(THREAD_VARIABLES, "1")
 
 
 @cache

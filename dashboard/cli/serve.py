@@ -7,7 +7,7 @@ from pathlib import Path
 
 EXAMPLES = """\
   nutm serve --port 8080 --no-show
-  nutm serve --address 0.0.0.0 --lessons . --presets .
+  nutm serve --address 0.0.0.0 --lessons course --presets course
   nutm serve --no-show --prefix /nls --allow-websocket-origin maths.example.org
 """
 # A worker takes about 100 MB, so more is surely a slip of the finger.

@@ -1,8 +1,9 @@
 """Work off the event loop. One pool and one cache serve every browser tab."""
 
 import atexit
-import os
 import threading
+
+from loky import cpu_count
 
 from dashboard.jobs.pool import Pool, WorkerLost, digest
 from dashboard.jobs.turns import Account, Priority, Visitor
@@ -31,12 +32,6 @@ def pool(workers: int | None = None) -> Pool:
     """The shared pool. The first call starts it, with `workers` or else one for each core."""
     with _starting:
         if not _shared:
-            _shared.append(Pool(workers or min(_cores(), MOST_WORKERS)))
+            _shared.append(Pool(workers or min(cpu_count(), MOST_WORKERS)))
             atexit.register(_shared[0].close)
     return _shared[0]
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

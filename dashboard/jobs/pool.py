@@ -16,7 +16,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, InvalidStateError
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from cachetools import LRUCache
 
@@ -36,7 +36,7 @@ SPARES = 4
 # asked for anything for this long.
 QUIET_SECONDS = 8.0
 # While jobs run, the queue is put in order this often.
-TICK_SECONDS = 0.1
+TICK_SECONDS = 0.05
 
 
 class WorkerLost(RuntimeError):
@@ -49,6 +49,7 @@ class Job:
     key: bytes | None
     subject: bytes | None  # the key of its Solution
     fitted: bool
+    head_start: float
     waiters: dict[Future[Any], Claim] = field(default_factory=dict)
     lane: "Lane | None" = None
     seconds: float = 0.0  # run since it last began
@@ -72,6 +73,14 @@ class Lane:
     @property
     def free(self) -> bool:
         return self.job is None and not self.leaving
+
+
+class Place(NamedTuple):
+    """Of a job in the queue: see `turns.place`. Among equals, one that needs no fits waits."""
+
+    last: bool
+    seconds: float
+    unfitted: bool
 
 
 def digest(*parts: object) -> bytes:
@@ -109,6 +118,7 @@ class Pool:
         priority: Priority = Priority.NORMAL,
         cache: bool = True,
         fitted: bool = False,
+        head_start: float = 0.0,
         account: Account | None = None,
     ) -> Future[Any]:
         """Run function(*args), or function(solution, *args) when `solving` is (problem, tol).
@@ -117,6 +127,7 @@ class Pool:
         Cancelling the future stops the job, even a running one, unless others wait for it.
         A job that needs values of q should say `fitted`: then one worker solves the problem and
         makes its fits, and the others get a copy. The job's time is booked to `account`.
+        For the seconds of its `head_start` it counts as two jobs, unless other visitors wait.
         """
         solution_key = digest(solving[0].key, solving[1]) if solving else None
         key = digest(function, args, solution_key) if cache else None
@@ -130,7 +141,7 @@ class Pool:
             if job is None:
                 subject = (solution_key, pickle.dumps(solving)) if solving else None
                 call = pickle.dumps((function, args, subject), pickle.HIGHEST_PROTOCOL)
-                self._jobs.append(job := Job(call, key, solution_key, fitted))
+                self._jobs.append(job := Job(call, key, solution_key, fitted, head_start))
                 if key:
                     self._by_key[key] = job
             job.waiters[future] = Claim(account or Account(self._anonymous), priority)
@@ -199,13 +210,16 @@ class Pool:
                     job.seconds += now - began
                     turns.charge(claims, now - began, now)
 
+    def _is_shared(self) -> bool:
+        claims = (claim for job in self._jobs for claim in job.waiters.values())
+        return len({claim.account.visitor for claim in claims}) > 1
+
     def _may_start_spare(self, now: float) -> bool:
         """One at a time: once a job is long, several visitors wait, or all is quiet."""
         if not all(lane.ready for lane in self.lanes):
             return False
-        visitors = {claim.account.visitor for job in self._jobs for claim in job.waiters.values()}
         long = any(job.seconds > turns.LONG_JOB for job in self._jobs)
-        return long or len(visitors) > 1 or now - self._busy > QUIET_SECONDS
+        return long or self._is_shared() or now - self._busy > QUIET_SECONDS
 
     def _claims(self) -> dict[Job, list[Claim]]:
         """The jobs that could run now. One that waits for fits lends its claims to their maker."""
@@ -223,17 +237,11 @@ class Pool:
     def _give_turns(self, now: float) -> dict[Job, list[Claim]]:
         """Start or resume the first jobs of the queue, pause the others, and return the first."""
         claims = self._claims()
-
-        def place(job: Job) -> tuple[bool, float, bool]:
-            advantage = 0.0
-            if job.lane is not None:
-                advantage = turns.PAUSED_ADVANTAGE if job.lane.paused else turns.RUNNING_ADVANTAGE
-            return *turns.place(claims[job], now, advantage), not job.fitted
-
-        queue = sorted(claims, key=place)
+        places = {job: self._place(job, claims[job], now) for job in claims}
         running: dict[Job, list[Claim]] = {}
-        for index, job in enumerate(queue):
-            if len(running) == self.workers:
+        cores, shared = self.workers, self._is_shared()
+        for job in sorted(places, key=places.__getitem__):
+            if cores <= 0:
                 break
             if job.lane is None:
                 if job.subject and any(lane.fitting == job.subject for lane in self.lanes):
@@ -242,27 +250,32 @@ class Pool:
                 if lane := self._free_lane(quick):
                     self._start(lane, job)
                 else:
-                    last = [other for other in queue if place(other)[0]]
-                    self._make_room(job, quick, queue[:index], wanted=queue, last=last)
+                    self._make_room(job, quick, places)
             if job.lane is not None:
                 running[job] = claims[job]
+                cores -= 2 if job.seconds < job.head_start and not shared else 1
         for lane in self.lanes:
             if lane.job is not None and lane.paused != (lane.job not in running):
                 lane.paused = not lane.paused
                 lane.process.send(Order.PAUSE if lane.paused else Order.RESUME)
         return running
 
+    @staticmethod
+    def _place(job: Job, claims: list[Claim], now: float) -> Place:
+        advantage = 0.0
+        if job.lane is not None:
+            advantage = turns.PAUSED_ADVANTAGE if job.lane.paused else turns.RUNNING_ADVANTAGE
+        return Place(*turns.place(claims, now, advantage), not job.fitted)
+
     def _free_lane(self, quick: bool) -> Lane | None:
         """The first that will do, so that the spares are little used and stay small."""
         free = [lane for lane in self.lanes if lane.free and (quick or not lane.quick)]
         return min(free, key=lambda lane: not lane.ready, default=None)
 
-    def _make_room(
-        self, job: Job, quick: bool, ahead: list[Job], wanted: list[Job], last: list[Job]
-    ) -> None:
+    def _make_room(self, job: Job, quick: bool, places: dict[Job, Place]) -> None:
         """Every process holds a job: send one back to the queue, to begin again later.
 
-        Work that its visitor has paused goes first, and then a short job of those that come `last`.
+        Work that its visitor has paused goes first, and then a short job of those that come last.
         Otherwise it is the long job that has least to lose. The longest few are never touched, and
         a job that was displaced displaces no other, so every job ends.
         """
@@ -270,12 +283,13 @@ class Pool:
             return
         held = [lane.job for lane in self.lanes if lane.job and (quick or not lane.quick)]
         held.sort(key=lambda other: other.seconds)
-        choices = [other for other in held if other not in wanted]
+        choices = [other for other in held if other not in places]
         if not job.displaced:
-            if job not in last:
-                choices += [one for one in held if one in last and one.seconds <= turns.LONG_JOB]
+            behind = [other for other in held if other in places and places[other] > places[job]]
             long = [other for other in held if other.seconds > turns.LONG_JOB]
-            choices += [other for other in long[: -self.spares or None] if other not in ahead]
+            if not places[job].last:
+                choices += [other for other in behind if places[other].last and other not in long]
+            choices += [other for other in long[: -self.spares or None] if other in behind]
         if choices:
             choices[0].displaced, choices[0].attempts = True, 0
             self._abandon(choices[0])

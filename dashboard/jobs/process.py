@@ -10,13 +10,7 @@ import threading
 from pathlib import Path
 
 from dashboard.jobs.messages import Answer, Fitted, Order, Ready, Start
-
-ONE_THREAD = (
-    "OPENBLAS_NUM_THREADS",
-    "OMP_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
+from nutm_core.threads import ONE_THREAD
 
 
 class Process:
@@ -29,7 +23,7 @@ class Process:
             [sys.executable, "-P", "-m", "dashboard.jobs.worker", str(niceness)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | dict.fromkeys(ONE_THREAD, "1") | {"PYTHONPATH": path},
+            env=os.environ | ONE_THREAD | {"PYTHONPATH": path},
         )
         self._outbox: queue.SimpleQueue[Start | Order | None] = queue.SimpleQueue()
         threading.Thread(target=self._write, daemon=True).start()

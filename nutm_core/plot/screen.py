@@ -1,6 +1,7 @@
 """The theme, applied to Bokeh's plots: those that HoloViews makes, and the dashboard's own."""
 
 import re
+from collections.abc import Iterator
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -102,11 +103,20 @@ def place_legend(plot: models.Plot, legend: models.Legend, side: str) -> None:
     plot.add_layout(legend, side)
 
 
-def recolour(root: models.Model, dark: bool) -> None:
-    """Colour the axes, titles and legends under `root`, and whatever is drawn in INK or PAPER."""
+def _parts(plot: models.Plot) -> Iterator[models.Model]:
+    """All that it draws. Bokeh's `references` would read every property of every model."""
+    yield from (plot.title, *plot.above, *plot.below, *plot.left, *plot.right, *plot.center)
+    for renderer in plot.renderers:
+        kinds = (f"{kind}glyph" for kind in ("", "selection_", "nonselection_", "muted_"))
+        glyphs = (getattr(renderer, kind, None) for kind in kinds)
+        yield from (glyph for glyph in (renderer, *glyphs) if isinstance(glyph, models.Model))
+
+
+def recolour(plot: models.Plot, dark: bool) -> None:
+    """Colour its axes, titles and legends, and whatever is drawn in INK or PAPER."""
     colours, other = (DARK, LIGHT) if dark else (LIGHT, DARK)
     swaps = {other.ink: colours.ink, other.paper: colours.paper}
-    for model in root.references():
+    for model in _parts(plot):
         if isinstance(model, models.Title):
             model.text_color = colours.ink
         elif isinstance(model, models.Grid):
@@ -123,18 +133,18 @@ def recolour(root: models.Model, dark: bool) -> None:
         elif isinstance(model, models.Legend):
             model.update(inactive_fill_color=colours.paper, label_text_color=colours.ink)
             model.title_text_color = colours.ink
-        elif isinstance(model, models.Glyph | models.Annotation | models.ArrowHead):
+        elif isinstance(model, models.Glyph | models.Annotation):
             for name in ("line_color", "fill_color", "text_color", "background_fill_color"):
                 colour = getattr(model, name) if name in model.properties() else None
                 if isinstance(colour, str) and colour in swaps:
                     setattr(model, name, swaps[colour])
 
 
-def magnify(root: models.Model, on: bool) -> None:
-    """Give everything under `root` large type and thick lines, or its own again."""
+def magnify(plot: models.Plot, on: bool) -> None:
+    """Give it large type and thick lines, or its own again."""
     if not (on or _magnified):
         return
-    for model in root.references():
+    for model in _parts(plot):
         if on:
             _enlarge(model)
         for name, (before, after) in ({} if on else _magnified.pop(model, {})).items():

@@ -31,8 +31,8 @@ from nutm_core.scattering.wronskian import Wronskian
 from nutm_core.scattering.zeros import HEADROOM, blaschke, find_zeros, newton, polish
 
 LINE = (-1, 1)
-# Below this log τ the entry r/τ is too large to fit, and is divided by its outer function first.
-BARRIER = -3.0
+# Past this −log τ the entry r/τ is too large to fit, and is divided by its outer function first.
+BARRIER = 3.0
 # Past this −log τ, rounding in r moves q by more than its own size.
 OPAQUE = 62.0
 # Past this one, a barrier and its image trap waves in resonances that may be too narrow to sample.
@@ -41,9 +41,9 @@ FEWEST_POLES, POLES_PER_PANEL = 22, 1.25  # of a fit, as measured on the benchma
 SPLITTING = 1e-11  # a relative change of q₀, which parts a double zero by about its square root
 # Where −ρ exceeds the amplitude this many times, the bound state stands apart from all other poles.
 FAST = 20.0
-# With more panels in x than this, a and b come from a table, unless a barrier with a lower log τ
+# With more panels in x than this, a and b come from a table, unless a barrier with a larger −log τ
 # would magnify its rounding.
-MANY_PANELS, TABULATED_BARRIER = 24, -14.0
+MANY_PANELS, TABULATED_BARRIER = 24, 14.0
 LEAST_RHO = 1e-13  # the axis is not graded towards 0 for a smaller |ρ|: it moves q by less
 # A zero of Δ is no pole if u or v is below the first of these, against |z|, and its constant below
 # the second, against the peak of q₀.
@@ -211,7 +211,7 @@ class WallSpectrum(InitialSpectrum):
             fitted = fit(axis.for_fit(role, factor, *LINE), tol, guesses.get(role))
             return Continued(role, fitted, np.arange(len(zeros)), zeros, outer)
 
-        if self._log_tau.values.min() < BARRIER:
+        if self._log_tau.depth > BARRIER:
             left = entry("left", inner / axis.along("Delta", *LINE) ** 2, log_tau)
         else:
             left = entry("left", 1 / inner)
@@ -222,7 +222,7 @@ class WallSpectrum(InitialSpectrum):
         axis, zeros, c = self._witness if witness else (self._axis, self._zeros, self._constants)
         jost = self._witness_jost if witness else self._jost
         values: Function = jost
-        if len(jost.breaks) > MANY_PANELS and self._log_tau.values.min() > TABULATED_BARRIER:
+        if len(jost.breaks) > MANY_PANELS and self._log_tau.depth < TABULATED_BARRIER:
             values = Tabulated(jost)
         above = partial(self._above, values, zeros)
         gaps = zeros[:, None] - zeros + np.eye(len(zeros))

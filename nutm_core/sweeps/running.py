@@ -15,13 +15,11 @@ from typing import Any
 
 from nutm_core.sweeps.case import Case, failure
 from nutm_core.sweeps.table import Index, SweepTable
-from nutm_core.threads import THREAD_VARIABLES
+from nutm_core.threads import ONE_THREAD
 
 QUEUED = 512  # cases handed at once to an executor whose size is unknown
 POLL_SECONDS = 0.1  # how soon a cancel is seen
 IDLE_SECONDS = 10  # a worker whose parent was killed gives up after this and loky's own half minute
-# The cases are the parallel work; threads inside each would only compete.
-ONE_THREAD = dict.fromkeys(THREAD_VARIABLES, "1")
 DIED = "the worker process died twice on this case; memory may have run out"
 Cases = Generator[tuple[Index, Case], None, None]
 Stop = Callable[[], bool]

@@ -77,7 +77,9 @@ def test_a_refusal_is_one_line_and_writes_nothing(run, tmp_path, line, cause):
     assert not list(tmp_path.iterdir())
 
 
-def test_the_examples_in_the_help_parse():
+def test_the_examples_in_the_help_parse(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "course").mkdir()
     for command, text in arguments.EXAMPLES.items():
         for line in text.replace("\\\n", "").splitlines():
             assert arguments.parse(shlex.split(line)[1:]).command == command

@@ -21,7 +21,7 @@ from dashboard.views.export import films
 from dashboard.views.shared import sweeping as plan
 from nutm_core.plot import drawings, selection
 from nutm_core.plot.compute.contour import Scene
-from nutm_core.plot.compute.sweep import chart
+from nutm_core.plot.compute.sweep import chart, troubles
 from nutm_core.plot.figures.sweep import quantity
 from nutm_core.problem import problem_from_dict
 from nutm_core.results.grid import provenance
@@ -150,3 +150,15 @@ def test_a_sweep_is_kept_only_while_its_cases_apply():
     ]:
         assert not store.apply(change)
         assert first.covers(plan.table(store)) == kept, change
+
+
+def test_a_sweep_names_the_first_case_of_each_kind_of_trouble():
+    table = SweepTable(SOLITON, {"A": [1, 2, 3], "rho": [0, 0.5]}, 0, 1, 1e-6)
+    assert troubles(table.dataset()) == ""
+    table.cases[2, 0] = {"reason": "Too strong."}
+    table.cases[1, 1] = {"reason": "Too wide."}
+    table.cases[0, 1] = {"warning": "Rough."}
+    assert troubles(table.dataset()) == (
+        "2 failed (marked in red). At A = 2, ρ = 0.5: Too wide."
+        " 1 missed the tolerance (marked in red). At A = 1, ρ = 0.5: Rough."
+    )

@@ -280,3 +280,12 @@ def test_background_work_that_has_just_begun_gives_up_its_process(pool, monkeypa
     until(lambda: pool.lanes[1].job is not None)
     assert pool.submit(operator.add, 1, 2, cache=False).result(WAIT) == 3
     assert background.cancel()
+
+
+def test_a_head_start_holds_other_work_back_until_another_visitor_comes(pair):
+    visitor = Visitor()
+    first = endless(pair, Account(visitor), priority=QUICK, head_start=ENDLESS)
+    held = pair.submit(os.getpid, account=Account(visitor), cache=False)
+    assert not wait([held], 0.3).done
+    assert pair.submit(operator.add, 1, 1, account=Account(), cache=False).result(WAIT) == 2
+    assert first.cancel() and held.result(WAIT)

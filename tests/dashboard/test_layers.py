@@ -34,7 +34,7 @@ RULES = {
     "nutm_core.plot.figures": ("nutm_core.solution", "nutm_core.solve"),
     "dashboard": ("holoviews", "matplotlib"),
     "dashboard.live": ("dashboard.views", "dashboard.store", "dashboard.jobs"),
-    "dashboard.views": ("bokeh.plotting",),
+    "dashboard.views": ("bokeh.plotting", "dashboard.live.parts.figure"),
     "dashboard.views.shared": VIEWS,
 } | {view: [other for other in VIEWS if other != view] for view in VIEWS}
 

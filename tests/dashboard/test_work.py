@@ -7,7 +7,7 @@ import panel as pn
 import pytest
 from bokeh.document import Document
 
-from dashboard import compat
+from dashboard import compat, jobs
 from dashboard.store import Store
 from dashboard.views.base import View, work
 
@@ -70,3 +70,20 @@ def test_an_edit_on_its_way_is_not_lost_when_python_sets_the_widget():
 def test_patches_are_off_on_a_release_that_they_were_not_tested_with(monkeypatch):
     monkeypatch.setattr(compat, "version", lambda library: "9.0.0")
     assert compat.active() == []
+
+
+def test_each_keeps_to_its_room_and_ends_with_the_run():
+    async def scenario():
+        run, begun = work.Work(Store().problem, 1e-6, jobs.Visitor()), []
+
+        async def step(number):
+            begun.append(number)
+            await asyncio.sleep(0 if number < 3 else 3600)
+
+        going = run.start(run.each(step, range(9), room=2))
+        await until(lambda: len(begun) == 5)
+        run.close()
+        await until(going.cancelled)
+        return begun
+
+    assert asyncio.run(scenario()) == [0, 1, 2, 3, 4]

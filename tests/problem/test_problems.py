@@ -163,3 +163,12 @@ def test_the_ends_of_all_sliders_make_problems(lam):
             problem = Problem(family.formula, lam, parameters=ends)
             assert problem.used_parameters.keys() == family.ranges.keys()
             assert lam > 0 or np.trapezoid(abs(problem.initial(x)), x) < 5.35
+
+
+def test_a_formula_is_measured_once_for_all_walls_and_again_for_other_constants():
+    first, second, taller = (
+        Problem("A sech(x)", 1, wall, {"A": A})
+        for wall, A in ((Neumann(), 1), (Robin(2), 1), (Robin(2), 3))
+    )
+    assert first.initial is second.initial and first.key != second.key
+    assert (first.initial.peak, taller.initial.peak) == pytest.approx((1, 3))

@@ -13,10 +13,10 @@ from nutm_core.plot.theme import DARK, LIGHT
 VIEW = "view"  # the tag of a view's layout
 
 
-def _plots(layout: pn.layout.ListLike) -> Iterator[models.Model]:
+def _plots(layout: pn.layout.ListLike) -> Iterator[models.Plot]:
     """Those of a view, without those of the views inside it, which look after their own."""
     for part in layout:
-        if isinstance(part, pn.pane.Bokeh) and part.object is not None:
+        if isinstance(part, pn.pane.Bokeh) and isinstance(part.object, models.Plot):
             yield part.object
         elif isinstance(part, pn.layout.ListLike) and VIEW not in part.tags:
             yield from _plots(part)

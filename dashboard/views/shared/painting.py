@@ -21,6 +21,9 @@ FULL = (200, 128)
 # A picture that is filling in is sent to the browser this often, and less often if it is large.
 REDRAW_SECONDS = 1.0
 REDRAW_POINTS_PER_SECOND = 100_000
+# After a change the server and the browser need a core for about this long. Left none, they would
+# take turns with the preview, which is what the user waits for.
+FIRST = dict(priority=jobs.QUICK, head_start=0.05)
 
 
 async def pictures(
@@ -47,7 +50,7 @@ async def _fill(
     canvas, sketching = Canvas(blank(*window, size, work.tol), work.problem.lam), set()
     if before is None:
         coarse = blank(*window, COARSE, work.tol)
-        sketching.add(work.submit(preview, work.problem, coarse, priority=jobs.QUICK))
+        sketching.add(work.submit(preview, work.problem, coarse, **FIRST))
     else:
         canvas.underlay(before)
     filling = work.start(_sample(work, canvas, jobs.BACKGROUND if before else jobs.NORMAL))

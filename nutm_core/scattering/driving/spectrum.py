@@ -127,7 +127,7 @@ class DrivenSpectrum(QuadrantSpectrum):
 
     def _outer(self, axis: Axis, zeros: Array, tol: float) -> Outer | None:
         """Behind a defocusing barrier. As at any wall, τ is even, and δ is B/d."""
-        if self._log_tau.values.min() > BARRIER:
+        if self._log_tau.depth < BARRIER:
             return None
         half = axis.log_tau(-1)
         breaks = np.concatenate([half.panels.start, [0], -half.panels.start[::-1]])
