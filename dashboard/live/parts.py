@@ -17,7 +17,7 @@ CHIP: dict[str, Any] = dict(
 CROSS: dict[str, Any] = dict(marker="x", size=7, line_color=RED)  # marks a missed tolerance
 NOWHERE = [math.nan], [math.nan]  # the data of a glyph that is only for the legend
 PIXELS: dict[str, Any] = dict(x_units="screen", y_units="screen")
-SHORT = 64  # numbers: so few go quicker as text, since an array takes two websocket frames
+SHORT = 256  # numbers: so few go quicker as text, since an array takes two websocket frames
 
 
 def figure(title: str = "", x: str = "", y: str = "", **options: Any) -> plotting.figure:

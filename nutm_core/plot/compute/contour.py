@@ -226,8 +226,8 @@ def decaying(viewport: Viewport, x: float, t: float, sign: int) -> list[Array]:
     for side, start, end in ((1, max(k0, left), right), (-1, min(k0, right), left)):
         if side * (end - start) <= 0 or x == t == 0:
             continue
-        re = start + (end - start) * np.linspace(0, 1, 36) ** 2.5
-        for level in LEVELS:
+        for level in LEVELS:  # that of 0 is a rectangle, and the others are hyperbolas
+            re = start + (end - start) * np.linspace(0, 1, 36 if level else 2) ** 2.5
             height = np.minimum(level / (2 * np.abs(x + 4 * t * re) + 1e-200), far)
             im = np.clip(sign * side * np.append(height, [far, far]), bottom, top)
             outlines.append(np.append(re, [end, start]) + 1j * im)
