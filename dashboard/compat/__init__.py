@@ -32,8 +32,6 @@ PATCHES = (
     Patch("edits_win", "panel", ("1.9", "1.11"), edits.let_edits_win),
     Patch("no_delay", "panel", ("1.9", "1.11"), edits.hear_edits_at_once),
     Patch("local_styles", "panel", ("1.9", "1.11"), template.serve_styles_locally),
-    Patch("images", "bokeh", ("3.9", "3.10")),
-    Patch("typeset", "bokeh", ("3.9", "3.10")),
     Patch("layouts", "bokeh", ("3.9", "3.10")),
     Patch("resized", "bokeh", ("3.9", "3.10")),
 )

@@ -1,38 +1,5 @@
 // Patches to BokehJS, by the names that they have in __init__.py.
 const PATCHES = {
-  // Each end of a new colour scale recolours an image, though a new image mostly comes with it.
-  images() {
-    const images = Bokeh.require("models/glyphs/image").ImageView.prototype
-    const {_set_data, _paint} = images
-    images._update_image = function() {
-      this.faded = this.image_data != null
-      this.renderer.request_paint()
-    }
-    images._set_data = function(indices) {
-      _set_data.call(this, this.faded ? null : indices)
-      this.faded = false
-    }
-    images._paint = function(...target) {
-      if (this.faded) this._set_data(null)
-      _paint.apply(this, target)
-    }
-  },
-
-  // A slider changes one part of the statement, but all its parts are typeset again.
-  typeset() {
-    const provider = Bokeh.require("models/text/providers").default_provider
-    const typeset = new Map()
-    const tex2svg = (...formula) => {
-      const key = JSON.stringify(formula)
-      if (typeset.size > 200) typeset.clear()
-      if (!typeset.has(key)) typeset.set(key, provider._mathjax.tex2svg(...formula))
-      return typeset.get(key).cloneNode(true)
-    }
-    Object.defineProperty(provider, "MathJax", {
-      get() { return this._mathjax && {...this._mathjax, tex2svg} },
-    })
-  },
-
   // Every changed text lays the whole tab out again. Once for each frame is enough.
   layouts() {
     const documents = Bokeh.require("document").Document.prototype

@@ -48,12 +48,6 @@ class HeatMap:
         self.hatching.visible = hidden = picture.hides(values)
         remark = "preview" if picture.rough else f"hatched: {theme.TOO_FAST}"
         self.caveat.update(text=remark, visible=picture.rough or hidden)
-        scale: dict[str, Any] = dict(low=low, high=high)
-        if quantity != self.quantity:
-            scale["palette"], self.quantity = theme.PALETTES[quantity], quantity
-            self.plot.title.text = SYMBOLS[quantity]
-        for mapper in self.mappers:
-            mapper.update(**scale)
         x, t = picture.x, picture.t
         if t.size < FEW_ROWS and quantity != "phase":
             values = ndimage.zoom(values, ZOOM, order=1, mode="nearest")
@@ -61,6 +55,13 @@ class HeatMap:
         dx, dt = np.ptp(x) / (nx - 1), np.ptp(t) / (nt - 1)  # a pixel is centred on its sample
         place = dict(x=[x[0] - dx / 2], y=[t[0] - dt / 2], dw=[dx * nx], dh=[dt * nt])
         self.source.data = dict(image=[values], done=[picture.done]) | place
+        # After the image: each end of a new scale recolours it, and the old one may be large.
+        scale: dict[str, Any] = dict(low=low, high=high)
+        if quantity != self.quantity:
+            scale["palette"], self.quantity = theme.PALETTES[quantity], quantity
+            self.plot.title.text = SYMBOLS[quantity]
+        for mapper in self.mappers:
+            mapper.update(**scale)
         rows, columns = picture.marks()
         refill(self.marks, x=x[columns], t=t[rows])
 

@@ -17,13 +17,13 @@ from nutm_core.plot.compute.trace import Trace
 from nutm_core.plot.figures.traces import trace
 
 
-def markup(latex: str) -> str:
+def pieces(latex: str) -> list[str]:
     """The statement in pieces, between which a line may break.
 
     < and > go by their names in TeX, which neither the page nor MathJax takes for markup.
     """
     parts = latex.replace("<", r"\lt ").replace(">", r"\gt ").split(r"\quad")
-    return "".join(f"<span>$${part.strip()}$$</span>" for part in parts)
+    return [f"$${part.strip()}$$" for part in parts]
 
 
 class Statement(View):
@@ -35,7 +35,7 @@ class Statement(View):
         self.refused = refused
 
     def build(self) -> Any:
-        self.formula = style.markup(classes="formula", disable_math=False, margin=(2, 8))
+        self.formula = controls.toolbar(margin=(2, 5))
         self.notes = style.text(kind="note")
         self.refusal = style.text(kind="error")
         self.link = style.text(
@@ -56,9 +56,14 @@ class Statement(View):
         return " ".join(await work.run(attrgetter("notes"), priority=jobs.QUICK))
 
     def typeset(self) -> None:
-        problem = self.store.problem
-        self.formula.object = markup(problem.latex)
-        if problem is not self.first_problem:
+        """Each piece has a pane, so that a slider has only one typeset again."""
+        texts = pieces(self.store.problem.latex)
+        if len(texts) != len(self.formula):
+            look = dict(disable_math=False, sizing_mode=None, margin=(1, 3))
+            self.formula[:] = [style.markup(text, "formula clause", **look) for text in texts]
+        for pane, text in zip(self.formula, texts, strict=True):
+            pane.object = text
+        if self.store.problem is not self.first_problem:
             style.say(self.link, "")
 
     def advise(self) -> None:

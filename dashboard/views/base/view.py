@@ -132,8 +132,10 @@ class View(pn.viewable.Viewer):
                 parts += [self._status.bar, self._status.message]
             if self.standalone:
                 parts.append(Notice(self).layout)
-            sizing = body.sizing_mode or "stretch_width"
-            self._layout = pn.Column(*parts, body, sizing_mode=sizing, tags=[theme.VIEW])
+            if self.standalone or not isinstance(body, pn.Column):  # each layout slows the page
+                body = pn.Column(body, sizing_mode=body.sizing_mode or "stretch_width")
+            body.param.update(objects=[*parts, *body], tags=[theme.VIEW])
+            self._layout = body
             self.updates.layouts.append(self._layout)
             if self.standalone and self._layout.sizing_mode == "stretch_both":
                 self._layout.styles = {"min-height": f"{STANDALONE_HEIGHT}px"}
