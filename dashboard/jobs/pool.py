@@ -36,7 +36,7 @@ SPARES = 4
 # asked for anything for this long.
 QUIET_SECONDS = 8.0
 # While jobs run, the queue is put in order this often.
-TICK_SECONDS = 0.05
+TICK_SECONDS = 0.1
 
 
 class WorkerLost(RuntimeError):
@@ -202,7 +202,9 @@ class Pool:
                 missing = len(self.lanes) < 1 + self.workers + self.spares
                 if missing and self._may_start_spare(began):
                     self._add_lane()
-                self._changed.wait(TICK_SECONDS if running or missing else None)
+                left = (job.head_start - job.seconds for job in running)
+                tick = min([TICK_SECONDS, *(seconds for seconds in left if seconds > 0)])
+                self._changed.wait(tick if running or missing else None)
                 now = time.monotonic()
                 if running:
                     self._busy = now

@@ -23,7 +23,7 @@ REDRAW_SECONDS = 1.0
 REDRAW_POINTS_PER_SECOND = 100_000
 # After a change the server and the browser need a core for about this long. Left none, they would
 # take turns with the preview, which is what the user waits for.
-FIRST = dict(priority=jobs.QUICK, head_start=0.05)
+FIRST = dict(priority=jobs.QUICK, head_start=0.025)
 
 
 async def pictures(
