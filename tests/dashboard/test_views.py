@@ -148,7 +148,7 @@ def test_a_contour_that_the_error_estimate_refines_is_drawn_again():
         source = pn.panel(view).get_root().select_one({"name": "nodes"})
         await until(lambda: len(source.data["x"]) == len(nodes))
         view.close()
-        return source.data["x"] + 1j * source.data["y"]
+        return source.data["x"] + 1j * np.array(source.data["y"])
 
     np.testing.assert_allclose(asyncio.run(scenario()), nodes)
 
