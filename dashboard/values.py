@@ -35,7 +35,12 @@ def decode(parameter: param.Parameter, value: Any) -> Any:
     optional = isinstance(parameter, param.Number | param.Tuple) and parameter.allow_None
     if optional and isinstance(value, str | None) and not value:
         return None
-    return _convert(parameter, value)
+    decoded = _convert(parameter, value)
+    try:
+        parameter._validate(decoded)
+    except TypeError as error:
+        raise ValueError(str(error)) from None
+    return decoded
 
 
 def encode(parameter: param.Parameter, value: Any) -> str:
@@ -94,6 +99,11 @@ def _convert(parameter: param.Parameter, value: Any) -> Any:
         if str(value).lower() not in ("true", "false"):
             raise ValueError("it must be true or false")
         return str(value).lower() == "true"
+    if isinstance(parameter, param.Integer):
+        number = real(value, parameter.bounds)
+        if not number.is_integer():
+            raise ValueError("it must be a whole number")
+        return int(number)
     if isinstance(parameter, param.Number):
         return real(value, parameter.bounds, infinite=parameter.default == math.inf)
     if isinstance(parameter, param.NumericTuple):
@@ -103,15 +113,22 @@ def _convert(parameter: param.Parameter, value: Any) -> Any:
         if isinstance(parameter, param.Range) and numbers[0] >= numbers[1]:
             raise ValueError("its start must lie before its end")
         return numbers
-    if isinstance(parameter, param.String):
-        if not isinstance(value, str) and type(value) not in (int, float):
-            raise ValueError("it must be text")
+    if isinstance(parameter, param.List | param.Dict):
+        return _json(value)
+    if isinstance(parameter, param.String) and type(value) in (int, float):
         return str(value)
     return value
 
 
 def _quoted(value: Any) -> str:
     return f"“{str(value)[:40]}”"
+
+
+def _json(value: Any) -> Any:
+    try:
+        return json.loads(value) if isinstance(value, str) else value
+    except (ValueError, RecursionError):
+        raise ValueError(f"{_quoted(value)} is not JSON") from None
 
 
 def _items(value: Any) -> list[Any]:

@@ -2,6 +2,7 @@ import random
 from urllib.parse import parse_qsl
 
 import numpy as np
+import param
 import pytest
 
 import nutm_core as nutm
@@ -167,3 +168,14 @@ def test_the_sliders_of_a_drive_share_no_name_with_those_of_q0():
         for shape in (problems.INITIAL, problems.DRIVE)
     )
     assert not of_q0 & of_f
+
+
+def test_a_new_tab_may_have_whole_numbers_and_lists_among_its_options():
+    class Extended(Store):
+        count = param.Integer(1, bounds=(1, 9))
+        names = param.List([])
+
+    store = Extended()
+    assert store.apply({"count": "3", "names": '["a"]'}) == []
+    assert (store.count, store.names) == (3, ["a"])
+    assert store.apply({"count": 2.5}) == ["count was not changed: it must be a whole number."]
