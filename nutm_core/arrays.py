@@ -1,4 +1,4 @@
-"""Names for the array types that the solver passes around, and a quicker logarithm."""
+"""Names for the array types that the solver passes around, and a few tools for arrays."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,6 +10,21 @@ Array = NDArray[Any]
 Function = Callable[[Array], Array]
 EPSILON = 2.3e-16  # the relative rounding of a float
 SUM_ROUNDING = 2e-15  # that of a long sum, as a share of the size of its terms
+GOLDEN = 0.6180339887  # its multiples fill an interval evenly
+COUNTED = 30_000  # values, of which the different ones are counted in a millisecond
+
+
+def scattered(count: int, total: int) -> Array:
+    """So many of the indices below `total`, spread evenly but in no period."""
+    return (np.arange(1, count + 1) * GOLDEN % 1 * total).astype(int)
+
+
+def count_distinct(values: Array) -> int:
+    """How many different ones there are; for very many values, about how many."""
+    if len(values) <= COUNTED:
+        return len(np.unique(values))
+    count = len(np.unique(values[scattered(COUNTED, len(values))]))
+    return count if count < COUNTED / 2 else count * len(values) // COUNTED
 
 
 def logarithm(z: Array) -> Array:

@@ -13,7 +13,6 @@ from nutm_core.misses import Reason
 
 AUTO = "auto"  # the name under which the planner chooses
 STEPPING = "stepping"  # the one method that solves no Riemann–Hilbert problem
-NAME = "U10"  # the type of an array that holds the names of methods or of reasons
 
 SAFETY = 3.0  # on the difference from a witness: two errors of the same size may partly cancel
 NOTABLE = 30  # a part of an estimate within this factor of the whole is named as its reason
@@ -37,7 +36,7 @@ class Values:
     def blank(cls, count: int) -> "Values":
         """Nothing yet, at so many points: any value will `improve` on it."""
         q, qx = np.full((2, count), np.nan, dtype=complex)
-        reason, method = np.zeros((2, count), dtype=NAME)
+        reason, method = np.full((2, count), "", dtype=object)  # strings take five times the room
         return cls(q, qx, np.full(count, np.inf), reason, method)
 
     def improve(self, points: Array, other: "Values") -> None:

@@ -343,8 +343,9 @@ class Solution:
         True None
         """
         xs, ts = checked_points(self.problem, x, t)
-        found = self._values(xs.ravel(), ts.ravel())
-        cause, reason = self._miss(xs.ravel(), ts.ravel(), found)
+        vectors = xs.ravel(), ts.ravel()
+        found = self._values(*vectors)
+        cause, reason = self._miss(*vectors, found)
         if cause and warn:
             warnings.warn(cause, AccuracyWarning, stacklevel=2)
         arrays = found.q, found.qx, found.error, np.broadcast_to(found.method, xs.size)

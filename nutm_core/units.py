@@ -83,6 +83,8 @@ class Units:
 
     def points(self, x: Array, t: Array) -> tuple[Array, Array]:
         """As vectors in the standard units."""
+        if self.scale == 1 and not self.origin:
+            return x.ravel(), t.ravel()
         return self.scale * (x.ravel() - self.origin), self.scale**2 * t.ravel()
 
     def values(self, found: Values, times: Array, is_bound: bool) -> Values:
@@ -91,7 +93,8 @@ class Units:
         error = found.error
         if self.gain > 1:
             error = error + WEAKEST**3 * (SPREADING + 2 * is_bound * times)
-        unit = self.of_q
+        if (unit := self.of_q) == self.scale == 1:
+            return replace(found, error=error)
         return replace(found, q=unit * found.q, qx=unit * self.scale * found.qx, error=unit * error)
 
     def soliton(self, one: Soliton) -> Soliton:

@@ -169,10 +169,10 @@ class _OnLines(Grid):
 
 
 class Lines(_OnLines):
-    """In x or in t, whichever makes fewer lines. Each spans just the points that lie on it."""
+    """Each spans just the points that lie on it."""
 
-    def __init__(self, x: Array, t: Array) -> None:
-        super().__init__(x, t, len(np.unique(x)) < len(np.unique(t)), _interval())
+    def __init__(self, x: Array, t: Array, in_time: bool) -> None:
+        super().__init__(x, t, in_time, _interval())
         low, high = np.full(len(self.levels), np.inf), np.zeros(len(self.levels))
         np.minimum.at(low, self._line, self._along)
         np.maximum.at(high, self._line, self._along)

@@ -12,7 +12,8 @@ UNMOVED = 1e12
 
 def moved_times(x: Array, t: Array) -> Array:
     """t, or 0 where that makes no difference to q."""
-    return np.where(x <= UNMOVED * np.sqrt(t), t, 0.0)
+    is_moved = (x <= UNMOVED * np.sqrt(t)) | (t == 0)
+    return t if is_moved.all() else t * is_moved
 
 
 def octaves(t: Array, count: int = 1) -> Iterator[Array]:
@@ -29,6 +30,9 @@ def octaves(t: Array, count: int = 1) -> Iterator[Array]:
 
 def between(t: Array, breaks: Array) -> Iterator[Array]:
     """The same, where time starts afresh after each of the `breaks`."""
+    if not len(breaks):
+        yield from octaves(t)
+        return
     pieces, starts = np.searchsorted(breaks, t), np.append(0, breaks)
     for piece in np.unique(pieces)[::-1]:
         points = np.flatnonzero(pieces == piece)

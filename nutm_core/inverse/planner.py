@@ -163,20 +163,18 @@ class Planner(Method):
             if is_last:
                 return
 
-    def _regions(self, x: Array, t: Array) -> list[Array]:
-        """All points; or apart from the rest, the early ones far ahead of the waves of hard data.
+    def _runs(self, x: Array, t: Array) -> Iterator[_Run]:
+        """The early points that are far ahead of the waves of hard data are planned apart.
 
-        Those are easy for any method, but would widen the line's window for the others.
+        They are easy for any method, but would widen the line's window for the others.
         """
-        data, everything = self.spectrum.data, np.arange(len(x))
+        data, is_ahead = self.spectrum.data, np.zeros(0, dtype=bool)
         if len(x) > MANY and isinstance(data, Jumps) and not self.spectrum.has_versions:
             is_ahead = Descent(data, self._goal).is_ahead(x, t)
-            if MANY < is_ahead.sum() < len(x):
-                return [everything[~is_ahead], everything[is_ahead]]
-        return [everything]
-
-    def _runs(self, x: Array, t: Array) -> Iterator[_Run]:
-        for region in self._regions(x, t):
+        if not MANY < is_ahead.sum() < len(x):
+            yield from self._joined(x, t)
+            return
+        for region in np.flatnonzero(~is_ahead), np.flatnonzero(is_ahead):
             for run in self._joined(x[region], t[region]):
                 yield replace(run, points=region[run.points])
 
@@ -266,7 +264,7 @@ class Planner(Method):
 
     def values(self, x: Array, t: Array) -> Values:
         """At any points. Where the error exceeds `tol`, the reason is the likeliest cause."""
-        values, t = Values.blank(len(x)), moved_times(x, t)
+        t = moved_times(x, t)
 
         def take(step: Step) -> None:
             # Overflow and breakdown show as non-finite values, which are refused.
@@ -276,6 +274,7 @@ class Planner(Method):
 
         with one_blas_thread() as threads, np.errstate(all="ignore"):
             steps, threads = list(self.plan(x, t)), threads if len(x) > THREADED else 1
+            values = Values.blank(len(x))  # only now, since planning takes as much room
             list(spread(take, steps, threads))
             list(spread(take, list(_handed_over(steps, x, t, values)), threads))
         return (

@@ -8,7 +8,6 @@ like 1/k; what the field's own motion adds falls like 1/k², and is counted as a
 """
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 from scipy.special import erfc
 
 from nutm_core.arrays import Array
@@ -30,7 +29,7 @@ class Front:
         p = mesh.probe(self._x).read(u, np.ones((len(self._x), 1)))[0]
         # A faint fast wave feels twice the field's density, less the frame's own rotation.
         potential = 4 * data.lam * np.abs(p) ** 2 - data.rotation
-        crossed = cumulative_trapezoid(potential, self._x)
+        crossed = np.cumsum(potential[1:] + potential[:-1]) / 2 * self._x[1]
         self._mean_potential = np.r_[potential[0], crossed / self._x[1:]]
 
     def advance(self, step: Step) -> None:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nutm_core.arrays import Array
+from nutm_core.arrays import Array, scattered
 from nutm_core.errors import AccuracyError
 from nutm_core.inverse.base import FINEST, FIRST_SHARE
 from nutm_core.inverse.descent.deformation import Deformation
@@ -38,7 +38,6 @@ REFINED = 1 / 1500  # of the tolerance, after a miss
 SHARES = Shares(FIRST_SHARE, FIRST_SHARE), Shares(FIRST_SHARE, REFINED), Shares(REFINED, REFINED)
 CHECKS = 6  # points of each kind at which the witness is solved, while it agrees
 FEW_POINTS = 200  # a tile of no more can be solved at every point for about its contours' cost
-GOLDEN = 0.6180339887  # its multiples fill an interval evenly
 HOPELESS = 3  # tolerances of known error, from which no finer contour is tried
 
 
@@ -47,10 +46,9 @@ def _probes(tile: Tile, x: Array, t: Array, values: Unchecked) -> Array:
     if len(x) <= 3 * CHECKS:
         return np.arange(len(x))
     across = x if tile.initial else x / t
-    spread = (np.arange(1, CHECKS + 1) * GOLDEN % 1 * len(x)).astype(int)
     u, v = ((w - w.min()) / (np.ptp(w) or 1) for w in (across, t))
     extremes = [np.argmax(w) for w in (u + v, u - v, v - u, -u - v, np.abs(values.q), values.error)]
-    return np.unique(np.concatenate([spread, extremes]))
+    return np.unique(np.concatenate([scattered(CHECKS, len(x)), extremes]))
 
 
 def tile_values(deformation: Deformation, x: Array, t: Array) -> Unchecked:

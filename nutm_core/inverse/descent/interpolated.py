@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nutm_core.arrays import Array
+from nutm_core.arrays import Array, count_distinct
 from nutm_core.inverse.descent.bare import Bare
 from nutm_core.inverse.descent.deformation import Deformation
 from nutm_core.inverse.descent.operator import Unchecked
@@ -50,14 +50,14 @@ def _first_lengths(deformation: Deformation) -> list[int]:
 
 def _first_grid(deformation: Deformation, x: Array, t: Array) -> tuple[Grid, list[int]]:
     """The cheaper kind of grid for these points, and its lengths."""
-    (in_speed, in_time), lines = _first_lengths(deformation), Lines(x, t)
-    along = [max(in_speed, in_time) if lines.in_time else in_speed]
-    if len(lines.levels) > 1:
+    (in_speed, in_time), places, times = _first_lengths(deformation), *map(count_distinct, (x, t))
+    lines, along = min(places, times), max(in_speed, in_time) if places < times else in_speed
+    if lines > 1:
         sheet = Sheet(x, t)
         lengths = sheet.lengths(in_speed, in_time)
-        if lines.size(along) > FEW_LINES * sheet.size(lengths):
+        if lines * along > FEW_LINES * sheet.size(lengths):
             return sheet, lengths
-    return lines, along
+    return Lines(x, t, in_time=places < times), [along]
 
 
 def _with_solitons(bare: Bare, rows: Rows, error: float, x: Array, t: Array) -> Unchecked | None:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from nutm_core.arrays import Array
+from nutm_core.arrays import COUNTED, Array, count_distinct, scattered
 from nutm_core.inverse.octaves import octaves
 from nutm_core.scattering.delta import LogTau
 
@@ -92,9 +92,12 @@ def _labels(x: Array, t: Array, log_tau: LogTau) -> Array:
 
 
 def count_tiles(x: Array, t: Array, log_tau: LogTau) -> int:
+    """For very many points, about how many."""
     if len(x) == 1:
         return 1
-    return sum(len(np.unique(_labels(x[one], t[one], log_tau))) for one in octaves(t))
+    some = scattered(COUNTED, len(x)) if len(x) > COUNTED else slice(None)
+    x, t = x[some], t[some]
+    return sum(count_distinct(_labels(x[one], t[one], log_tau)) for one in octaves(t))
 
 
 def tiles(x: Array, t: Array, log_tau: LogTau) -> list[Array]:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from nutm_core.arrays import Array
+from nutm_core.arrays import Array, count_distinct
 from nutm_core.errors import AccuracyError
 from nutm_core.inverse.undeformed.driven import lay_out_driven
 from nutm_core.inverse.undeformed.jump import Jump
@@ -41,13 +41,7 @@ class Window:
 
     @classmethod
     def around(cls, x: Array, t: Array) -> "Window":
-        places, times = np.unique(x), np.unique(t)
-        return cls((places[0], places[-1]), (times[0], times[-1]), len(places), len(times))
-
-    def joined(self, earlier: "Window") -> "Window":
-        x = min(self.x[0], earlier.x[0]), max(self.x[1], earlier.x[1])
-        columns = max(self.columns, earlier.columns)
-        return Window(x, (earlier.t[0], self.t[1]), columns, self.rows + earlier.rows)
+        return cls((x.min(), x.max()), (t.min(), t.max()), count_distinct(x), count_distinct(t))
 
 
 class Line:
