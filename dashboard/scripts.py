@@ -5,12 +5,12 @@ Each is compressed once, for all visitors. `panel serve --plugins dashboard.scri
 
 import asyncio
 import functools
-import gzip
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 import brotli
+import deflate
 import panel as pn
 from bokeh.server.views.static_handler import StaticHandler
 from bokeh.settings import settings
@@ -25,10 +25,10 @@ FOLDERS = {
     "extensions/panel": Path(pn.__file__).parent / "dist",
 }
 # The better first. Browsers take Brotli only over HTTPS or from their own machine. Its highest
-# quality would take ten seconds.
+# quality would take ten seconds. libdeflate's gzip is 5% smaller than Python's.
 ENCODINGS: dict[str, Callable[[bytes], bytes]] = {
     "br": functools.partial(brotli.compress, quality=9),
-    "gzip": gzip.compress,
+    "gzip": lambda script: bytes(deflate.gzip_compress(script, 10)),
 }
 DAY = 24 * 3600
 

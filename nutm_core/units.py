@@ -129,6 +129,7 @@ class Units:
             residues=tuple(residues),
             nodes=s * stage.nodes,
             matrix=of_user_k(stage.matrix, s),
+            q=s * stage.q,
         )
 
     def spectrum(self, standard: Spectrum) -> Any:

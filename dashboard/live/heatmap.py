@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from bokeh import events, models
+from bokeh.core.properties import validate
 from scipy import ndimage
 
 from dashboard.live.parts import CHIP, CROSS, PIXELS, colour_bar, empty, figure, label, refill
@@ -16,6 +17,7 @@ from nutm_core.plot.compute.viewport import Viewport
 
 # A picture with fewer rows than this is blended onto finer pixels, or it would look like stairs.
 FEW_ROWS, ZOOM = 64, 3
+PREVIEW_LEVELS = 512  # of a value's mantissa: finer than the colours
 DRAG = "|q|: drag the point"
 
 
@@ -30,7 +32,8 @@ class HeatMap:
         self.picture: Picture | None = None
         self.source = empty("image", "x", "y", "dw", "dh", "done", name=name)
         self.marks, self.point = empty("x", "t", name=f"{name}-marks"), empty("x", "t")
-        mapper = models.LinearColorMapper(theme.SEQUENTIAL, low=0, high=1, nan_color="#0000")
+        with validate(False):  # checking 256 colours takes as long as making five models
+            mapper = models.LinearColorMapper(theme.SEQUENTIAL, low=0, high=1, nan_color="#0000")
         self.mappers = [mapper]  # and that of a colour bar
         self.image = plot.add_glyph(self.source, models.Image(color_mapper=mapper))
         # Most pictures need neither, so each is added when one does.
@@ -52,6 +55,9 @@ class HeatMap:
         x, t = picture.x, picture.t
         if t.size < FEW_ROWS and quantity != "phase":
             values = ndimage.zoom(values, ZOOM, order=1, mode="nearest")
+        if picture.is_preview:  # its further digits are noise, which would not compress
+            mantissa, exponent = np.frexp(values)
+            values = np.ldexp(np.round(mantissa * PREVIEW_LEVELS) / PREVIEW_LEVELS, exponent)
         nt, nx = values.shape
         dx, dt = np.ptp(x) / (nx - 1), np.ptp(t) / (nt - 1)  # a pixel is centred on its sample
         place = dict(x=[x[0] - dx / 2], y=[t[0] - dt / 2], dw=[dx * nx], dh=[dt * nt])
@@ -61,7 +67,8 @@ class HeatMap:
         if quantity != self.quantity:
             scale["palette"], self.quantity = theme.PALETTES[quantity], quantity
         for mapper in self.mappers:
-            mapper.update(**scale)
+            with validate(False):
+                mapper.update(**scale)
         rows, columns = picture.marks()
         refill(self.marks, x=x[columns], t=t[rows])
         if len(rows) and self.crosses is None:

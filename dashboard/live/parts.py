@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from bokeh import models, plotting
+from bokeh.core.properties import validate
 
 from nutm_core.plot import screen
 from nutm_core.plot.theme import FONT, INK, PAPER, RED
@@ -55,7 +56,9 @@ def colour_bar(
     plot: Any, mapper: models.ColorMapper, side: str = "right", **look: Any
 ) -> models.ColorBar:
     """It has a copy of `mapper`, to be changed with it: every use of its own would redraw it."""
-    screen.style_bar(plot, bar := models.ColorBar(color_mapper=mapper.clone()))
+    with validate(False):  # as slow for its colours as for the first
+        twin = mapper.clone()
+    screen.style_bar(plot, bar := models.ColorBar(color_mapper=twin))
     bar.update(**look)
     plot.add_layout(bar, side)
     return bar

@@ -26,8 +26,8 @@ MOST_PANELS = 1000  # that are sampled to count what an undeformed contour needs
 # The paper cuts the cross at radius 50. Its rays are split here, so that few nodes resolve them.
 RADII = np.array([0, 0.5, 1.25, 2.5, 5, 10, 20, 35, 50])
 TAIL_POLE = 1 - 2j  # the paper's k̂
-TOLERANCES = (1e-1, 1e-3, 1e-5, 1e-7, 1e-9, 1e-11)  # the last is about the best that is met
-SHARP_ENOUGH = 3e-8  # for hard data: behind a strong barrier, a fit for less would end in noise
+TOLERANCES = (1e-1, 1e-3, 1e-5, 1e-7, 1e-9)
+SHARP = (1e-11, 1e-9)  # the first is about the best that is met
 CHEAP, LATE_POINT = 0.4, 100.0  # seconds for one point at that time, which are nearly all for fits
 
 ON_AXIS = 1e-9  # a pole at a smaller angle from the imaginary axis lies on it
@@ -45,25 +45,26 @@ class Refinement:
 class TwoContours:
     """Of the undeformed and the deformed contour, in this order.
 
-    `errors` are those with the same number of nodes. `needed` are the nodes that resolve the jump
-    to the tolerance, or nan where they are too many to count.
+    `errors` are those with the same number of nodes, but no less than that of the value they are
+    measured against. `needed` are the nodes that resolve the jump to the tolerance, or nan where
+    they are too many to count.
     """
 
     errors: tuple[float, float]
     needed: tuple[float, float]
 
 
-def sharpened(solution: Solution, otherwise: float = SHARP_ENOUGH) -> Solution:
-    """The solution at a tolerance so tight that its own error hides no other.
+def sharpened(solution: Solution) -> Solution:
+    """Steepest descent at a tolerance so tight that its own error hides no other.
 
     That is the tightest one whose fits are cheap. Hard data would take many seconds to fit so
-    near rounding, and gets the tolerance `otherwise`, in standard units.
+    near rounding, and keeps its own tolerance.
     """
     problem, scale = solution.problem, solution.problem.scale
     point = np.array([problem.origin]), np.array([min(problem.T, LATE_POINT / scale**2)])
-    tight = (tol * scale for tol in (TOLERANCES[-1], TOLERANCES[-2]))
-    cheap = (tol for tol in tight if seconds_for(varied(solution, tol, "descent"), *point) < CHEAP)
-    return varied(solution, min(solution.tol, next(cheap, otherwise * scale)))
+    tight = (varied(solution, min(tol * scale, solution.tol), "descent") for tol in SHARP)
+    cheap = (one for one in tight if seconds_for(one, *point) < CHEAP)
+    return next(cheap, varied(solution, solution.tol, "descent"))
 
 
 def _merged(pieces: Sequence[rhp.Piece]) -> list[rhp.Piece]:
@@ -86,7 +87,10 @@ def _merged(pieces: Sequence[rhp.Piece]) -> list[rhp.Piece]:
                 part, key = replace(part, jump=partial(inverse, piece)), key[::-1]
             parts.setdefault(key, []).append(part)
 
-    return [replace(same[0], jump=partial(product, same)) for same in parts.values()]
+    return [
+        replace(same[0], jump=partial(product, same)) if same[1:] else same[0]
+        for same in parts.values()
+    ]
 
 
 def collocate(contour: Stage | rhp.Problem, nodes: int) -> complex:
@@ -112,13 +116,12 @@ def all_tails(solution: Solution, x: float) -> Refinement:
 
     Its rational fits carry the tails to every order, so that often only their poles are left.
     """
-    counts, values, looser = [], [], [tol * solution.problem.scale for tol in TOLERANCES]
-    sharpest = sharpened(varied(solution, looser[0])).tol
-    for tol in [*(tol for tol in looser if tol > 10 * sharpest), sharpest]:
-        lenses = varied(solution, tol, "descent")
-        contour = lenses.contour(x, 0)
+    counts, values, sharpest = [], [], sharpened(solution).tol
+    looser = [tol * solution.problem.scale for tol in TOLERANCES]
+    for tol in [*(tol for tol in looser if tol > 20 * sharpest), sharpest]:
+        contour = varied(solution, tol).stages(x, 0, checked=False)[-1]
         counts.append(len(contour.nodes) + len(contour.residues))
-        values.append(lenses.evaluate(x, 0, warn=False).q)
+        values.append(contour.q)
     return Refinement(np.array(counts), np.array(values))
 
 
@@ -158,15 +161,16 @@ def _needed(piece: rhp.Piece, x: float, t: float, tol: float) -> float:
 
 def deformation(solution: Solution, x: float, t: float, nodes: int) -> TwoContours:
     """The jump on the axes against the deformed contour, with about `nodes` nodes on each."""
-    steps = {stage.name: stage for stage in solution.stages(x, t)}
+    steps = {stage.name: stage for stage in solution.stages(x, t, checked=False)}
     folded, deformed = steps["folded"], steps["truncated"]
-    q, x = sharpened(solution).evaluate(x, t, warn=False).q, x - solution.problem.origin
+    best, x = sharpened(solution).evaluate(x, t, warn=False), x - solution.problem.origin
     negligible = solution.tol / solution.problem.scale / 30  # as for the solver's first contour
     axes = [part for piece in folded.pieces for part in _trimmed(piece, negligible)]
     plain = collocate(rhp.Problem(list(_split(axes, nodes // PANEL)), folded.residues), PANEL)
     order = min(nodes // max(len(deformed.pieces), 1), ORDERS[-1])
+    gaps = np.abs(np.array([plain, collocate(deformed, max(order, 2))]) - best.q)
     return TwoContours(
-        (float(abs(plain - q)), float(abs(collocate(deformed, max(order, 2)) - q))),
+        tuple(np.maximum(gaps, best.error).tolist()),
         (sum(_needed(piece, x, t, solution.tol) for piece in axes), len(deformed.nodes)),
     )
 
@@ -192,7 +196,7 @@ def cross(solution: Solution, x: float, subtract: bool) -> rhp.Problem:
     if not x > 0:
         raise InputError("the tails can only be subtracted at x > 0", "x")
     spectrum, lam, scale = solution.spectrum, solution.problem.lam, solution.problem.scale
-    radii, residues = scale * RADII, solution.stages(x, 0)[CROSS].residues
+    radii, residues = scale * RADII, solution.stages(x, 0, checked=False)[CROSS].residues
     gamma: Function = spectrum.gamma
     Gamma: Function = spectrum.Gamma
     if subtract:

@@ -20,7 +20,7 @@ from nutm_core.stepping.scales import VISIBLE_JUMP, Scales, gauss
 ORDER = 32
 MOST_PANELS, ROUNDS = 160, 7  # the work for one time; what they leave unresolved is in `error`
 FASTEST = 12.0  # radiation is followed up to this |k|: a corner's never ends
-FAINT = 1e-12  # a spectral density of mass that is not worth following
+FAINT = 1e-3  # of the tolerance: a spectral density of mass that is not worth following
 BEYOND = 40  # panels for what has left: enough to average the waves that a jump puts in r
 EXTENT = 20.0  # of initial data that is only implied by spectral data
 SOLITON = np.array([-14, -5, -1.5, 0, 1.5, 5, 14])  # panel edges round its centre, in widths
@@ -173,7 +173,7 @@ def conserved(solution: Solution, t: ArrayLike) -> Conserved:
         initial = np.concatenate(parts, axis=1).sum(axis=(1, 2))
         initial[1] += _spring(problem) * abs(data.corner[0]) ** 2
     k = scale * np.linspace(0.25, FASTEST, 48)
-    fastest = float(k[_radiated(solution, k) > FAINT].max(initial=0)) + k[0]
+    fastest = float(k[_radiated(solution, k) > FAINT * solution.tol / scale].max(initial=0)) + k[0]
     rows = [_at(solution, float(time), near, fastest) for time in times.ravel()]
     mass, energy = np.reshape(rows, (-1, 4, 2)).T.reshape(2, 4, *times.shape)
     energy[2] = np.where(infinite, np.inf, energy[2])

@@ -116,10 +116,10 @@ class Solution:
 def _jump_less_identity(problem: Problem, panels: Panels) -> Array:
     """G − I at the nodes, with shape (panels, 2, 2, order)."""
     values = np.empty((len(panels), panels.order, 2, 2), dtype=complex)
-    for owner in np.unique(panels.owner):
-        mine = panels.owner == owner
-        jump = problem.pieces[owner].jump(panels.nodes[mine].ravel())
-        values[mine] = np.reshape(jump, (-1, panels.order, 2, 2))
+    jumps = [problem.pieces[owner].jump for owner in panels.owner]
+    for jump in {id(jump): jump for jump in jumps}.values():  # pieces may share one
+        mine = np.array([other is jump for other in jumps])
+        values[mine] = np.reshape(jump(panels.nodes[mine].ravel()), (-1, panels.order, 2, 2))
     if not np.isfinite(values).all():
         raise ValueError("a jump matrix is not finite on its piece")
     return np.moveaxis(values - np.eye(2), 1, -1)

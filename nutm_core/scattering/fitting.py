@@ -39,8 +39,10 @@ MOST_ROUNDS = 4  # in which AAA takes up the samples that it had left out and mi
 WORST = 30  # after a miss, AAA also gets the samples within this factor of the largest error
 # Samples closer than 1/NARROW count less: an error in so narrow a feature hardly moves an integral.
 NARROW = 1e3
-PLENTY = 6  # samples for each pole, from which least squares may do without the rest
-AS_WELL = 1.5  # the rest must then fit within this factor of those
+# Least squares first tries PLENTY samples for each pole, and no less than the share SPARSEST of any
+# stretch of the path.
+PLENTY, SPARSEST = 4, 0.1
+AS_WELL = 1.5  # the rest must then fit within this factor of those, or within the tolerance
 RIDGE = 3e-16  # at the level of rounding, it settles the coefficients that the samples leave open
 MANY_POLES = 80  # from which the quick eigenproblem is tried first
 # A pole is spurious if it is closer to its own mirror image than this many sample spacings: the
@@ -100,6 +102,15 @@ def _regression(matrix: Array, target: Array) -> Array:
     return linalg.solve_triangular(triangle[:count, :count], triangle[:count, count])
 
 
+def _telling(matrix: Array) -> Array:
+    """About PLENTY rows for each column, as dense as the columns' own detail.
+
+    The columns are nearly orthonormal, so a row's squared norm is its share in determining them.
+    """
+    shares = np.minimum(PLENTY * np.vecdot(matrix, matrix).real + SPARSEST, 1)
+    return np.flatnonzero(np.diff(np.floor(np.cumsum(shares)), prepend=0))
+
+
 class _Search:
     """The steps of one fit.
 
@@ -129,12 +140,12 @@ class _Search:
         target = samples.values * self.weight
 
         subsets: list[Array | slice] = [slice(None)]
-        if PLENTY * len(poles) < samples.essential.sum() < len(target) / 2:
-            subsets.insert(0, samples.essential)
+        if len(telling := _telling(matrix)) < len(target) / 2:
+            subsets.insert(0, telling)
         for rows in subsets:
             solution = _regression(matrix[rows], target[rows])
             errors = np.abs(matrix @ solution - target)
-            if errors.max() < AS_WELL * errors[rows].max():
+            if errors.max() < max(AS_WELL * errors[rows].max(), self.tol):
                 break
         return Attempt(Rational((first, second), solution * scale), errors)
 

@@ -183,18 +183,21 @@ class Jost(ABC):
         matrices, _ = self._solved(np.arange(len(self._nodes)), k, np.ones(len(k)))
         return self._states(np.moveaxis(matrices + np.diag([0, 1]), 1, -1))[0]
 
-    def meet(self, k: Array, other: Array) -> tuple[Array, Array]:
-        """This solution, and the one that is `other` at the corner, at every break point s.
+    def outward(self, k: Array, start: Array) -> Array:
+        """At every break point s, the solution that is `start` at the corner.
 
-        The second is divided by e^(−i·rate·s), its growth, and so stays bounded.
+        It is divided by e^(−i·rate·s), its growth, and so stays bounded.
         """
-        transfer = self._transfer(k)
-        outward = np.empty((len(transfer) + 1, 2, len(k)), dtype=complex)
-        outward[0] = other
-        for p, ((t11, t12), (t21, t22)) in enumerate(transfer):
-            first, second = outward[p]
-            outward[p + 1] = t22 * first - t12 * second, t11 * second - t21 * first
-        return self._states(transfer), outward
+        states = np.empty((len(self.breaks), 2, len(k)), dtype=complex)
+        states[0] = start
+        for p, ((t11, t12), (t21, t22)) in enumerate(self._transfer(k)):
+            first, second = states[p]
+            states[p + 1] = t22 * first - t12 * second, t11 * second - t21 * first
+        return states
+
+    def inward(self, k: Array) -> Array:
+        """This solution, at every break point."""
+        return self._states(self._transfer(k))
 
 
 def _eliminated(system: Array, source: Array, last: Array, one: Array) -> tuple[Array, Array]:

@@ -47,9 +47,8 @@ class _Match(NamedTuple):
 def _match(jost: Jost, k: Array, at_corner: Array) -> _Match:
     """For a solution with the values `at_corner`. Each row of k is a centre, then its circle."""
     # Both have the axes (place, component, circle, point).
-    own, carried = (
-        values.reshape(-1, 2, *k.shape) for values in jost.meet(k.ravel(), at_corner.reshape(2, -1))
-    )
+    own = jost.inward(k.ravel()).reshape(-1, 2, *k.shape)
+    carried = jost.outward(k.ravel(), at_corner.reshape(2, -1)).reshape(own.shape)
     size = np.abs(own[..., 0]).sum(axis=1) * np.abs(carried[..., 0]).sum(axis=1)
     highest = size.max(axis=0)
     size[np.outer(jost.breaks, jost.rate(k[:, 0]).imag) > LARGEST_LOG] = 0

@@ -117,6 +117,18 @@ def contour_drag(new_tab, **state):
     return seconds
 
 
+def steps_export(new_tab):
+    """Seconds from the click to the download of the page with all the steps."""
+    app = new_tab().open(preset="soliton-and-radiation", tab="descent", drawer="export")
+    app.settle()
+    start = time.monotonic()
+    with app.page.expect_download():
+        app.page.locator(".save-descent-html button").click()
+    seconds = time.monotonic() - start
+    app.page.context.close()
+    return [seconds]
+
+
 def many_tabs(new_tab, server, count):
     """Each tab sets a soliton's height. Returns the counts right and released, and megabytes."""
 
@@ -184,6 +196,8 @@ def main(tabs):
             for title, (name, moves, state) in SLIDERS.items():
                 coarse, full, seen = slider_moves(new_tab, name, moves, **state)
                 row(title, coarse, full, seen)
+            print("\n| Export | Time |\n| --- | --- |")
+            row("All the steps", steps_export(new_tab))
             if tabs:
                 print("\nThe server's memory is given without its cache.")
                 print("\n| Tabs | Right answers | Released | Before | Open | Closed |")

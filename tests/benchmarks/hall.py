@@ -1,8 +1,9 @@
 """A lecture hall on one server: `python -m tests.benchmarks.hall [VISITORS [SECONDS]]`.
 
-First it weighs a page against the paper's surface. Then all open one link within ten seconds, and
-go through a lesson at their own pace, again and again. In its first step each also chooses a time.
-One is Chromium, and the others are light clients, whose waits end when the data has arrived.
+First it weighs a page against the paper's surface; with 0 visitors that is all. Then all open one
+link within ten seconds, and go through a lesson at their own pace, again and again. In its first
+step each also chooses a time. One is Chromium, and the others are light clients, whose waits end
+when the data has arrived.
 
 A step is right if all that it changes ends up as it did for a lone visitor on another server. A
 slice at a visitor's own time is compared with a solver in this process.
@@ -86,19 +87,28 @@ async def rehearsal(url):
     return [views[-1] | {"abs": client.data["abs"]}, *views[:-1]]
 
 
-async def page_cost(server, count=9):
-    """Processor seconds of the opening page up to its full picture, and of the surface, in turn."""
-    process, pages, surfaces = psutil.Process(server.process.pid), [], []
+def on_loopback():
+    """All the bytes that have crossed it, with their packets' headers."""
+    cards = psutil.net_io_counters(pernic=True)
+    return (cards.get("lo") or cards["lo0"]).bytes_sent
+
+
+async def page_cost(server, count=15):
+    """Up to the opening page's full picture: the bytes of the first, of which nothing is cached,
+    and the processor seconds of later ones. The surface is timed in turn with them."""
+    process, pages, surfaces, sizes = psutil.Process(server.process.pid), [], [], []
     x, t = np.linspace(0, 10, 200), np.linspace(0.1, 3.5, 120)[:, None]
     for _ in range(count + 1):
-        before, client = sum(process.cpu_times()[:2]), await Client().open(server.url)
+        sent, before = on_loopback(), sum(process.cpu_times()[:2])
+        client = await Client().open(server.url)
         await client.until(lambda client=client: has_full_picture(client))
         pages.append(sum(process.cpu_times()[:2]) - before)
+        sizes.append(on_loopback() - sent)
         await settle(client)
         client.close()
         problem = cold("Dirichlet")
         surfaces.append(best(lambda problem=problem: nutm.solve(problem, 1e-6)(x, t), 1)[0])
-    return statistics.median(pages[1:]), statistics.median(surfaces[1:])
+    return sizes[0], statistics.median(pages[1:]), statistics.median(surfaces[1:])
 
 
 @functools.cache
@@ -239,8 +249,11 @@ def main(count=100, seconds=300):
     with tempfile.TemporaryDirectory() as folder:
         server = started(folder, "rehearsal.txt")
         try:
-            page, surface = asyncio.run(page_cost(server))
+            size, page, surface = asyncio.run(page_cost(server))
             print(f"A page: {page:.2f} s, or {page / surface:.1f} surfaces of {surface:.2f} s.")
+            print(f"The first sends {size / 1e6:.2f} MB.", flush=True)
+            if not count:
+                return 0
             views = asyncio.run(rehearsal(server.url))
             server.stop()
             server = started(folder, "hall.txt")

@@ -36,6 +36,7 @@ CHOICES = {
     "sweep": (),
 }
 LIMIT, PATIENCE = 20, 60  # of the paper's surfaces: what a view may take, and when it is stopped
+REFUSALS = nutm.InputError, nutm.AccuracyError
 LISTED = 15
 SETTLING = 0.05  # seconds without work, after which a view has finished
 
@@ -49,9 +50,9 @@ class InPlace:
         self.budget, self.solutions, self.kept = Budget(seconds), {}, {}
         self.remember, self.recall = self.kept.__setitem__, self.kept.get
 
-    def solution(self, problem, tol):
-        if (key := jobs.digest(problem.key, tol)) not in self.solutions:
-            self.solutions[key] = nutm.solve(problem, tol, warn=False)
+    def solution(self, problem, tol, method="auto"):
+        if (key := jobs.digest(problem.key, tol, method)) not in self.solutions:
+            self.solutions[key] = nutm.solve(problem, tol, warn=False, method=method)
         return self.solutions[key]
 
     def submit(self, function, *args, solving=None, **_):
@@ -64,6 +65,8 @@ class InPlace:
                 raise jobs.WorkerLost(f"stopped after {PATIENCE} of the paper's surfaces")
             future.set_result(self.kept[key])
         except Exception as error:
+            if solving and not self.solutions and isinstance(error, REFUSALS):
+                error.unsolvable = jobs.digest(solving[0].key, solving[1])  # as a worker marks it
             future.set_exception(error)
         return future
 
@@ -85,7 +88,8 @@ async def opened(store):
     await asyncio.sleep(SETTLING)
     while any(feed.busy for feed in store.visit.feeds):
         await asyncio.sleep(SETTLING)
-    failure = next((feed.failure for feed in store.visit.feeds if feed.failure), "")
+    failures = (feed.failure for feed in store.visit.feeds if not feed.is_beyond)
+    failure = next(filter(None, failures), "")
     view.close()
     return failure
 
@@ -99,7 +103,7 @@ def timed(preset, settings, patience):
         start = time.process_time()
         failure = asyncio.run(opened(store))
         seconds = time.process_time() - start
-    return seconds, failure if pool.solutions or pool.budget.is_spent else ""  # data may be refused
+    return seconds, failure
 
 
 def main(arguments=None):
@@ -117,6 +121,7 @@ def main(arguments=None):
         for tab in {settings[name]["tab"] for name in names}:  # loads the libraries that draw
             timed("dirichlet-surface", {"tab": tab}, PATIENCE * unit)
         for preset in chosen(presets(), options.presets):
+            unit = paper_surface()  # again, since a machine's speed drifts
             for name in names:
                 seconds, failure = timed(preset, settings[name], PATIENCE * unit)
                 results.append((seconds / unit, preset, name, failure))
@@ -128,7 +133,7 @@ def main(arguments=None):
         (f"`{preset}`", name, f"{ratio:.1f}", failure) for ratio, preset, name, failure in shown
     ]
     print("\n" + markdown(["Preset", "View", "Times the paper's surface", "Failure"], rows))
-    print(f"\n{len(bad)} of {len(results)} failed, or took over {LIMIT} times {unit:.2f} s.")
+    print(f"\n{len(bad)} of {len(results)} failed, or took over {LIMIT} times that.")
     return int(bool(bad))
 
 

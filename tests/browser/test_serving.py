@@ -41,8 +41,8 @@ PROXIES = (
   }
 """
 )
-# Bytes over HTTP. The websocket adds 0.2 MB up to the first full picture, for 1.6 MB in all.
-DOWNLOAD = 1.4e6
+# Bytes over HTTP. The websocket adds 0.25 MB up to the first full picture, for 1.6 MB in all.
+DOWNLOAD = 1.35e6
 SIZES_JS = "size => performance.getEntries().map((entry) => entry[size] ?? 0)"
 LESSON = "---\ntitle: Week three\nstate:\n  preset: my-wall\n---\nWatch the wall.\n"
 

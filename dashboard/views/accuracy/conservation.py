@@ -13,7 +13,7 @@ from nutm_core.arrays import Array
 from nutm_core.checks.integrals import Conserved
 from nutm_core.plot.figures import accuracy as figures
 
-TIMES = 8
+TIMES = 5
 TITLES = {"mass": "Mass ∫|q|² dx", "energy": "Energy ∫(|qₓ|² − λ|q|⁴) dx + ρ|q(0, t)|²"}
 CLOSED = (
     "Each time is solved on its own, so nothing but accuracy keeps these constant. The integrals"
@@ -41,12 +41,9 @@ class Conservation(Page):
         return self.frame(CLOSED, cells=columns)
 
     async def compute(self, work: Work) -> AsyncIterator[History]:
-        times, found = np.linspace(*self.store.times(), TIMES + 1)[1:], []
-        for t in times:
-            found.append(await work.run(checks.conserved, t))
-            work.progress = len(found) / TIMES
-            if len(found) % 2 == 0:  # four figures are slow to redraw
-                yield work.problem.wall is not None, times[: len(found)], tuple(found)
+        times = np.linspace(*self.store.times(), TIMES + 1)[1:]
+        async for found in work.series(checks.conserved, [(t,) for t in times]):
+            yield work.problem.wall is not None, times[: len(found)], found
 
     def draw(self, result: History) -> None:
         walled, t, found = result

@@ -17,8 +17,8 @@ from nutm_core.plot.compute.long_time import equation
 from nutm_core.plot.compute.trace import PLOTTED_ROUNDING
 from nutm_core.plot.figures import accuracy as figures
 
-NODES = 512  # on each of the two contours that are compared
-TIMES = 2.0 ** np.arange(-2, 11)
+NODES = 384  # on each of the two contours that are compared
+TIMES = 2.0 ** np.array([-2, -1, 0, 1, 2, 3, 5, 7, 10])  # closer where the axes begin to fail
 
 Along = tuple[str, Array, tuple[experiments.TwoContours, ...]]  # the ray, the times, the results
 
@@ -52,18 +52,15 @@ class DeformationPage(Page):
         return self.frame("", *point.sliders(self))
 
     async def compute(self, work: Work) -> AsyncIterator[Along]:
-        store, found = self.store, []
-        origin = work.problem.origin
+        store, origin = self.store, work.problem.origin
         speed = (store.x - origin) / (store.t or 1)
         ray = equation(origin, float(f"{speed:.4g}"))
         times = TIMES / work.problem.scale**2
         if store.t_limit <= times[-1]:
             times = np.geomspace(1 / 64, 1, 7) * store.t_limit
-        for t in times:
-            found.append(await work.run(experiments.deformation, origin + speed * t, t, NODES))
-            work.progress = len(found) / len(times)
-            if len(found) > 1:
-                yield ray, times[: len(found)], tuple(found)
+        cases = [(origin + speed * t, t, NODES) for t in times]
+        async for found in work.series(experiments.deformation, cases):
+            yield ray, times[: len(found)], found
 
     def draw(self, result: Along) -> None:
         ray, t, found = result
@@ -75,7 +72,8 @@ class DeformationPage(Page):
             " ever faster, so the nodes needed grow like t (the curve ends where they are too many"
             " to count) and a fixed number loses every digit. On the deformed contour it decays"
             " instead, and late times cost no more than early ones. The axes are cut a little"
-            " past the saddle, which also shows as an error where the jump has 1/k tails.",
+            " past the saddle, which also shows as an error where the jump has 1/k tails. No"
+            " error is drawn below the solver's own estimate, against whose value it is measured.",
         )
 
 

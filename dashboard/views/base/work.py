@@ -3,7 +3,7 @@
 import asyncio
 import math
 import time
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
@@ -26,6 +26,7 @@ from nutm_core.stepping.refinement import can_step
 BUDGET_SECONDS = 60.0
 # And those after which time stepping takes over from a transform that has no plan yet.
 PLANNING_SECONDS, POLL_SECONDS = 3.0, 0.1
+REDRAW_SECONDS = 1.0  # between drawings of a result that is still growing
 
 T = TypeVar("T")
 
@@ -150,6 +151,19 @@ class Work:
                 await step(item)
 
         await asyncio.gather(*(self.start(in_turn()) for _ in range(room)))
+
+    async def series(
+        self, function: Callable[..., T], cases: Sequence[tuple[Any, ...]]
+    ) -> AsyncIterator[tuple[T, ...]]:
+        """`run` each case in turn. Yield the results so far now and then, and at the end."""
+        found, drawn = [], time.monotonic()
+        for case in cases:
+            found.append(await self.run(function, *case))
+            self.progress = len(found) / len(cases)
+            is_due = len(found) > 1 and time.monotonic() - drawn > REDRAW_SECONDS
+            if is_due or len(found) == len(cases):
+                yield tuple(found)
+                drawn = time.monotonic()
 
     @property
     def paused(self) -> bool:

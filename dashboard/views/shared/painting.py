@@ -8,7 +8,7 @@ import numpy as np
 
 from dashboard import jobs
 from dashboard.store import Store
-from dashboard.views.base import Work
+from dashboard.views.base.work import REDRAW_SECONDS, Work
 from nutm_core.arrays import Array
 from nutm_core.method import STEPPING
 from nutm_core.plot.compute.canvas import Canvas, Span, blank, preview, sample_cells
@@ -21,9 +21,7 @@ Size = tuple[int, int]  # of a grid: the points in x and in t
 COARSE = (48, 32)
 FULL = (200, 128)
 FINEST_STEPPED = (480, 320)  # time stepping must begin again for a finer grid, in a single job
-# A picture that is filling in is sent to the browser this often, and less often if it is large.
-REDRAW_SECONDS = 1.0
-REDRAW_POINTS_PER_SECOND = 100_000
+REDRAW_POINTS_PER_SECOND = 100_000  # a large picture that is filling in is sent less often
 # After a change the server and the browser need a core for about this long. Left none, they would
 # take turns with the preview, which is what the user waits for.
 FIRST = dict(priority=jobs.QUICK, head_start=0.025)

@@ -58,6 +58,8 @@ class Stage:
         The collocation nodes. Only the last stage has any.
     matrix : callable
         The solution at points k off the contour, with shape k.shape + (2, 2).
+    q : complex
+        What that solution gives, with no check. It is the same at every stage.
 
     Examples
     --------
@@ -78,6 +80,7 @@ class Stage:
     residues: tuple[Residue, ...]
     nodes: Array
     matrix: Callable[[ArrayLike], Array]
+    q: complex = np.nan
 
 
 def _matrices(a: ArrayLike, b: ArrayLike, c: ArrayLike, d: ArrayLike) -> Array:
@@ -121,6 +124,7 @@ class _Builder:
         self.contour, self.poles = deformation.contour, deformation.poles
         self.operator, self.log_delta = deformation.operator, self.contour.landscape.cut.log_delta
         self.x, self.t = self.tile.corners
+        self.q = complex(deformation(self.x, self.t).q[0])
         self.flipped = self.poles.flips(self.x, self.t).flipped[0]
         self.cut_end = self.contour.landscape.cut_end
         self.reach = REACH + abs(self.contour.centre)
@@ -387,6 +391,7 @@ class _Builder:
             residues=tuple(self.residues(stage)),
             nodes=np.concatenate([nodes, nodes.conj()]) if stage == TRUNCATED else nodes[:0],
             matrix=partial(self.matrix, stage),
+            q=self.q,
         )
 
 

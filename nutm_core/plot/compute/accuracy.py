@@ -15,6 +15,7 @@ from nutm_core.problem import Problem
 from nutm_core.solution import Evaluation, Solution, seconds_for, solve, varied
 
 CROSS_NODES = 600  # the cross's error has stalled well before this
+FINER = 30  # the least factor by which a value that stands for the truth has a tighter tolerance
 LONGEST_LAP = 30.0  # seconds: a method that would need more stays out of a race
 
 
@@ -87,7 +88,8 @@ def _truth(solution: Solution, x: float, t: float) -> tuple[complex, float, str]
         return complex(found[1].q(x, t)), np.nan, "the closed form"
     if t == 0 < x and isinstance(solution.problem, Problem):
         return complex(solution.problem.initial(np.array([x]))[0]), np.nan, "q₀"
-    best = experiments.sharpened(solution).evaluate(x, t, warn=False)
+    tol = min(experiments.sharpened(solution).tol, solution.tol / FINER)
+    best = varied(solution, tol).evaluate(x, t, warn=False)
     return complex(best.q), float(best.error), "the solver at a tight tolerance"
 
 

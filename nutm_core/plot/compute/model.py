@@ -15,7 +15,7 @@ from nutm_core.plot.compute import long_time
 from nutm_core.plot.compute.colouring import Colouring, colouring, enlarged
 from nutm_core.plot.compute.viewport import Viewport
 from nutm_core.rhp import Piece
-from nutm_core.solution import Solution
+from nutm_core.solution import Solution, varied
 
 MODEL = "model"  # the name of this step
 WINDOW = Viewport(0j, 3.0, 3.0)  # of ζ, in which the two solutions are compared
@@ -136,7 +136,7 @@ def likeness(model: Model, folded: Stage, entry: str, pixels: int, factor: int) 
 
 def approach(solution: Solution, speed: float) -> Approach:
     """The phase of q is taken within half a turn of the model's."""
-    scale = solution.problem.scale
+    scale, lenses = solution.problem.scale, varied(solution, solution.tol, "descent")
     times = TIMES / scale**2
     gaps, phase, model_phase = np.full((3, len(times)), np.nan)
     for n, t in enumerate(times):
@@ -146,7 +146,7 @@ def approach(solution: Solution, speed: float) -> Approach:
             slow = model.q * np.exp(-4j * t * model.k0**2) * TIMES[n] ** (1j * model.nu)
             model_phase[n] = np.angle(slow) - model.nu * np.log(TIMES[n])
             gaps[n] = gap(model, folded_stage(solution, x, t))
-            found = solution.evaluate(x, t, warn=False)
+            found = lenses.evaluate(x, t, warn=False)
             if abs(found.q) > 10 * found.error:
                 phase[n] = model_phase[n] + np.angle(found.q / model.q)
     gaps[gaps < solution.tol / scale] = np.nan

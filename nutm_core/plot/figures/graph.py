@@ -91,6 +91,7 @@ class Graph:
         self.title, self.x, self.y, self.log = title, x, y, log
         self.layers: list[Layer] = []
         self.grid = True
+        self._heights: set[float] = set()  # the extremes of each curve on a logarithmic axis
 
     def add(
         self,
@@ -110,7 +111,10 @@ class Graph:
         ys[np.isinf(ys)] = np.nan
         if np.isnan(ys).all():
             return None
-        return xs, np.maximum(ys, FLOOR) if "y" in self.log else ys
+        if "y" in self.log:
+            ys = np.maximum(ys, FLOOR)
+            self._heights |= {np.nanmin(ys), np.nanmax(ys)}
+        return xs, ys
 
     def line(
         self,
@@ -229,6 +233,8 @@ class Graph:
             xlim, ylim = xlim or (1, 10), ylim or (1, 10)
             unseen = dict(alpha=0)  # Matplotlib cannot draw a logarithmic axis without a point
             self.add("Points", "Nothing", [(xlim[1], ylim[1])], unseen, unseen)
+        if "y" in self.log and not ylim and len(self._heights) == 1:  # no range can be padded
+            ylim = min(self._heights) / 10, min(self._heights) * 10
         axes: Options = dict(title=self.title, xlabel=self.x, ylabel=self.y, show_grid=self.grid)
         if legend == "right":  # it then names the curves, in a plot that has no width to spare
             axes["ylabel"] = ""

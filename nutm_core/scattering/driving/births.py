@@ -29,6 +29,8 @@ ROWS_BELOW, CROWDING = 5, 1.5  # of the grid: its rows under ℝ, and the power 
 LIFT = 1e-3  # of the grid, off ℝ, where a birth puts a zero
 DIP = 0.999  # of its neighbour: a flat stretch has no dip
 STEPS_ACROSS = 10  # no Newton step is longer than the reach over this
+CLEAR = 4  # times its move, that a zero must be from all others to be followed with no search
+SOUNDED = 4  # at one time in so many it searches all the same: it may stand for a tight cluster
 ASIDE = 5  # a zero seeds the next time from a cell over this away, so that it can leave iℝ
 
 
@@ -60,7 +62,7 @@ class RunningDelta:
     def _carried(self, k: Array) -> Array:
         """(b, a) at every time and every k."""
         turns = 4j * k * k * self.times[:, None]
-        values = self._jost.meet(k, self.initial(k))[1][self._places] * np.exp(-turns)[:, None]
+        values = self._jost.outward(k, self.initial(k))[self._places] * np.exp(-turns)[:, None]
         unstable = -turns.real * (k.real > 0) > UNSTABLE
         for row in np.flatnonzero(unstable.any(axis=1)):
             values[row][:, unstable[row]] = np.nan
@@ -97,6 +99,12 @@ def _newton(delta: RunningDelta, rows: Array, k: Array, known: Array, reach: flo
     return found
 
 
+def _goes_on(z: complex, own: list[complex], others: list[complex]) -> bool:
+    """Whether z, among its time's `own` zeros, has plainly become one of the `others`."""
+    moved = min((abs(other - z) for other in others), default=np.inf)
+    return all(abs(one - z) > CLEAR * moved for one in own if one != z) and moved < np.inf
+
+
 def find_births(delta: RunningDelta, reach: float, depth: float) -> list[Array]:
     """For each time, the zeros with −reach < Re k ≤ 0 and −depth < Im k < reach."""
     heights = np.append(
@@ -120,7 +128,12 @@ def find_births(delta: RunningDelta, reach: float, depth: float) -> list[Array]:
             inside = z.real > -reach and -depth < z.imag < reach
             if inside and all(abs(z - other) > DISTINCT for other in zeros[row]):
                 zeros[row].append(z)
-                new += [(beside, z) for beside in (row - 1, row + 1) if 0 <= beside < count]
+                new += [(row, beside, z) for beside in (row - 1, row + 1) if 0 <= beside < count]
+        new = [
+            (beside, z)
+            for row, beside, z in new
+            if (beside % SOUNDED == 0 and z.imag > 0) or not _goes_on(z, zeros[row], zeros[beside])
+        ]
         if not new:
             break
         rows = np.array([row for row, _ in new])

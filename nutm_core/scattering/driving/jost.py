@@ -126,7 +126,7 @@ class DrivenJost(TimeJost):
         values = np.empty((2, len(k)), dtype=complex)
         values[:, ~near] = self.marched.path.above(self.marched.last, k[~near])
         if near.any():
-            carried = super().meet(k[near], self._at_first(k[near]))[1][-1]
+            carried = self.outward(k[near], self._at_first(k[near]))[-1]
             values[:, near] = carried * np.exp(-turns[near])
         return values
 
@@ -210,6 +210,5 @@ class DrivenJost(TimeJost):
         sides = zip([self._first_basis(k), *ends], after, strict=True)
         return np.abs([np.divide(*before.parts(self.lam, vector)) for before, vector in sides])
 
-    def meet(self, k: Array, other: Array) -> tuple[Array, Array]:
-        own = self._states(self._transfer(k), self._mirror(k) * self.left_behind(-k))
-        return own, super().meet(k, other)[1]
+    def inward(self, k: Array) -> Array:
+        return self._states(self._transfer(k), self._mirror(k) * self.left_behind(-k))
