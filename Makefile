@@ -9,8 +9,10 @@ serve: .venv/.serve
 	$(BIN)/nutm serve $(ARGS)
 
 # Options for pytest go in ARGS, as in: make test ARGS=tests/problem
+# The tests start many processes, and with PYTHONDONTWRITEBYTECODE each would compile the source.
 test: .venv/.test
 	.ci/browser $(BIN)/python
+	$(BIN)/python -m compileall -q nutm_core dashboard
 	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/.test

@@ -2,44 +2,34 @@
 
 import copy
 import warnings
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from nutm_core import asymptotics, display
-from nutm_core.arrays import EPSILON, Array
+from nutm_core.arrays import Array
 from nutm_core.asymptotics import AsymptoticParts, Model, Soliton
-from nutm_core.doubt import Doubt
-from nutm_core.errors import AccuracyError, AccuracyWarning, CornerWarning, InputError, reworded
+from nutm_core.engine import Engine
+from nutm_core.errors import AccuracyWarning, CornerWarning, InputError
 from nutm_core.inverse import planner
 from nutm_core.inverse.descent.stages import Stage
 from nutm_core.inverse.planner import Planner
-from nutm_core.inverse.sides import BothSides
-from nutm_core.method import AUTO, STEPPING, Method, Values
-from nutm_core.misses import Figures, Reason, describe_miss
+from nutm_core.method import AUTO, STEPPING, Values
+from nutm_core.misses import Reason
 from nutm_core.points import SAME_TIME, checked_points
-from nutm_core.problem import Driven, Problem, SpectralProblem
+from nutm_core.problem import Problem, SpectralProblem
 from nutm_core.problem.checking import shown
-from nutm_core.progress import progress_bar
 from nutm_core.scattering.driving.births import Zeros
 from nutm_core.scattering.driving.spectrum import DrivenSpectrum
 from nutm_core.scattering.spectrum import Spectrum
-from nutm_core.scattering.transform import transform
-from nutm_core.stepping.method import Stepping
-from nutm_core.stepping.refinement import can_step
 from nutm_core.threads import one_blas_thread
-from nutm_core.units import Units, tolerances
+from nutm_core.units import tolerances
 
 METHODS = AUTO, *planner.METHODS, STEPPING
-STEPPING_MENDS = Reason.BARRIER, Reason.FIT  # misses that time stepping does not share
-BLUNT, LONGEST_BLUNT = 1e-3, 120.0  # so large an error is not worth more seconds than this
 MOST_TIMES = 200  # at which zeros are sought in one call: a few seconds
 
 
@@ -95,14 +85,6 @@ class AtWall:
     error: Array
 
 
-class _Spectra(NamedTuple):
-    """Those of the `standard` and the `solved` problem of Units, and the `doubt` at the wall."""
-
-    standard: Spectrum
-    solved: Spectrum
-    doubt: float
-
-
 class Solution:
     """q(x, t) on its problem's domain, as `solve` returns it. Call it for q.
 
@@ -126,40 +108,12 @@ class Solution:
 
     def __init__(self, problem: Problem | SpectralProblem, tol: float, method: str = AUTO) -> None:
         self.problem, self.tol, self.method = problem, tol, method
-        self._units, self._doubt = Units(problem), Doubt(problem)
-        self._transformed: _Spectra | InputError | AccuracyError | None = None
-        if method != STEPPING:
-            with self._advised():
-                self._transformed = self._transform()
-            self._doubt = Doubt(problem, self._transformed.doubt)
-        elif isinstance(problem, Problem) and isinstance(problem.boundary, Driven):
-            self._doubt = Doubt(problem, problem.boundary.f.uncertainty)
-        self._method = self._chosen()
-
-    def _transform(self) -> _Spectra:
-        units = self._units
-        with one_blas_thread(), progress_bar("Finding the spectrum"), units.refusals():
-            standard = solved = transform(units.standard, self._goal)
-            if units.solved is not units.standard:
-                solved = transform(units.solved, self._goal)
-            at_wall = standard.doubt(Planner(standard, self._goal).at_wall)
-        return _Spectra(standard, solved, units.scale * at_wall)
-
-    @property
-    def _spectra(self) -> _Spectra:
-        """Time stepping needs none, and so looks for them only when they are asked for."""
-        if self._transformed is None:
-            try:
-                self._transformed = self._transform()
-            except (InputError, AccuracyError) as refusal:
-                self._transformed = reworded(refusal, f"This solution has no spectrum: {refusal}")
-        if isinstance(self._transformed, Exception):
-            raise self._transformed
-        return self._transformed
+        self._engine = Engine(problem, tol, method)
+        self._units = self._engine.units
 
     @property
     def _standard(self) -> Spectrum:
-        return self._spectra.standard
+        return self._engine.spectra.standard
 
     @cached_property
     def spectrum(self) -> Any:
@@ -168,39 +122,6 @@ class Solution:
         With time stepping it is found at the first use, which raises if the transform refuses.
         """
         return self._units.spectrum(self._standard)
-
-    @property
-    def _is_stepped(self) -> bool:
-        return self.method == STEPPING
-
-    @property
-    def _goal(self) -> float:
-        return self._units.goal(self.tol, self._doubt.least)
-
-    def _chosen(self) -> Method:
-        if self._is_stepped:
-            return Stepping(self._units.solved, self._goal)
-        planner = Planner(self._spectra.solved, self._goal, self.method)
-        return BothSides(planner) if self.problem.whole_line else planner
-
-    def _advice(self, *points: Array) -> str:
-        """That time stepping would work instead, if it would at these points (or at any)."""
-        if self._is_stepped or not can_step(self.problem):
-            return ""
-        if points and np.isinf(Stepping(self._units.solved, self._goal).cost(*points)):
-            return ""
-        return 'Time stepping can solve this: ask for method="stepping".'
-
-    @contextmanager
-    def _advised(self, *points: Array) -> Iterator[None]:
-        """Add the advice to a refusal."""
-        try:
-            yield
-        except (InputError, AccuracyError) as refusal:
-            if not (advice := self._advice(*points)):
-                raise
-            said = str(refusal)
-            raise reworded(refusal, f"{said}{'' if said[-1] in '.)' else '.'} {advice}") from None
 
     def __repr__(self) -> str:
         method = "" if self.method == AUTO else f", method={self.method!r}"
@@ -217,8 +138,9 @@ class Solution:
         if isinstance(self.problem, Problem):
             for part in (self.problem.initial, *self.problem.boundary.arguments.values()):
                 remarks += getattr(part, "remarks", ())
-        of_spectrum = () if self._is_stepped else map(self._units.sentence, self._standard.notes)
-        return (*([corner] if corner else []), *remarks, *of_spectrum)
+        if not self._engine.is_stepped:
+            remarks += map(self._units.sentence, self._standard.notes)
+        return (*([corner] if corner else []), *remarks)
 
     def _points(self, x: ArrayLike, t: ArrayLike) -> tuple[Array, Array]:
         """Checked, as vectors in the standard units."""
@@ -230,47 +152,6 @@ class Solution:
             raise InputError("a contour belongs to one point (x, t)")
         return xs, ts
 
-    def _values(self, x: Array, t: Array) -> Values:
-        """At vectors in the user's units, with all the parts of their errors."""
-        places, times = self._units.points(x, t)
-        with self._advised(places, times), self._units.refusals(), progress_bar("q", len(x)):
-            self._refuse_hopeless(places, times)
-            found = self._method.values(places, times)
-        if self._units.scale != 1:  # a value that meets the goal misses only a tol out of reach
-            reason = np.where(found.error > self._goal, found.reason, Reason.SCALE)
-            found = replace(found, reason=reason)
-        is_bound = self._is_stepped or len(self._spectra.solved.poles) > 0
-        found = self._units.values(found, times, is_bound)
-        return self._doubt.added(found, x, t, self.tol)
-
-    def _refuse_hopeless(self, x: Array, t: Array) -> None:
-        """Behind a strong barrier the transform would work for minutes, and then be far off."""
-        if self._is_stepped or (error := least_error(self)) < max(
-            self.tol, BLUNT * self._units.scale
-        ):
-            return
-        if LONGEST_BLUNT < self._method.cost(x, t) < np.inf:
-            raise AccuracyError(
-                "the wave is so strong a barrier that these points would take minutes, and"
-                f" rounding would put them off by {error / self._units.scale:.0e}."
-            )
-
-    def _miss(self, x: Array, t: Array, found: Values) -> tuple[str | None, Reason | None]:
-        """The sentence about the values that miss `tol`, if any do, and their commonest reason."""
-        if not (missed := found.error > self.tol).any():
-            return None, None
-        reason = Reason(Counter(np.asarray(found.reason)[missed].tolist()).most_common(1)[0][0])
-        if self._is_stepped:
-            figures = Figures(doubt=self._doubt.size)
-            return describe_miss(x, t, found.error, self.tol, reason, figures), reason
-        spectrum = self._spectra.solved
-        tau, floor = spectrum.log_tau.amplification**-2, self._units.of_q * spectrum.floor
-        cause = describe_miss(
-            x, t, found.error, self.tol, reason, Figures(tau, floor, self._doubt.size)
-        )
-        advice = self._advice(*self._units.points(x, t)) if reason in STEPPING_MENDS else ""
-        return " ".join(filter(None, [cause, spectrum.remedy, advice])), reason
-
     def prepare(self) -> None:
         """Do now the set-up that every value needs, which the first would otherwise wait for.
 
@@ -281,7 +162,7 @@ class Solution:
         >>> solution = nutm.solve(nutm.Problem("x exp(-x^2)", -1), tol=1e-6)
         >>> solution.prepare()
         """
-        self._method.prepare()
+        self._engine.method.prepare()
 
     def groups(self, x: ArrayLike, t: ArrayLike) -> list[Array]:
         """The flat indices of broadcast (x, t), in sets that share their contours.
@@ -309,10 +190,7 @@ class Solution:
         >>> sorted(group.tolist() for group in solution.groups([1, 2, 3], [1, 1, 1e6]))
         [[0, 1], [2]]
         """
-        points = self._points(x, t)
-        with self._advised(*points), self._units.refusals():
-            self._refuse_hopeless(*points)
-            return self._method.groups(*points)
+        return self._engine.groups(*(v.ravel() for v in checked_points(self.problem, x, t)))
 
     def evaluate(self, x: ArrayLike, t: ArrayLike, warn: bool = True) -> Evaluation:
         """q, q_x and the estimated error.
@@ -344,8 +222,8 @@ class Solution:
         """
         xs, ts = checked_points(self.problem, x, t)
         vectors = xs.ravel(), ts.ravel()
-        found = self._values(*vectors)
-        cause, reason = self._miss(*vectors, found)
+        found = self._engine.values(*vectors)
+        cause, reason = self._engine.miss(*vectors, found)
         if cause and warn:
             warnings.warn(cause, AccuracyWarning, stacklevel=2)
         arrays = found.q, found.qx, found.error, np.broadcast_to(found.method, xs.size)
@@ -480,7 +358,7 @@ class Solution:
         if time == 0:
             raise InputError("there is no model at t = 0, where the phase has no saddle", "t")
         folds = self.problem.linearizable or len(self.stages(x, t, checked=False)[1].pieces) == 1
-        found = asymptotics.model_at(self._standard, place, time, self._goal, folds)
+        found = asymptotics.model_at(self._standard, place, time, self._engine.goal, folds)
         return self._units.model(found)
 
     @cached_property
@@ -518,7 +396,7 @@ class Solution:
         """
         point = self._point(x, t)
         with self._units.refusals():
-            found = Planner(self._standard, self._goal).stages(*point, checked)
+            found = Planner(self._standard, self._engine.goal).stages(*point, checked)
         return tuple(map(self._units.stage, found))
 
     def contour(self, x: float, t: float) -> Stage:
@@ -585,9 +463,9 @@ class Solution:
         with one_blas_thread(), self._units.refusals():
             g0, g1, entered, error = spectrum.at_wall(flat)
             if (later := flat > spectrum.duration * SAME_TIME).any():
-                after = Planner(spectrum, self._goal).at_wall(flat[later])
+                after = Planner(spectrum, self._engine.goal).at_wall(flat[later])
                 g0[later], g1[later], error[later] = after
-                error[later] += self._doubt.size / s
+                error[later] += self._engine.doubt.size / s
         of_error = s * s if self.problem.wall and np.isinf(self.problem.wall.rho) else s
         parts = s * g0, s * s * g1, s * entered, of_error * error
         return AtWall(*(part.reshape(times.shape)[()] for part in parts))
@@ -635,12 +513,12 @@ def check_method(method: str) -> None:
 
 def seconds_for(solution: Solution, x: Array, t: Array) -> float:
     """About how long one core would take for these points; infinite if they are out of reach."""
-    return solution._method.cost(*solution._points(x, t))
+    return solution._engine.method.cost(*solution._points(x, t))
 
 
 def least_error(solution: Solution) -> float:
-    """About what rounding leaves in q from the transform. A barrier magnifies it by 1/τ."""
-    return solution._units.scale * EPSILON * solution._standard.log_tau.amplification**2
+    """About what rounding leaves in q from the transform."""
+    return solution._units.scale * solution._standard.log_tau.least_error
 
 
 def varied(solution: Solution, tol: float, method: str | None = None) -> Solution:
@@ -648,14 +526,13 @@ def varied(solution: Solution, tol: float, method: str | None = None) -> Solutio
     other = copy.copy(solution)
     other.tol = float(np.clip(tol, *tolerances(solution.problem)))
     other.method = method or solution.method
-    other._method = other._chosen()
+    other._engine = solution._engine.varied(other.tol, other.method)
     return other
 
 
 def unchecked(solution: Solution, x: Array, t: Array) -> Values:
-    """A preview's values at vectors x and t: the same plan, without the check."""
-    places, times = solution._points(x, t)
-    return solution._units.values(solution._method.sketch(places, times), times, is_bound=False)
+    """A preview's values at vectors x and t."""
+    return solution._engine.sketch(*checked_points(solution.problem, x, t))
 
 
 def solve(

@@ -24,6 +24,7 @@ from nutm_core.arrays import Array
 from nutm_core.checks import late
 from nutm_core.checks.driven_cases import driven_case
 from nutm_core.checks.everyday_cases import EVERYDAY
+from nutm_core.checks.late import Case
 from nutm_core.checks.stepper import Stepped, time_step
 from nutm_core.checks.tables import markdown
 from nutm_core.errors import AccuracyError, InputError
@@ -41,16 +42,6 @@ AT_AN_END = 0.1  # the chance that a slider is pushed all the way
 EFFORT = 0.75  # of the stepper, which keeps the campaign to minutes
 SHARPNESS = (1e-10, 1e-9, 1e-8, 1e-6, 1e-4)
 ROWS = ("t = 0", "1e-6 ≤ t ≤ 0.01", "0.03 ≤ t ≤ 0.2", "0.2 ≤ t ≤ 2")
-
-
-@dataclass(frozen=True)
-class Case:
-    """x and t have one row for each of ROWS, and x = 0 in the first column."""
-
-    problem: Problem
-    text: str
-    x: Array
-    t: Array
 
 
 @dataclass(frozen=True)
@@ -79,6 +70,7 @@ class Verdict:
 
 
 def case(number: int, seed: int = SEED) -> Case:
+    """Its x and t have one row for each of ROWS, and x = 0 in the first column."""
     rng = np.random.default_rng([seed, number])
 
     def slide(span: Range) -> float:

@@ -29,8 +29,8 @@ QUICK_LINE = 0.3  # seconds for one point
 
 
 @dataclass(frozen=True)
-class Window:
-    """A row of `x` and a column of `t`."""
+class Case:
+    """A `problem` with the points to solve it at, and the `text` that repeats both."""
 
     problem: Problem
     text: str
@@ -56,7 +56,7 @@ class Outcome:
         return not (self.of_tol <= 1 and self.of_estimate <= 10)
 
 
-def window(number: int, seed: int = 0) -> Window:
+def window(number: int, seed: int = 0) -> Case:
     """The sign and the wall go through all their pairs."""
     rng, lam = np.random.default_rng([seed, number, 2]), (-1, 1)[number % 2]
     family = EVERYDAY[lam][rng.choice(list(EVERYDAY[lam]))]
@@ -70,7 +70,7 @@ def window(number: int, seed: int = 0) -> Window:
         f" on [0, {reach:g}] × [{start:g}, {end:g}]"
     )
     x, t = np.linspace(0, reach, COLUMNS), np.linspace(start, end, ROWS)[:, None]
-    return Window(Problem(family.formula, lam, wall, values), text, x, t)
+    return Case(Problem(family.formula, lam, wall, values), text, x, t)
 
 
 def _alone(solution: Solution, x: Array, t: Array) -> Evaluation:
@@ -82,7 +82,7 @@ def _alone(solution: Solution, x: Array, t: Array) -> Evaluation:
     return varied(line, line.tol, "descent").evaluate(x, t, warn=False)
 
 
-def judge(one: Window) -> Outcome:
+def judge(one: Case) -> Outcome:
     """At the largest value, the largest estimate, and a spread of other points."""
     budget, start = Budget(PATIENCE), time.process_time()
     try:
@@ -105,7 +105,7 @@ def judge(one: Window) -> Outcome:
     return Outcome(seconds, (gap / error[some]).max(initial=0), of_tol, bool(found.cause))
 
 
-def line(one: Window, outcome: Outcome) -> str:
+def line(one: Case, outcome: Outcome) -> str:
     word = "WRONG" if outcome.is_wrong else outcome.failure.upper() or "WARNED" * outcome.warned
     said = f"{outcome.seconds:5.1f} s  {word or 'ok'}, {outcome.of_estimate:.2f} estimates"
     return f"{said}\n    {one.text}" if word else said

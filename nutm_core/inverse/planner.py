@@ -37,6 +37,7 @@ SECOND_TRY = 1.5  # times the lenses' cost, that the line may take after a miss,
 # Work has overrun once it has taken OVERRUN times its cost, and GRACE seconds more. That leaves
 # room for a slow machine, and for set-up that no cost counts.
 OVERRUN, GRACE = 4.0, 3.0
+BLUNT, LONGEST_BLUNT = 1e-3, 120.0  # so large an error is not worth more seconds than this
 PREVIEW = 1e-2  # the tolerance of a preview, against the size of q
 SHORT_FIT = 64  # poles: with no more, the lenses sketch simple data sooner than the line does
 
@@ -200,17 +201,37 @@ class Planner(Method):
             return line, np.inf if count <= MANY else 0.0
         return line, max(CHEAP, SECOND_TRY * run.least)
 
+    @property
+    def _is_blunt(self) -> bool:
+        """Whether a barrier is so strong that every value will be far off."""
+        return self.spectrum.log_tau.least_error >= max(self.tol, BLUNT)
+
+    def _refuse_hopeless(self, cost: float) -> None:
+        if self._is_blunt and cost > LONGEST_BLUNT:
+            raise AccuracyError(
+                "the wave is so strong a barrier that these points would take minutes, and"
+                f" rounding would put them off by {self.spectrum.log_tau.least_error:.0e}."
+            )
+
     def _steps(self, run: _Run, x: Array, t: Array) -> list[Step]:
-        """A method is not given up before it has taken as long as the second one would."""
+        """A method is not given up before it has taken as long as the second one would.
+
+        That is not worth the wait for blunt values.
+        """
         best = min(run.costs, key=run.costs.__getitem__)
         second, mending = self._second(run, best, len(x))
         rival = run.costs.get(second, np.inf) if second else np.inf
+        if second and self._is_blunt:
+            rival = 0.0
         whole = Step(run.points, best, run.least, Budget(max(_allowed(run.least), rival)))
         return _parted(replace(whole, second=second, mending=mending), x, t)
 
     def plan(self, x: Array, t: Array) -> Iterator[Step]:
         """Each point once, late ones first."""
-        for run in self._runs(x, t):
+        runs = list(self._runs(x, t))
+        if (cost := sum(run.least for run in runs)) < np.inf:
+            self._refuse_hopeless(cost)
+        for run in runs:
             yield from self._steps(run, x, t)
 
     def cost(self, x: Array, t: Array) -> float:
@@ -248,6 +269,8 @@ class Planner(Method):
         except AccuracyError as error:
             refusal = error
         if not refusal and np.isinf(values.error[points]).any():  # the budget ran out
+            if step.second and self._is_blunt:
+                self._refuse_hopeless(step.second.cost(x, t))
             return
         missed, second = points[values.error[points] > self._goal], step.second
         if second and len(missed) and (refusal or step.mending):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nutm_core.arrays import Array
+from nutm_core.arrays import EPSILON, Array
 from nutm_core.rhp.cauchy import real_transform
 from nutm_core.rhp.panels import Panels, interpolate, rule
 
@@ -41,6 +41,11 @@ class LogTau:
     def amplification(self) -> float:
         """How much q magnifies an error in r: behind a barrier, about 1/√τ."""
         return float(np.exp(self.depth / 2))
+
+    @property
+    def least_error(self) -> float:
+        """About what rounding leaves in q. A barrier magnifies it by 1/τ."""
+        return EPSILON * self.amplification**2
 
     def depth_in(self, low: Array | float, high: Array | float) -> Array:
         """The depth over ranges of k, with the dips at a barrier's resonances filled in."""

@@ -36,7 +36,7 @@ def window(number, seed, random):
     end = min(end, drawn.problem.T)
     x = np.linspace(0, reach, random.integers(60, 160))
     t = np.linspace(min(start, end / 2), end, random.integers(24, 70))[:, None]
-    return late.Window(drawn.problem, f"{drawn.text} up to t = {end:g}", x, t)
+    return late.Case(drawn.problem, f"{drawn.text} up to t = {end:g}", x, t)
 
 
 def solved(drawn, tol, patience):

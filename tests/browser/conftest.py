@@ -40,9 +40,15 @@ if hasattr(signal, "SIGUSR1"):
 server.SESSION_GRACE_MS = int(sys.argv[1])
 cli.main(["serve", "--address", "127.0.0.1", "--no-show", *sys.argv[2:]])
 """
+# The page's models, without those of a plot that was replaced. Listing them takes a tenth of a
+# second, so the list is kept until the document changes.
+MODELS_JS = """window.models = () => {
+  const page = Bokeh.documents[0]
+  if (!("listed" in window)) page.on_change(() => window.listed = null)
+  return window.listed ??= page.roots().flatMap((root) => [...root.references()])
+}"""
 DATA_JS = """name => {
-  const models = Bokeh.documents[0].roots().flatMap((root) => [...root.references()])
-  const source = models.find((model) => model.name == name) // not one of a plot that was replaced
+  const source = models().find((model) => model.name == name)
   if (source == null) return null
   const plain = (v) => v?.shape?.length > 1 ? {shape: v.shape, flat: Array.from(v)}
     : v?.length != null && typeof v != "string" ? Array.from(v, plain) : v
@@ -50,8 +56,7 @@ DATA_JS = """name => {
   return Object.fromEntries(entries.map(([key, column]) => [key, plain(column)]))
 }"""
 FIELDS_JS = """name => {
-  const models = Bokeh.documents[0].roots().flatMap((root) => [...root.references()])
-  const glyph = models.find((model) => model.data_source?.name == name)?.glyph
+  const glyph = models().find((model) => model.data_source?.name == name)?.glyph
   return glyph && [glyph.x.field, glyph.y.field]
 }"""
 PIXEL_JS = """([name, x, y]) => {
@@ -126,6 +131,7 @@ class App:
         self.url, self.faults = url, []
         self.page = page = context.new_page()
         page.set_default_timeout(PATIENCE * 1000)
+        page.add_init_script(MODELS_JS)
         page.on("pageerror", lambda error: self.faults.append(f"script error: {error.stack}"))
         page.on("console", lambda m: m.type == "error" and self.faults.append(f"console: {m.text}"))
         page.on("request", self._check)

@@ -48,8 +48,8 @@ def on_both_screens(app, where):
 
 
 @pytest.mark.parametrize("name", LESSONS)
-def test_every_step_can_be_taken_and_fits(new_app, name):
-    app = new_app(viewport=WIDE).open(drawer="lessons", present="true")
+def test_every_step_can_be_taken_and_fits(app, name):
+    app.open(drawer="lessons", present="true")
     app.page.get_by_role("button", name=LESSONS[name].title).click()
     for index, step in enumerate(LESSONS[name].steps):
         store = Store(**step.state, lesson=name, drawer="lessons", present=True)

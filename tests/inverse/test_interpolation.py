@@ -15,7 +15,8 @@ def interpolant(kind, function, goal, **options):
     def solve(x, t):
         return function(x, t)[None], 1e-15
 
-    return Interpolant(kind(X, T), solve, goal, **options)
+    grid = Lines(X, T, in_time=True) if kind is Lines else kind(X, T)
+    return Interpolant(grid, solve, goal, **options)
 
 
 def always(lengths, foreseen):

@@ -101,3 +101,13 @@ def test_a_method_that_overruns_hands_its_points_over(stuck, other, monkeypatch)
     monkeypatch.setattr(other, "cost", lambda *_: 0.002)
     found = solution.evaluate(x, t)
     assert (found.method == other.name).all() and abs(found.q - right).max() < 2e-5
+
+
+@pytest.mark.parametrize("end", [3.5, 60])
+def test_a_barrier_is_refused_where_it_would_take_minutes_and_be_far_off(end, monkeypatch):
+    """The shorter window looks cheap, and is refused once it has overrun."""
+    monkeypatch.setattr(planner, "OVERRUN", 0.0)
+    monkeypatch.setattr(planner, "GRACE", 0.05)
+    solution = nutm.solve(nutm.Problem("10exp(-x^2)", -1, nutm.Neumann()), 1e-6)
+    with pytest.raises(nutm.AccuracyError, match="would take minutes.*off by 1e-01"):
+        solution(np.linspace(0, 10, 200), np.linspace(0, end, 128)[:, None])

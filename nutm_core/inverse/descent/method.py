@@ -133,7 +133,7 @@ class Descent(JumpMethod):
         return len(x) <= MANY and self.cost(x, t) <= CHEAP
 
     def groups(self, x: Array, t: Array) -> list[Array]:
-        """Wedgees, and tiles for the other points."""
+        """Wedges, and tiles for the other points."""
         if len(x) == 1:
             return super().groups(x, t)
         found, is_left = [], np.ones(len(x), dtype=bool)

@@ -1,3 +1,5 @@
+"""The algebraic tail of r, as a series that is subtracted at t = 0."""
+
 from dataclasses import dataclass
 
 import numpy as np
