@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,9 @@ DECAY, LARGEST_B = 60.0, 30.0
 SAME_TIME = 1e-9  # breaks that are closer are one
 LEAST_SPAN = 1.05  # of the fade after T: a longer one is smoother, but makes Γ turn faster
 TABLE_MARGIN = 10  # the table is this much finer than the goal, and its noise counts from as much
+# Where a(0) has VANISHED, as for a soliton that stands at the wall, B(0) and d(0) may too. Γ is
+# then 0/0 where its contour turns, and no fit holds it. A PUSH on g₁ after T moves those two zeros.
+VANISHED, PUSH = 1e-6, 0.5
 MESH_SLACK = 30  # collocation is this much more accurate than the interpolants that judge its mesh
 
 
@@ -62,6 +66,8 @@ class BoundaryValueSpectrum(QuadrantSpectrum):
             extensions, self._miss = extend(
                 self._given, self._T, fine, fade_span(self._T, LEAST_SPAN)
             )
+            if abs(self._jost(np.zeros(1, dtype=complex))[1, 0]) < VANISHED:
+                extensions[1] = replace(extensions[1], push=PUSH)
             self._data, end = list(extensions), self._T + extensions[0].span
         self._is_noisy = noise > TABLE_MARGIN * NOISE
         self._miss += noise * self._is_noisy

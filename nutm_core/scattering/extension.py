@@ -40,12 +40,16 @@ HARMLESS = 1e-3  # an overshoot that is allowed however small the data
 
 @dataclass(frozen=True)
 class Extension:
-    """`given` up to T − span, then a blend into a windowed Fourier series that is 0 at T + span."""
+    """`given` up to T − span, then a blend into a windowed Fourier series that is 0 at T + span.
+
+    A pulse of the height `push` is added, which lies wholly after T.
+    """
 
     given: Function
     T: float
     span: float
     coefficients: Array
+    push: float = 0.0
 
     def __call__(self, t: Array) -> Array:
         s = (t - self.T) / self.span
@@ -53,7 +57,7 @@ class Extension:
         late = s > -1
         series = _basis(s[late], len(self.coefficients) // 2) @ self.coefficients
         values[late] += (series - values[late]) * erfc(-BLEND * (2 * s[late] + 1)) / 2
-        return values
+        return values + self.push * np.exp(-((BLEND * (2 * s - 1)) ** 2))
 
 
 def _basis(s: Array, modes: int) -> Array:

@@ -119,3 +119,13 @@ def test_a_pole_on_the_imaginary_axis_is_found_wherever_its_soliton_stands(place
     x, t = np.array([[0], [1.5], [6]]), np.array([0, 0.4, 1]) * end
     found = solution.evaluate(x, t)
     assert (abs(found.q - example.q(x, t)) <= found.error).all() and found.cause is None
+
+
+@pytest.mark.parametrize("centre", [0, 0.3, -0.3])
+def test_a_standing_soliton_meets_a_tight_tolerance_with_a_finite_T(centre):
+    """Its pole is on the imaginary axis, and for the centre 0, a also has a zero at k = 0."""
+    values = nutm.BoundaryValues("sech(c) exp(i t)", "sech(c) tanh(c) exp(i t)", T=1)
+    solution = nutm.solve(nutm.Problem("sech(x - c)", 1, values, {"c": centre}), 1e-9)
+    found = solution.evaluate([0, 1], 0.8)
+    exact_q = np.exp(0.8j) / np.cosh(np.array([0, 1]) - centre)
+    assert found.cause is None and abs(found.q - exact_q).max() < 1e-9
