@@ -138,7 +138,7 @@ def decay(solution: Solution, speed: float) -> Decay:
     t = TIMES / solution.problem.scale**2
     x = solution.problem.origin + speed * t
     plain = varied(solution, PLAIN * solution.problem.scale)
-    found = varied(plain, sharpened(plain).tol).evaluate(x, t, warn=False)
+    found = sharpened(plain).evaluate(x, t, warn=False)
 
     def measured(terms: int) -> tuple[Array, float]:
         try:
