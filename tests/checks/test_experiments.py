@@ -93,3 +93,10 @@ def test_the_tails_are_subtracted_in_any_units(s):
     cross = experiments.cross(solution, x, subtract=True)
     assert abs(experiments.collocate(cross, 10) - q) < 1e-3 * s
     assert abs(experiments.all_tails(solution, x).q[-1] - q) < 1e-10 * s
+
+
+def test_hard_data_keeps_its_tolerance_and_claims_no_error_below_it():
+    solution = nutm.solve(nutm.Problem("(1-tanh(3(x-4)))/2", -1, nutm.Neumann()), 1e-5)
+    assert experiments.sharpened(solution).tol == 1e-5
+    contour, stepped = solution.contour(5, 1), time_step(solution.problem, 5, 1).q
+    assert abs(contour.q - stepped) <= experiments.deformation(solution, 5, 1, 384).errors[1] < 1e-5

@@ -131,3 +131,17 @@ def test_each_keeps_to_its_room_and_ends_with_the_run():
         return begun
 
     assert asyncio.run(scenario()) == [0, 1, 2, 3, 4]
+
+
+@pytest.mark.parametrize("pause, lengths", [(-1, [2, 3, 4]), (600, [4])])
+def test_a_series_is_drawn_when_it_is_due_and_at_its_end(pause, lengths, monkeypatch):
+    async def run(function, number):
+        return function(number)
+
+    async def scenario():
+        one = work.Work(Store().problem, 1e-6, jobs.Visitor())
+        monkeypatch.setattr(one, "run", run)
+        return [found async for found in one.series(abs, [(0,), (-1,), (2,), (-3,)])]
+
+    monkeypatch.setattr(work, "REDRAW_SECONDS", pause)
+    assert asyncio.run(scenario()) == [tuple(range(length)) for length in lengths]

@@ -68,3 +68,10 @@ def test_the_lesson_on_births():
     assert (soliton.amplitude, soliton.velocity) == pytest.approx((2.86, 2.8), abs=0.005)
     result = nutm.sweep(solution.problem, {"H": [0.8, 0.9, 1.7, 1.9]}, tol=1e-6, workers=1)
     assert curve(plot.sweep(result, "soliton_count"), "Curve0").tolist() == [0, 1, 1, 2]
+
+
+def test_each_soliton_of_a_tight_train_is_followed_to_the_end():
+    drive = nutm.Driven(nutm.Dirichlet(), "exp(-(t - 5)^6 / 1000)")
+    solution = nutm.solve(nutm.Problem("0", 1, drive), 1e-4, warn=False)
+    last, poles = driving.births(solution, 0, 12).paths[:, -1], solution.spectrum.poles
+    assert len(poles) > 2 and np.nanmin(abs(poles[:, None] - last), axis=1).max() < 1e-4

@@ -122,16 +122,16 @@ def find_births(delta: RunningDelta, reach: float, depth: float) -> list[Array]:
         for row, own in enumerate(zeros):
             both = [*own, *(-z.conjugate() for z in own if z.real)]
             known[row, : len(both)] = both
-        new = []
+        leads = []
         for row, z in zip(rows.tolist(), _newton(delta, rows, seeds, known, reach), strict=True):
             z = complex(0 if abs(z.real) < SETTLED else -abs(z.real), z.imag)
             inside = z.real > -reach and -depth < z.imag < reach
             if inside and all(abs(z - other) > DISTINCT for other in zeros[row]):
                 zeros[row].append(z)
-                new += [(row, beside, z) for beside in (row - 1, row + 1) if 0 <= beside < count]
+                leads += [(row, other, z) for other in (row - 1, row + 1) if 0 <= other < count]
         new = [
             (beside, z)
-            for row, beside, z in new
+            for row, beside, z in leads
             if (beside % SOUNDED == 0 and z.imag > 0) or not _goes_on(z, zeros[row], zeros[beside])
         ]
         if not new:
