@@ -29,8 +29,7 @@ ROWS_BELOW, CROWDING = 5, 1.5  # of the grid: its rows under ℝ, and the power 
 LIFT = 1e-3  # of the grid, off ℝ, where a birth puts a zero
 DIP = 0.999  # of its neighbour: a flat stretch has no dip
 STEPS_ACROSS = 10  # no Newton step is longer than the reach over this
-CLEAR = 4  # times its move, that a zero must be from all others to be followed with no search
-SOUNDED = 4  # at one time in so many it searches all the same: it may stand for a tight cluster
+ASTRAY = 0.15  # of the reach: a search that goes farther from its seed is given up
 ASIDE = 5  # a zero seeds the next time from a cell over this away, so that it can leave iℝ
 
 
@@ -83,7 +82,7 @@ class RunningDelta:
 
 def _newton(delta: RunningDelta, rows: Array, k: Array, known: Array, reach: float) -> Array:
     """Where each k settles with the `known` zeros of its time divided out, or nan."""
-    found, moving = np.full(len(k), np.nan + 0j), np.arange(len(k))
+    found, moving, seeds = np.full(len(k), np.nan + 0j), np.arange(len(k)), k
     for _ in range(ITERATIONS):
         value, nudged = np.split(delta(np.tile(rows, 2), np.append(k, k + NUDGE)), 2)
         repulsion = np.nansum(1 / (k[:, None] - known[rows]), axis=1)
@@ -92,17 +91,11 @@ def _newton(delta: RunningDelta, rows: Array, k: Array, known: Array, reach: flo
         k = k - step / np.maximum(1, STEPS_ACROSS * np.abs(step) / reach)
         settled = np.abs(step) < SETTLED
         found[moving[settled]] = k[settled]
-        going = ~settled & (np.abs(k) < 2 * reach)
+        going = ~settled & (np.abs(k - seeds[moving]) < ASTRAY * reach)
         if not going.any():
             break
         moving, rows, k = moving[going], rows[going], k[going]
     return found
-
-
-def _goes_on(z: complex, own: list[complex], others: list[complex]) -> bool:
-    """Whether z, among its time's `own` zeros, has plainly become one of the `others`."""
-    moved = min((abs(other - z) for other in others), default=np.inf)
-    return all(abs(one - z) > CLEAR * moved for one in own if one != z) and moved < np.inf
 
 
 def find_births(delta: RunningDelta, reach: float, depth: float) -> list[Array]:
@@ -122,18 +115,13 @@ def find_births(delta: RunningDelta, reach: float, depth: float) -> list[Array]:
         for row, own in enumerate(zeros):
             both = [*own, *(-z.conjugate() for z in own if z.real)]
             known[row, : len(both)] = both
-        leads = []
+        new = []
         for row, z in zip(rows.tolist(), _newton(delta, rows, seeds, known, reach), strict=True):
             z = complex(0 if abs(z.real) < SETTLED else -abs(z.real), z.imag)
             inside = z.real > -reach and -depth < z.imag < reach
             if inside and all(abs(z - other) > DISTINCT for other in zeros[row]):
                 zeros[row].append(z)
-                leads += [(row, other, z) for other in (row - 1, row + 1) if 0 <= other < count]
-        new = [
-            (beside, z)
-            for row, beside, z in leads
-            if (beside % SOUNDED == 0 and z.imag > 0) or not _goes_on(z, zeros[row], zeros[beside])
-        ]
+                new += [(beside, z) for beside in (row - 1, row + 1) if 0 <= beside < count]
         if not new:
             break
         rows = np.array([row for row, _ in new])
