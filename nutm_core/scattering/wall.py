@@ -20,7 +20,7 @@ from nutm_core.rhp.panels import Panels
 from nutm_core.scattering import rough
 from nutm_core.scattering.axis import Axis, key, log_tau, winding
 from nutm_core.scattering.data import Continued, FastPole, PoleFree, ScatteringData, log_residues
-from nutm_core.scattering.delta import LogTau
+from nutm_core.scattering.delta import DROPPED, LogTau
 from nutm_core.scattering.fitting import fit
 from nutm_core.scattering.initial import InitialSpectrum
 from nutm_core.scattering.jost import ORDER, SpaceJost
@@ -228,7 +228,9 @@ class WallSpectrum(InitialSpectrum):
         return ScatteringData(self.lam, zeros, c, entries, log_tau, self._fast_pole(zeros))
 
     def sampled(self, tol: float) -> PoleFree | None:
-        jost, zeros, c = self._jost, self._zeros, self._constants
+        """A zero that is no pole is left out if it can be, since a high one needs short panels."""
+        kept = np.isin(self._zeros, self.poles) | (np.abs(self._constants) > tol / DROPPED)
+        jost, zeros, c = self._jost, self._zeros[kept], self._constants[kept]
         is_dear = len(jost.breaks) > MANY_PANELS and self.log_tau.depth < TABULATED_BARRIER
         values = {
             one: Tabulated(one, (0, one.breaks[-1])) if is_dear else one

@@ -127,3 +127,18 @@ def test_a_solve_that_stalls_behind_a_barrier_is_not_trusted():
     problem, x, t = nutm.Problem("4.38*exp(-x^2)", -1, nutm.Neumann()), 119.0, 27.7
     line = nutm.solve(problem, 1e-3, method="undeformed").evaluate(x, t, warn=False)
     assert abs(line.q - nutm.solve(problem, 1e-6, method="descent")(x, t)) < line.error
+
+
+@pytest.mark.parametrize("rho", [-40, -16000])
+def test_a_bound_state_that_is_not_excited_is_left_out(rho):
+    problem = nutm.Problem("exp(-(x-6)^2-2ix)", -1, nutm.Robin(rho))
+    line, lenses = (nutm.solve(problem, 1e-8, method=name) for name in ("undeformed", "descent"))
+    x = np.linspace(0, 5, 6)
+    assert not len(line.spectrum.sampled(1e-9).poles)
+    assert abs(line(x, 1.5) - lenses(x, 1.5)).max() < 1e-8
+
+
+def test_a_robin_soliton_whose_second_zero_is_no_pole():
+    wave, x = exact.robin_sech(eta=1, x0=0.5), np.linspace(0, 5, 6)
+    line = nutm.solve(wave.problem(), method="undeformed")
+    assert abs(line(x, 1.5) - wave.q(x, 1.5)).max() < 1e-9
