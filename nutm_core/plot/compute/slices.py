@@ -19,7 +19,7 @@ from nutm_core.solution import Evaluation, Solution
 # The step in x by which a slice in t finds q_xx, and from it the local frequency. It is in
 # units of the data's scale.
 NEIGHBOUR = 0.01
-PREVIEW_POINTS = 81
+PREVIEW_POINTS = 41  # each may take a solve, and those hold up the full picture
 STEPPED = f" ({METHOD_NAMES[STEPPING]})"  # after a title
 
 
