@@ -10,6 +10,7 @@ from nutm_core.plot.compute.trace import Trace
 from nutm_core.solution import Solution
 
 TIMES = 120  # at which the zeros are found
+LONG_TRAIN = 5  # solitons, past which half of those times do: each time then has many zeros
 FINE = 1000  # times of a curve, which cost next to nothing while the drive lasts
 LONGEST_STEP = 0.5  # zeros that are further apart at two neighbouring times are not joined
 
@@ -91,8 +92,9 @@ def births(solution: Solution, start: float, end: float) -> Births:
     else:
         fine = np.linspace(start, last, FINE)
         flow = np.append(0, np.abs(np.diff(solution.at_wall(fine).entered)).cumsum())
+        count = TIMES // 2 if len(solution.spectrum.poles) > LONG_TRAIN else TIMES
         clock = np.linspace(0, 1, FINE) + flow / (flow[-1] or 1)
-        times = np.union1d(np.interp(np.linspace(0, clock[-1], TIMES), clock, fine), [end])
+        times = np.union1d(np.interp(np.linspace(0, clock[-1], count), clock, fine), [end])
     zeros = solution.zeros(times)
     return Births(times, followed([zeros.k[zeros.t == t] for t in times]), zeros.depth)
 
