@@ -19,12 +19,16 @@ def scattered(count: int, total: int) -> Array:
     return (np.arange(1, count + 1) * GOLDEN % 1 * total).astype(int)
 
 
+def sampled_down(values: Array) -> Array:
+    """All of them, or of very many a scattered sample. Vectors of one length get the same one."""
+    return values[scattered(COUNTED, len(values))] if len(values) > COUNTED else values
+
+
 def count_distinct(values: Array) -> int:
     """How many different ones there are; for very many values, about how many."""
-    if len(values) <= COUNTED:
-        return len(np.unique(values))
-    count = len(np.unique(values[scattered(COUNTED, len(values))]))
-    return count if count < COUNTED / 2 else count * len(values) // COUNTED
+    sample = sampled_down(values)
+    count = len(np.unique(sample))
+    return count if count < COUNTED / 2 else count * len(values) // len(sample)
 
 
 def logarithm(z: Array) -> Array:

@@ -50,14 +50,16 @@ def _first_lengths(deformation: Deformation) -> list[int]:
 
 def _first_grid(deformation: Deformation, x: Array, t: Array) -> tuple[Grid, list[int]]:
     """The cheaper kind of grid for these points, and its lengths."""
-    (in_speed, in_time), places, times = _first_lengths(deformation), *map(count_distinct, (x, t))
-    lines, along = min(places, times), max(in_speed, in_time) if places < times else in_speed
+    in_speed, in_time = _first_lengths(deformation)
+    places, times = count_distinct(x), count_distinct(t)
+    run_in_time = places < times  # whichever way makes fewer lines
+    lines, along = (places, max(in_speed, in_time)) if run_in_time else (times, in_speed)
     if lines > 1:
         sheet = Sheet(x, t)
         lengths = sheet.lengths(in_speed, in_time)
         if lines * along > FEW_LINES * sheet.size(lengths):
             return sheet, lengths
-    return Lines(x, t, in_time=places < times), [along]
+    return Lines(x, t, run_in_time), [along]
 
 
 def _with_solitons(bare: Bare, rows: Rows, error: float, x: Array, t: Array) -> Unchecked | None:

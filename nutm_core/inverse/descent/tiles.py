@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from nutm_core.arrays import COUNTED, Array, count_distinct, scattered
+from nutm_core.arrays import Array, count_distinct, sampled_down
 from nutm_core.inverse.octaves import octaves
 from nutm_core.scattering.delta import LogTau
 
@@ -95,8 +95,7 @@ def count_tiles(x: Array, t: Array, log_tau: LogTau) -> int:
     """For very many points, about how many."""
     if len(x) == 1:
         return 1
-    some = scattered(COUNTED, len(x)) if len(x) > COUNTED else slice(None)
-    x, t = x[some], t[some]
+    x, t = sampled_down(x), sampled_down(t)
     return sum(count_distinct(_labels(x[one], t[one], log_tau)) for one in octaves(t))
 
 
