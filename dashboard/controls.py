@@ -45,14 +45,10 @@ class Control(pn.Row):
         )
         caption = dom.HTML(words, style={"display": "contents"})
         super().__init__(*widgets, elements=[caption], **(defaults | options))
-        self._complaint: pn.pane.HTML | None = None
+        self._complaint = style.Remark(self, "error", margin=0, styles={"flex": "1 0 100%"})
 
     def complain(self, message: str, kind: str = "error") -> None:
-        if self._complaint is None and message:
-            self._complaint = style.text(kind=kind, margin=0, styles={"flex": "1 0 100%"})
-            self.append(self._complaint)
-        if self._complaint is not None:
-            style.say(self._complaint, message)
+        self._complaint.say(message, kind)
 
 
 def bind(

@@ -21,8 +21,8 @@ from tornado.httpserver import HTTPServer
 from tornado.ioloop import IOLoop
 
 from dashboard import jobs, paths, scripts
-from dashboard.page import create_page, warm_up
-from dashboard.page.entrance import Entrance
+from dashboard.page import warm_up
+from dashboard.page.entrance import Entrance, session
 from dashboard.page.gallery import add_own_presets
 from dashboard.views.lessons import files
 
@@ -116,10 +116,6 @@ def _allow_connections() -> None:
 
 def _application(prefix: str, origins: list[str]) -> BokehTornado:
     """What `pn.serve` would make, but for our own answers to the page and to its scripts."""
-
-    def session() -> None:
-        create_page(with_frame=False)
-
     application = BokehTornado(
         build_applications({"/": session}),
         prefix=prefix,

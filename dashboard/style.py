@@ -99,3 +99,23 @@ def say(pane: pn.pane.HTML, content: str) -> None:
     """Show `content` as plain text, whatever it holds, and hide the pane when it is empty."""
     if pane.object != (escaped := html.escape(content)):
         pane.param.update(object=escaped, visible=bool(content))
+
+
+class Remark:
+    """A sentence that is seldom said. Its pane is made, and joins `layout`, when it first is.
+
+    It comes last, where it takes the focus from no control, and shows at its CSS `order`.
+    """
+
+    def __init__(self, layout: pn.layout.ListLike, kind: str, order: int = 0, **look: Any) -> None:
+        self.layout, self.kind, self.pane = layout, kind, None
+        self.look = look | {"styles": look.get("styles", {}) | {"order": str(order)}}
+
+    def say(self, content: str, kind: str = "") -> None:
+        """As the function `say`, and this once as another `kind`, if one is given."""
+        if self.pane is not None:
+            self.pane.css_classes = (kind or self.kind).split()
+            say(self.pane, content)
+        elif content:
+            self.pane = text(content, kind or self.kind, **self.look)
+            self.layout.append(self.pane)

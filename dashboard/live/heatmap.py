@@ -19,6 +19,7 @@ from nutm_core.plot.compute.viewport import Viewport
 FEW_ROWS, ZOOM = 64, 3
 PREVIEW_LEVELS = 512  # of a value's mantissa: finer than the colours
 DRAG = "|q|: drag the point"
+RING = dict(colour=["black", "white"], width=[4, 2])  # two, so that it shows on any colour
 
 
 class HeatMap:
@@ -26,12 +27,11 @@ class HeatMap:
 
     def __init__(self, name: str, title: str = "|q|", level: str = "glyph", **options: Any) -> None:
         """The ring round the chosen point is drawn on the `level`."""
-        self.plot = plot = figure(title, "x", "t", name=f"{name}-plot", **options)
-        plot.center = []  # no grid
+        self.plot = plot = figure(title, "x", "t", grid=False, name=f"{name}-plot", **options)
         self.quantity = "abs"
         self.picture: Picture | None = None
         self.source = empty("image", "x", "y", "dw", "dh", "done", name=name)
-        self.marks, self.point = empty("x", "t", name=f"{name}-marks"), empty("x", "t")
+        self.marks, self.point = empty("x", "t", name=f"{name}-marks"), empty("x", "t", *RING)
         with validate(False):  # checking 256 colours takes as long as making five models
             mapper = models.LinearColorMapper(theme.SEQUENTIAL, low=0, high=1, nan_color="#0000")
         self.mappers = [mapper]  # and that of a colour bar
@@ -39,10 +39,8 @@ class HeatMap:
         # Most pictures need neither, so each is added when one does.
         self.hatching: models.GlyphRenderer | None = None
         self.crosses: models.GlyphRenderer | None = None
-        view = models.CDSView()
-        for colour, width in (("black", 4), ("white", 2)):
-            ring = dict(size=12, fill_color=None, line_color=colour, line_width=width)
-            plot.add_glyph(self.point, models.Scatter(x="x", y="t", **ring), level=level, view=view)
+        ring = dict(size=12, fill_color=None, line_color="colour", line_width="width")
+        plot.add_glyph(self.point, models.Scatter(x="x", y="t", **ring), level=level)
         self.caveat = label(plot, x=6, y=6, visible=False, name=f"{name}-caveat", **PIXELS, **CHIP)
 
     def draw(self, picture: Picture, quantity: str = "abs") -> None:
@@ -89,15 +87,23 @@ class HeatMap:
             self.hatching = self.plot.add_glyph(self.source, ground, level="underlay")
 
     def mark(self, x: float, t: float) -> None:
-        self.point.data = dict(x=[x], t=[t])
+        self.point.data = dict(x=[x, x], t=[t, t], **RING)
+
+
+def zoom_tools() -> list[models.Tool]:
+    """For all the maps of one window: a tool that is chosen on one is chosen on each."""
+    wheel = models.WheelZoomTool(maintain_focus=False)
+    return [wheel, models.PanTool(), models.BoxZoomTool(), models.ResetTool()]
 
 
 class ZoomMap(HeatMap):
-    """A large map on the given ranges, which can be zoomed and read off."""
+    """A large map on the given ranges, which can be zoomed with the `zoom_tools`, and read off."""
 
-    def __init__(self, name: str, x_range: models.Range1d, t_range: models.Range1d) -> None:
-        super().__init__(name, x_range=x_range, y_range=t_range, active_scroll="wheel_zoom")
-        self.plot.toolbar.active_scroll.maintain_focus = False
+    def __init__(
+        self, name: str, x_range: models.Range1d, t_range: models.Range1d, tools: list[models.Tool]
+    ) -> None:
+        own = dict(tools=[*tools, "save"], active_scroll=tools[0])
+        super().__init__(name, x_range=x_range, y_range=t_range, **own)
         tips = [("x", "$x{%.6g}"), ("t", "$y{%.6g}"), ("value", "@image{%.4g}")]
         formats = dict.fromkeys(("$x", "$y", "@image"), "printf")
         hover = dict(renderers=[self.image], tooltips=tips, formatters=formats, visible=False)
@@ -155,7 +161,9 @@ class PointMap(HeatMap):
             ends = [start + step * np.array(s) for start, step, s in spans if s[0] < s[1]]
             return dict(xs=[z.real for z in ends], ys=[z.imag for z in ends])
 
-        inside = across.start <= x <= across.end and up.start <= t <= up.end
-        refill(self.point, **(dict(x=[x], t=[t]) if inside else {}))
+        if across.start <= x <= across.end and up.start <= t <= up.end:
+            self.mark(x, t)
+        else:
+            refill(self.point)
         refill(self.own, **lines((origin, complex(x - origin, t) or 1)))
         refill(self.solitons, **lines(*((ray.start, ray.velocity + 1j) for ray in solitons)))

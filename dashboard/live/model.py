@@ -29,9 +29,9 @@ class Tile:
 
     def __init__(self, name: str, **columns: models.ColorMapper) -> None:
         ranges = {f"{axis}_range": models.DataRange1d(range_padding=0) for axis in "xy"}
-        self.plot, self.heading = _small(name, match_aspect=True, **ranges)
+        self.plot, self.heading = _small(name, grid=False, match_aspect=True, **ranges)
         plot = self.plot
-        plot.axis.visible = plot.grid.visible = False
+        plot.axis.visible = False
         plot.update(min_border_left=4, min_border_right=4)
         self.source = empty(*columns, name=name)
         for column, mapper in columns.items():

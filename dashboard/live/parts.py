@@ -21,12 +21,19 @@ PIXELS: dict[str, Any] = dict(x_units="screen", y_units="screen")
 SHORT = 256  # numbers: so few go quicker as text, since an array takes two websocket frames
 
 
-def figure(title: str = "", x: str = "", y: str = "", **options: Any) -> plotting.figure:
+def figure(
+    title: str = "", x: str = "", y: str = "", grid: bool = True, **options: Any
+) -> plotting.figure:
     """A Bokeh figure that fills its cell, with axes labelled `x` and `y`."""
-    defaults = dict(
-        sizing_mode="stretch_both", min_height=170, tools="pan,box_zoom,wheel_zoom,reset,save"
+    defaults = dict(sizing_mode="stretch_both", min_height=170)
+    # Each of Bokeh's own axes comes with a grid, which costs as much when it is hidden.
+    axes = (
+        dict(x_axis_label=x, y_axis_label=y) if grid else dict(x_axis_type=None, y_axis_type=None)
     )
-    plot = plotting.figure(title=title, x_axis_label=x, y_axis_label=y, **(defaults | options))
+    plot = plotting.figure(title=title, **axes, **(defaults | options))
+    if not grid:
+        plot.add_layout(models.LinearAxis(axis_label=x), "below")
+        plot.add_layout(models.LinearAxis(axis_label=y), "left")
     screen.style(plot)
     return plot
 

@@ -56,6 +56,7 @@ class Plane:
             title,
             "Re k",
             "Im k",
+            grid=False,
             x_range=models.Range1d(-3, 3),
             y_range=models.Range1d(-3, 3),
             tools="pan,wheel_zoom,save",
@@ -63,7 +64,6 @@ class Plane:
             name=f"{name}-plot",
         )
         plot.select_one(models.WheelZoomTool).zoom_on_axis = False
-        plot.grid.visible = False
         plot.min_border_left = 58
         for side in ("inner_width", "inner_height", "outer_width", "outer_height"):
             plot.on_change(side, self._resized)

@@ -22,32 +22,38 @@ from dashboard.views.statement import Statement
 
 OPENING_PRESET = "soliton-and-radiation"
 
+# The store that a link asks for, and a sentence for each part of the link that is wrong.
+Opening = tuple[Store, list[str]]
 
-def create_page(with_frame: bool = True) -> None:
-    """Fill the current session's document, in the state that its URL asks for."""
+
+def create_page(framed: Opening | None = None) -> None:
+    """Fill the current session's document, in the state that its URL asks for.
+
+    If the frame has been sent ahead, `framed` is what it was made from.
+    """
     document, arguments = pn.state.curdoc, pn.state.session_args
     pn.config.design, pn.config.browser_info = style.Plain, False
     compat.install()
     logging.getLogger("asyncio").addFilter(_worth_logging)
     jobs.pool()
-    store, refused = opening_store(arguments)
-    tabs = Deck(store, "tab", _classes(TABS), sizing_mode="stretch_both")
-    drawers = Deck(store, "drawer", _classes(DRAWERS), sizing_mode="stretch_width", margin=8)
+    store, refused = framed or opening_store(arguments)
+    tabs, drawer = Deck(store, "tab", _classes(TABS)), pn.Column(**style.WIDE)
+    drawers = Deck(store, "drawer", _classes(DRAWERS), drawer, margin=8)
     statement = Statement(store, standalone=False, refused=refused)
     sidebar, mirror = Sidebar(store, standalone=False), Mirror(store)
 
     first = {
         "statement": pn.panel(statement),
-        "tabs": tabs.slots[store.tab],
+        "tabs": tabs.layouts[store.tab],
         "tab-bar": header.tab_bar(store),
         "switches": header.switches(store),
         "sidebar": pn.panel(sidebar),
-        "drawer": style.when_shown(pn.Column(**style.WIDE), *drawers.slots.values()),
+        "drawer": drawer,
         "notice": mirror.notice.layout,
     }
     roots = Roots(document, first, mirror.build())
-    mirror.watch(lambda: roots.add(tabs.slots[store.tab]), "tab")
-    if with_frame:
+    mirror.watch(lambda: roots.add(tabs.layouts[store.tab]), "tab")
+    if framed is None:
         document.template_variables["frame"] = frame.frame(store, not arguments, _stray_slash())
 
     def close(_: object) -> None:
@@ -73,8 +79,7 @@ def warm_up() -> None:
     gc.freeze()  # or every full collection, and each closed tab causes one, walks the libraries
 
 
-def opening_store(arguments: dict[str, list[bytes]]) -> tuple[Store, list[str]]:
-    """The store that a link asks for, and a sentence for each part of the link that is wrong."""
+def opening_store(arguments: dict[str, list[bytes]]) -> Opening:
     add_own_presets()
     store = Store()
     return store, url.read(store, arguments or {"preset": [OPENING_PRESET.encode()]})

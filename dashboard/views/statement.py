@@ -1,7 +1,6 @@
 """The strip above the plots: the problem typeset, the solver's notes, and why it refused."""
 
 from collections.abc import Sequence
-from functools import partial
 from operator import attrgetter
 from typing import Any
 
@@ -36,21 +35,20 @@ class Statement(View):
 
     def build(self) -> Any:
         self.formula = controls.toolbar(margin=(2, 5))
-        self.notes = style.text(kind="note")
-        self.refusal = style.text(kind="error")
-        self.link = style.text(
-            "In the link: " + " ".join(self.refused) if self.refused else "", "warning"
+        column = pn.Column(self.formula, **style.WIDE)
+        self.link, self.refusal, self.notes, self.advice = (
+            style.Remark(column, kind, order)
+            for order, kind in enumerate(("warning", "error", "note", "note"))
         )
-        self.inadmissible = pn.Column(sizing_mode="stretch_width", visible=False)
-        self.advice = style.text(kind="note")
-        self.misfit = pn.Row(sizing_mode="stretch_width", visible=False)
+        self.link.say("In the link: " + " ".join(self.refused) if self.refused else "")
+        self.inadmissible = pn.Column(visible=False, styles={"order": "5"}, **style.WIDE)
+        self.misfit = pn.Row(visible=False, styles={"order": "4"}, **style.WIDE)
         self.first_problem = self.store.problem
-        self.feed(self.describe, partial(style.say, self.notes))
+        self.feed(self.describe, self.notes.say)
         self.watch(self.typeset, "problem")
         self.watch(self.report, "error", "drawer", "lesson")
         self.watch(self.advise, "problem", "tol", "x_range", "t_range")
-        parts = (self.link, self.refusal, self.notes, self.advice, self.misfit, self.inadmissible)
-        return style.when_shown(pn.Column(self.formula, **style.WIDE), *parts)
+        return style.when_shown(column, self.misfit, self.inadmissible)
 
     async def describe(self, work: Work) -> str:
         return " ".join(await work.values(attrgetter("notes"), priority=jobs.QUICK))
@@ -64,12 +62,12 @@ class Statement(View):
         for pane, text in zip(self.formula, texts, strict=True):
             pane.object = text
         if self.store.problem is not self.first_problem:
-            style.say(self.link, "")
+            self.link.say("")
 
     def advise(self) -> None:
         """Say why the tolerance is not the usual one, and offer a window that fits the data."""
         store, advice = self.store, self.store.advice
-        style.say(self.advice, advice.reason if advice and advice.tol == store.tol else "")
+        self.advice.say(advice.reason if advice and advice.tol == store.tol else "")
         self.misfit.visible = suited.misses(store.problem, store.x_range, store.t_range)
         if self.misfit.visible and not self.misfit.objects:
             offer = controls.button("Fit the window", store.fit_window, color="primary")
@@ -83,8 +81,8 @@ class Statement(View):
             beside = has_sidebar and problems.control_at_fault(self.store)
             cause = "the reason is in the sidebar" if beside else str(error).rstrip(".")
             message = f"Not solved: {cause}. The plots keep the last problem that was."
-            style.say(self.notes, "")
-        style.say(self.refusal, message)
+            self.notes.say("")
+        self.refusal.say(message)
         self.inadmissible.visible = isinstance(error, nutm.InadmissibleError)
         if isinstance(error, nutm.InadmissibleError):
             self.explain(error)

@@ -25,13 +25,11 @@ PATIENCE = float(os.environ.get("BROWSER_PATIENCE", 60))
 # signal how many bytes are cached.
 SERVE = """
 import signal, sys, weakref
-import panel as pn
 from dashboard import cli, jobs, server, url
 
 def read(store, arguments, read=url.read):
     refused = read(store, arguments)
-    if pn.state.curdoc:  # and not the store that the frame is made from, which goes at once
-        weakref.finalize(store, sys.stdout.write, f"released {store.x}\\n")
+    weakref.finalize(store, sys.stdout.write, f"released {store.x}\\n")
     return refused
 
 url.read = read

@@ -19,6 +19,6 @@ PAGES = {
 
 class AccuracyView(View):
     def build(self) -> Any:
-        deck = Deck(self.store, "check", PAGES, self, sizing_mode="stretch_both")
-        bar = controls.toolbar(controls.buttons(self.store, "check"))
-        return style.column(bar, *deck.slots.values())
+        layout = style.column(controls.toolbar(controls.buttons(self.store, "check")))
+        Deck(self.store, "check", PAGES, layout, self)
+        return layout

@@ -11,9 +11,6 @@ from dashboard.views.deck import Deck
 
 class AsymptoticsView(View):
     def build(self) -> Any:
-        deck = Deck(
-            self.store, "far", {"rays": Rays, "slice": Late}, self, sizing_mode="stretch_both"
-        )
         options = {name: self.control(name) for name in ("rays", "ray_end", "late")}
 
         def arrange() -> None:
@@ -21,5 +18,6 @@ class AsymptoticsView(View):
                 field.visible = (name == "late") == (self.store.far == "slice")
 
         self.watch(arrange, "far")
-        bar = controls.toolbar(self.control("far"), *options.values())
-        return style.column(bar, *deck.slots.values())
+        layout = style.column(controls.toolbar(self.control("far"), *options.values()))
+        Deck(self.store, "far", {"rays": Rays, "slice": Late}, layout, self)
+        return layout

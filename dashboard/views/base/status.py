@@ -9,10 +9,10 @@ from dashboard.views.base.feed import Feed
 
 
 class Status:
-    def __init__(self) -> None:
-        # The message joins its view at the end, where it takes the focus from no control.
+    def __init__(self, layout: pn.Column) -> None:
         self.bar = pn.Spacer(height=3, margin=(0, 5), css_classes=["progress"], **style.WIDE)
-        self.message = style.text(kind="error", styles={"order": "-1"})
+        self.message = style.Remark(layout, "error", order=-1)
+        layout.insert(0, self.bar)
 
     def show(self, feeds: Sequence[Feed], error: Exception | None = None) -> None:
         """Whether the feeds are busy, how far they have come, and why any failed."""
@@ -25,5 +25,5 @@ class Status:
         if error is not None:
             failures.append(str(error))
         is_plain = error is None and all(feed.is_beyond for feed in feeds if feed.failure)
-        self.message.css_classes = ["note", "why-not"] if failures and is_plain else ["error"]
-        style.say(self.message, " ".join(dict.fromkeys(failures)))
+        kind = "note why-not" if failures and is_plain else "error"
+        self.message.say(" ".join(dict.fromkeys(failures)), kind)

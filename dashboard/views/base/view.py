@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import panel as pn
 import param
 
-from dashboard import controls, style
+from dashboard import controls
 from dashboard.store import Store
 from dashboard.views.base import focus, theme
 from dashboard.views.base.feed import Compute, Feed, Kind
@@ -139,17 +139,15 @@ class View(pn.viewable.Viewer):
 
     def __panel__(self) -> pn.Column:
         if self._layout is None:
-            parts, body = [], pn.panel(self.build())
-            if self._feeds or self.standalone:
-                self._status = Status()
-                parts.append(self._status.bar)
+            body = pn.panel(self.build())
             if self.standalone:
-                parts.append(Notice(self.store, self.visit).layout)
-            if self.standalone or not isinstance(body, pn.Column):  # each layout slows the page
+                notice = Notice(self.store, self.visit).layout
+                body = pn.Column(notice, body, sizing_mode=body.sizing_mode or "stretch_width")
+            elif not isinstance(body, pn.Column):  # each layout slows the page
                 body = pn.Column(body, sizing_mode=body.sizing_mode or "stretch_width")
-            body.param.update(objects=[*parts, *body], tags=[theme.VIEW])
-            if self._status is not None:
-                style.when_shown(body, self._status.message)
+            body.tags = [theme.VIEW]
+            if self._feeds or self.standalone:
+                self._status = Status(body)
             for plot in theme.plots(body):  # a live plot adds its rarer curves when it needs them
                 plot.on_change("renderers", lambda attr, old, new: self.later(self.restyle))
             self._layout = body

@@ -11,7 +11,7 @@ from bokeh import events, models
 from bokeh.core.property.descriptors import UnsetValueError
 
 from dashboard import controls, style
-from dashboard.live.heatmap import ZoomMap
+from dashboard.live.heatmap import ZoomMap, zoom_tools
 from dashboard.live.surface import Surface
 from dashboard.store import TRANSFORM, rounded
 from dashboard.views.base import View, Work
@@ -36,13 +36,16 @@ class Maps(View):
             for name in ("x_range", "t_range")
         }
         self.zoomed: dict[str, tuple[float, float]] = {}
-        self.left, self.right = (ZoomMap(name, *self.ranges.values()) for name in ("abs", "second"))
+        shared = self.ranges["x_range"], self.ranges["t_range"], zoom_tools()
+        self.left, self.right = ZoomMap("abs", *shared), ZoomMap("second", *shared)
         for heat in (self.left, self.right):
             heat.plot.on_event(events.Tap, self.pick)
             heat.plot.on_event(events.RangesUpdate, self.zoom)
         self.flat = style.card(self.right.plot)
         self.solid = style.card(visible=False, share=1.6)
-        self.warning = style.text(kind="warning missed")
+        row = style.when_shown(style.row(style.card(self.left.plot), self.flat), self.solid)
+        column = style.column(row, share=3)
+        self.warning = style.Remark(column, "warning missed", order=1)
         self.why = pn.Row(visible=False, **style.WIDE)  # it is filled when it is first needed
         self.grid = FULL
 
@@ -55,8 +58,7 @@ class Maps(View):
         self.watch(self.arrange, "display", "quantity", "height", "dark")
         self.watch(self.turn, "camera")
         self.exhibit(self.drawings)
-        row = style.when_shown(style.row(style.card(self.left.plot), self.flat), self.solid)
-        return style.when_shown(style.column(row, share=3), self.why, self.warning)
+        return style.when_shown(column, self.why)
 
     def drawings(self) -> list[Drawing]:
         picture, store = self.left.picture, self.store
@@ -99,7 +101,7 @@ class Maps(View):
             self.mesh = picture
         if meshed or self.store.display == "maps":
             self.draw_second()
-        style.say(self.warning, picture.warning)
+        self.warning.say(picture.warning)
 
     def explain(self, chosen: Choice) -> None:
         """Say why time stepping draws, and offer the transform if that is only slow."""

@@ -19,16 +19,6 @@ LOWER = {
 
 class SolutionView(View):
     def build(self) -> Any:
-        upper = self.adopt(Maps(self.store))
-        lower = Deck(
-            self.store,
-            "below",
-            LOWER,
-            self,
-            sizing_mode="stretch_both",
-            styles={"flex": "2.3 0 0"},
-            css_classes=style.named("lower"),
-        )
         self.quantity, self.height = self.control("quantity"), self.control("height")
         self.keep = keep_button(self)
         self.watch(self.arrange, "display", "below")
@@ -40,7 +30,10 @@ class SolutionView(View):
             controls.buttons(self.store, "below", self.offered),
             self.keep,
         )
-        return style.when_shown(style.column(bar, upper), *lower.slots.values())
+        layout = style.column(bar, self.adopt(Maps(self.store)))
+        look = dict(styles={"flex": "2.3 0 0"}, css_classes=style.named("lower"))
+        Deck(self.store, "below", LOWER, layout, self, **look)
+        return layout
 
     def offered(self) -> list[str]:
         """The pages of a drive are offered for a driven wall, or if one of them is open."""
