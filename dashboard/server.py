@@ -79,6 +79,8 @@ def serve(
     gc.set_threshold(YOUNG_OBJECTS)
     _allow_connections()
     settings.perform_document_validation = False  # a check for developers, on every page
+    # Bokeh's defaults. Left unset, each is looked up in the environment for every model.
+    settings.simple_ids, settings.serialize_include_defaults = True, False
     paths.OWN.lessons, paths.OWN.presets = lessons, presets
     jobs.pool(workers)
     for fault in files.read()[1]:

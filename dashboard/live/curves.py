@@ -22,8 +22,8 @@ class Curves:
         self.plot = plot = figure(title, along, tools="save", min_height=120, **ranges)
         columns = ("s", "abs", "re", "im", "low", "high", "missed")
         self.source = source = empty(*columns, name=name)
-        self.compared = empty("s", "abs", name=f"{name}-overlay")
-        self.kept = empty("s", "abs", "re", "im", name=f"{name}-kept")
+        self.name = name
+        self.others: dict[str, models.ColumnDataSource] = {}  # of the curves that `_add` has made
         view = models.CDSView()  # the three curves share it
         curves = {"Re": ("re", BLUE, 1.6), "Im": ("im", ORANGE, 1.6), "abs": ("abs", INK, 2.2)}
         drawn = {key: self._line(source, *look, view=view) for key, look in curves.items()}
@@ -42,11 +42,13 @@ class Curves:
     def _add(self, key: str) -> None:
         """Most pages never have these, so each is made when it is first drawn."""
         if key == "other":
-            drawn = self._line(self.compared, "abs", GREEN, 2.2)
+            self.others[key] = empty("s", "abs", name=f"{self.name}-overlay")
+            drawn = self._line(self.others[key], "abs", GREEN, 2.2)
             drawn.glyph.line_dash = "dashed"
         elif key == "kept":
+            self.others[key] = empty("s", "abs", "re", "im", name=f"{self.name}-kept")
             for column, colour in (("re", BLUE), ("im", ORANGE), ("abs", INK)):
-                drawn = self._line(self.kept, column, colour, 2, level="underlay")
+                drawn = self._line(self.others[key], column, colour, 2, level="underlay")
                 drawn.glyph.line_alpha = FAINT
         else:
             band = models.VArea(x="s", y1="low", y2="high", fill_color=GREY, fill_alpha=0.3)
@@ -59,8 +61,6 @@ class Curves:
         """The scale only grows, so that Play does not shake it. Set `peak` to start it anew."""
         self.drawing, band = partial(trace, line, comparison, kept), line.band
         refill(self.source, **_columns(line), low=-band, high=band, missed=line.marks)
-        refill(self.compared, **(dict(s=line.s, abs=comparison.size) if comparison else {}))
-        refill(self.kept, **(_columns(kept) if kept else {}))
         labels = {
             "Re": f"Re {line.symbol}",
             "Im": f"Im {line.symbol}",
@@ -77,6 +77,12 @@ class Curves:
             if key not in self.items:
                 self._add(key)
             self.items[key].update(visible=True, label=value(text))
+        columns = {
+            "other": dict(s=line.s, abs=comparison.size) if comparison else {},
+            "kept": _columns(kept) if kept else {},
+        }
+        for key, source in self.others.items():
+            refill(source, **columns[key])
         # Each new curve rebuilds the legend in the browser, its hidden items too.
         self.plot.legend[0].items = [self.items[key] for key in shown]
         other = float(np.nanmax(comparison.size, initial=0)) if comparison else 0.0

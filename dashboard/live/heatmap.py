@@ -31,14 +31,14 @@ class HeatMap:
         self.quantity = "abs"
         self.picture: Picture | None = None
         self.source = empty("image", "x", "y", "dw", "dh", "done", name=name)
-        self.marks, self.point = empty("x", "t", name=f"{name}-marks"), empty("x", "t", *RING)
+        self.name, self.point = name, empty("x", "t", *RING)
         with validate(False):  # checking 256 colours takes as long as making five models
             mapper = models.LinearColorMapper(theme.SEQUENTIAL, low=0, high=1, nan_color="#0000")
         self.mappers = [mapper]  # and that of a colour bar
         self.image = plot.add_glyph(self.source, models.Image(color_mapper=mapper))
         # Most pictures need neither, so each is added when one does.
         self.hatching: models.GlyphRenderer | None = None
-        self.crosses: models.GlyphRenderer | None = None
+        self.marks: models.ColumnDataSource | None = None
         ring = dict(size=12, fill_color=None, line_color="colour", line_width="width")
         plot.add_glyph(self.point, models.Scatter(x="x", y="t", **ring), level=level)
         self.caveat = label(plot, x=6, y=6, visible=False, name=f"{name}-caveat", **PIXELS, **CHIP)
@@ -47,8 +47,8 @@ class HeatMap:
         self.picture, values = picture, picture.values(quantity)
         low, high = picture.limits(quantity, values)
         self._hatch(hidden := picture.hides(values))
-        remark = "preview" if picture.is_preview else "hatched: too fast"
         self.plot.title.text = self._title(picture, quantity)
+        remark = "preview" if picture.is_preview else "hatched: too fast"
         self.caveat.update(text=remark, visible=picture.is_preview or hidden)
         x, t = picture.x, picture.t
         if t.size < FEW_ROWS and quantity != "phase":
@@ -68,11 +68,16 @@ class HeatMap:
             with validate(False):
                 mapper.update(**scale)
         rows, columns = picture.marks()
-        refill(self.marks, x=x[columns], t=t[rows])
-        if len(rows) and self.crosses is None:
+        self._cross(x[columns], t[rows])
+
+    def _cross(self, x: Array, t: Array) -> None:
+        if self.marks is None and x.size:
+            self.marks = empty("x", "t", name=f"{self.name}-marks")
             glyph = models.Scatter(x="x", y="t", line_width=2, **CROSS)
-            self.crosses = models.GlyphRenderer(data_source=self.marks, glyph=glyph)
-            self.plot.renderers.insert(self.plot.renderers.index(self.image) + 1, self.crosses)
+            crosses = models.GlyphRenderer(data_source=self.marks, glyph=glyph)
+            self.plot.renderers.insert(self.plot.renderers.index(self.image) + 1, crosses)
+        if self.marks is not None:
+            refill(self.marks, x=x, t=t)
 
     def _title(self, picture: Picture, quantity: str) -> str:
         return SYMBOLS[quantity] if picture.is_preview else picture.titled(SYMBOLS[quantity])

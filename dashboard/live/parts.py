@@ -30,7 +30,8 @@ def figure(
     axes = (
         dict(x_axis_label=x, y_axis_label=y) if grid else dict(x_axis_type=None, y_axis_type=None)
     )
-    plot = plotting.figure(title=title, **axes, **(defaults | options))
+    plot = plotting.figure(**axes, **(defaults | options))
+    plot.title.text = title  # as an argument, it would replace a title that has been made already
     if not grid:
         plot.add_layout(models.LinearAxis(axis_label=x), "below")
         plot.add_layout(models.LinearAxis(axis_label=y), "left")

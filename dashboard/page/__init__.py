@@ -9,7 +9,7 @@ import panel as pn
 from tornado.websocket import WebSocketClosedError
 
 from dashboard import compat, jobs, style, url
-from dashboard.page import frame, header
+from dashboard.page import frame
 from dashboard.page.gallery import add_own_presets
 from dashboard.page.memory import PAGES
 from dashboard.page.mirror import Mirror
@@ -45,13 +45,11 @@ def create_page(framed: Opening | None = None) -> None:
     first = {
         "statement": pn.panel(statement),
         "tabs": tabs.layouts[store.tab],
-        "tab-bar": header.tab_bar(store),
-        "switches": header.switches(store),
         "sidebar": pn.panel(sidebar),
         "drawer": drawer,
         "notice": mirror.notice.layout,
     }
-    roots = Roots(document, first, mirror.build())
+    roots = Roots(document, first, mirror.build(), mirror.header(document))
     mirror.watch(lambda: roots.add(tabs.layouts[store.tab]), "tab")
     if framed is None:
         document.template_variables["frame"] = frame.frame(store, not arguments, _stray_slash())

@@ -13,19 +13,9 @@
       if (element.getAttribute(name) != String(value)) element.setAttribute(name, value)
   }
 
-  function describeTabs(root) {
-    set(root.querySelector(".bk-btn-group"), {role: "tablist", "aria-label": "Views"})
-    for (const tab of root.querySelectorAll("button")) {
-      const chosen = tab.classList.contains("bk-active")
-      set(tab, {role: "tab", "aria-selected": chosen, tabindex: chosen ? 0 : -1})
-      if (chosen) set(document.getElementById("tabs"), {"aria-label": tab.textContent})
-    }
-  }
-
   // `label` is that of the row in which the widget stands.
   function describe(host, root, label) {
     const has = (pattern) => pattern.test(host.className)
-    if (has(/ButtonGroup/) && host.classList.contains("tabs")) return describeTabs(root)
     if (has(/ButtonGroup|Toggle/))
       for (const button of root.querySelectorAll("button"))
         set(button, {"aria-pressed": button.classList.contains("bk-active")})
@@ -79,18 +69,5 @@
   addEventListener("DOMContentLoaded", () => {
     observer.observe(document.body, {childList: true, subtree: true})
     sweepSoon()
-  })
-
-  addEventListener("keydown", (event) => {
-    const tab = event.composedPath()[0]
-    if (tab.role != "tab") return
-    const tabs = [...tab.parentElement.children]
-    const here = tabs.indexOf(tab)
-    const next = {ArrowLeft: here - 1, ArrowRight: here + 1, Home: 0, End: -1}[event.key]
-    if (next == null) return
-    event.preventDefault()
-    const chosen = tabs.at(next % tabs.length)
-    chosen.focus()
-    chosen.click()
   })
 }

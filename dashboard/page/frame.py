@@ -9,7 +9,7 @@ import jinja2
 from dashboard import compat, scripts
 from dashboard.page.mirror import look
 from dashboard.store import Store
-from dashboard.tabs import TABS
+from dashboard.tabs import DRAWERS, TABS
 from dashboard.views.lessons import files
 from nutm_core.plot.theme import DARK, LIGHT
 from nutm_core.problem.limits import LARGEST_FILE
@@ -35,7 +35,8 @@ def frame(store: Store, welcome: bool, stray_slash: bool = False) -> str:
         themes={":root": LIGHT.variables(), '[data-dark="true"]:root': DARK.variables()},
         look=look(store),
         settings=dict(largestFile=LARGEST_FILE, straySlash=stray_slash),
-        tabs={title: key == store.tab for key, (title, _) in TABS.items()},
+        tabs=TABS,
+        drawers=DRAWERS,
         focusing=store.lam == 1,
         first_lesson=_first_lesson() if welcome else None,
     )

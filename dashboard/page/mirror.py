@@ -1,7 +1,9 @@
-"""Shows the store in the browser itself: the address, the theme and the drawer."""
+"""Ties the store to the page's frame: the address, the look and the header's buttons."""
 
+from functools import partial
 from typing import Any
 
+from bokeh.document import Document
 from bokeh.models import CustomJS
 
 from dashboard import url
@@ -11,8 +13,8 @@ from dashboard.views.base.notice import Notice
 
 # Browsers refuse a flood of history changes, so in a drag the address follows only this often.
 ADDRESS_SECONDS = 0.3
-# What the page's stylesheet follows, as attributes data-* of its root.
-LOOK = ("dark", "present", "drawer", "lesson")
+# What the frame follows, as attributes data-* of its root.
+LOOK = ("tab", "dark", "present", "drawer", "lesson")
 
 
 def look(store: Store) -> dict[str, str]:
@@ -32,6 +34,19 @@ class Mirror(View):
         self.watch(self.update, *LOOK)
         self.watch(self.update_soon, *self.store.state())
         return self.model
+
+    def header(self, document: Document) -> CustomJS:
+        """The header sends its presses as the tags of a model: a count, then keys with values."""
+
+        def pressed(attr: str, old: Any, new: list[Any]) -> None:
+            self.later(partial(self.store.apply, dict(new[1:])))
+
+        presses = CustomJS(
+            code="header.connect(Bokeh.documents[0].get_model_by_name('presses'))", name="presses"
+        )
+        presses.on_change("tags", pressed)
+        document.js_on_event("document_ready", presses)
+        return presses
 
     def update_soon(self) -> None:
         if not self.owed:

@@ -19,6 +19,7 @@ const nutm = (() => {
     if (narrow.matches && look.drawer && look.drawer != root.dataset.drawer) showSidebar(false)
     const wasInLesson = inLesson()
     Object.assign(root.dataset, look)
+    header.show(look)
     if (inLesson() == wasInLesson) return
     if (inLesson()) shownOutsideLessons = root.dataset.sidebar == "true"
     showSidebar(!inLesson() && shownOutsideLessons && !narrow.matches)

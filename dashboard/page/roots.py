@@ -19,10 +19,10 @@ class Roots:
     """The browser lays each root out by itself, so a change in one costs the others nothing.
 
     `first` are by the id of their element in the frame. Those that are added later are tabs.
-    `unseen` has no place on the page.
+    The `unseen` have no place on the page.
     """
 
-    def __init__(self, document: Document, first: Mapping[str, Viewable], unseen: Model) -> None:
+    def __init__(self, document: Document, first: Mapping[str, Viewable], *unseen: Model) -> None:
         self.document, self._added = document, set[Viewable]()
         places: dict[str, str] = {}
         document.template, document.theme = frame.ending(), THEME
@@ -33,7 +33,8 @@ class Roots:
             for place, root in first.items():
                 self.add(root)
                 places[document.roots[-1].id] = place
-            document.add_root(unseen)
+            for model in unseen:
+                document.add_root(model)
 
     def add(self, root: Viewable) -> None:
         if root not in self._added:

@@ -20,7 +20,7 @@ def test_every_tab_and_drawer_opens_in_both_themes_and_is_released(app, new_app,
     app.open(preset="robin-bounce", x=mark)  # the quickest to solve
     app.until(lambda: app.data("abs")["image"][0].max() > 1)
     assert app.page.locator(".formula mjx-container").count() >= 3
-    app.page.locator(".theme button").click()
+    app.tab("Dark")
     app.until(lambda: app.model("abs-plot", "title.text_color") == theme.DARK.ink)
     for key, (title, _) in TABS.items():
         app.tab(title)
