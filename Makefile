@@ -13,7 +13,7 @@ serve: .venv/.serve
 test: .venv/.test
 	.ci/browser $(BIN)/python
 	$(BIN)/python -m compileall -q nutm_core dashboard
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/.test
 	$(BIN)/ruff check .

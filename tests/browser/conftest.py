@@ -4,6 +4,7 @@
 error or asks for anything off loopback, or if the server logs a traceback meanwhile.
 """
 
+import base64
 import os
 import shutil
 import socket
@@ -45,10 +46,18 @@ MODELS_JS = """window.models = () => {
   if (!("listed" in window)) page.on_change(() => window.listed = null)
   return window.listed ??= page.roots().flatMap((root) => [...root.references()])
 }"""
+# Arrays go as the bytes of doubles. Number by number, one picture would take over half a second.
 DATA_JS = """name => {
   const source = models().find((model) => model.name == name)
   if (source == null) return null
-  const plain = (v) => v?.shape?.length > 1 ? {shape: v.shape, flat: Array.from(v)}
+  const base64 = ({buffer}) => {
+    const bytes = new Uint8Array(buffer), letters = []
+    for (let at = 0; at < bytes.length; at += 8192)
+      letters.push(String.fromCharCode.apply(null, bytes.subarray(at, at + 8192)))
+    return btoa(letters.join(""))
+  }
+  const plain = (v) => ArrayBuffer.isView(v)
+    ? {shape: v.shape ?? [v.length], bytes: base64(new Float64Array(v))}
     : v?.length != null && typeof v != "string" ? Array.from(v, plain) : v
   const entries = source.data instanceof Map ? [...source.data] : Object.entries(source.data)
   return Object.fromEntries(entries.map(([key, column]) => [key, plain(column)]))
@@ -102,7 +111,7 @@ class Server:
         self.process.wait()
 
 
-def launch(playwright):
+def launch(playwright, *options):
     """The system's Chromium (or $CHROMIUM) if there is one, else Playwright's."""
     found = (
         os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
@@ -110,13 +119,13 @@ def launch(playwright):
     # Only loopback resolves. Intercepting requests instead would turn the browser's cache off.
     offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
     return playwright.chromium.launch(
-        executable_path=found, args=[offline, "--enable-unsafe-swiftshader"]
+        executable_path=found, args=[offline, "--enable-unsafe-swiftshader", *options]
     )
 
 
 def _array(column):
     if isinstance(column, dict):
-        return np.array(column["flat"], float).reshape(column["shape"])
+        return np.frombuffer(base64.b64decode(column["bytes"])).reshape(column["shape"])
     if column and isinstance(column[0], dict | list):
         return [_array(item) for item in column]
     return np.array(column)
@@ -242,11 +251,15 @@ def port_finder():
     return free_port
 
 
-@pytest.fixture(scope="module")
-def context():
+@pytest.fixture(scope="package")
+def context(server):
     # Not for the session: while Playwright is open, its event loop bars asyncio.run in other tests.
     with sync_playwright() as playwright:
-        yield launch(playwright).new_context(viewport={"width": 1280, "height": 720})
+        browser = launch(playwright, "--process-per-site")
+        shared = browser.new_context(viewport={"width": 1280, "height": 720})
+        # This tab keeps the site's one process alive, with the scripts that it has compiled.
+        shared.new_page().goto(f"{server.url}metadata")
+        yield shared
 
 
 @pytest.fixture
@@ -263,6 +276,8 @@ def new_app(server, context):
     faults = [fault for app in apps for fault in app.faults]
     for app in apps:
         app.page.close()
+        if app.page.context is not context:
+            app.page.context.close()
     log = server.log.read_text()[logged:]
     assert not faults, "\n".join(faults)
     assert "Traceback" not in log, log

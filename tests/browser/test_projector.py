@@ -49,12 +49,12 @@ def on_both_screens(app, where):
 
 @pytest.mark.parametrize("name", LESSONS)
 def test_every_step_can_be_taken_and_fits(app, name):
-    app.open(drawer="lessons", present="true")
-    app.page.get_by_role("button", name=LESSONS[name].title).click()
     for index, step in enumerate(LESSONS[name].steps):
         store = Store(**step.state, lesson=name, drawer="lessons", present=True)
-        app.page.get_by_role("button", name=step.label, exact=True).click()
         wanted = dict(parse_qsl(url.query(store), True))
+        if index == 0:
+            app.open(**wanted)
+        app.page.get_by_role("button", name=step.label, exact=True).click()
         app.until(lambda wanted=wanted: app.state() == wanted)
         if store.tab != "solution":  # its full surfaces are slow, and tested elsewhere
             app.settle()

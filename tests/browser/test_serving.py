@@ -51,6 +51,14 @@ def draws(app):
     app.until(lambda: app.data("abs")["image"][0].max() > 1)
 
 
+def stop_under(app, server):
+    """The page says so, and is then left. Meanwhile BokehJS logs whatever it cannot send."""
+    server.stop()
+    app.page.get_by_text("The connection to the server was lost").wait_for()
+    app.page.goto("about:blank")
+    app.faults[:] = [fault for fault in app.faults if "not connected so cannot send" not in fault]
+
+
 def listens(port):
     with socket.socket() as probe:
         return probe.connect_ex(("127.0.0.1", port)) == 0
@@ -103,8 +111,7 @@ def test_behind_a_proxy_with_a_lecturer_s_own_files(new_app, new_server, free_po
         refused.faults.clear()  # the browser logs the refusal
 
         assert not app.page.locator("#lost").is_visible()
-        server.stop()
-        app.page.get_by_text("The connection to the server was lost").wait_for()
+        stop_under(app, server)
 
 
 @needs_nginx
@@ -135,8 +142,7 @@ def test_several_servers_share_the_visitors_of_one_address(
 
         draws(app.open(preset="robin-bounce"))
         ((visitor, first),) = routes("/nls/").items()
-        servers.pop(first).stop()
-        app.page.get_by_text("The connection to the server was lost").wait_for()
+        stop_under(app, servers.pop(first))
         app.until(lambda: routes("/nls/ws") == {visitor: first})
         draws(app.open(preset="robin-bounce"))
         assert routes("/nls/") == {visitor: servers.popitem()[0]}
@@ -153,9 +159,13 @@ def test_the_frame_shows_before_the_scripts_which_are_small_and_kept(new_app):
         None,
         "true",
     ]
+    app.tab("Spectrum")  # these presses are kept for the session
+    app.tab("Dark")
     app.until(lambda: bool(held))
     held[0].continue_()
     equation.wait_for(state="hidden")
+    app.until(lambda: app.state()["tab"] == "spectrum" and "dark" not in app.state())
+    app.page.close()
 
     app = new_app(viewport={"width": 1280, "height": 720})  # routes switch the cache off
     for most in (DOWNLOAD, DOWNLOAD / 50):
@@ -163,7 +173,7 @@ def test_the_frame_shows_before_the_scripts_which_are_small_and_kept(new_app):
         assert 0 < sum(app.page.evaluate(SIZES_JS, "transferSize")) < most
 
 
-def test_panel_serve_takes_a_trailing_slash_and_outlives_a_huge_file(new_app, new_server):
+def test_panel_serve_takes_a_trailing_slash_and_outlives_a_huge_file(new_app, new_server, tmp_path):
     options = re.search("panel serve dashboard (.*)", MANUAL)[1].split()
     server = new_server(
         command=["-m", "panel", "serve", "dashboard", "--address", "127.0.0.1", *options]
@@ -175,7 +185,7 @@ def test_panel_serve_takes_a_trailing_slash_and_outlives_a_huge_file(new_app, ne
     app.faults.clear()  # the scripts that the first address did not find
     draws(app)
     assert sum(app.page.evaluate(SIZES_JS, "encodedBodySize")) < DOWNLOAD
-    huge = dict(name="huge.json", mimeType="text/plain", buffer=b" " * 16_000_000)
+    (huge := tmp_path / "huge.json").write_bytes(b" " * 16_000_000)
     app.field("problem").locator("input").set_input_files(huge)
     app.field("problem").get_by_text("huge.json has 16 MB, and the limit is 10 MB").wait_for()
     app.choose("boundary", "Neumann")

@@ -83,6 +83,19 @@ def test_maps_slices_clicks_zoom_play_and_the_surface(app):
     ends = [app.model("abs-plot", f"x_range.{end}") for end in ("start", "end")]
     assert ends == pytest.approx(np.array(window.split(","), float), abs=0.01)
 
+    # A tool that is chosen on one map works on the other.
+    app.page.mouse.move(*app.pixel("abs-plot", 1, 2))
+    app.page.get_by_title("Box Zoom").first.click()
+    app.page.mouse.move(*app.pixel("second-plot", 0.6, 1.7))
+    app.page.mouse.down()
+    app.page.mouse.move(*app.pixel("second-plot", 2.6, 2.2), steps=3)
+    app.page.mouse.up()
+    app.until(
+        lambda: np.allclose(
+            np.array(app.state()["x_range"].split(","), float), [0.6, 2.6], atol=0.05
+        )
+    )
+
     app.page.locator(".play button").click()
     app.until(lambda: abs(line(app)[1][0] / abs(line(app)[1][0]) - np.exp(4j * t)) > 0.5)
     app.page.locator(".play button").click()
