@@ -27,7 +27,8 @@ SLIDERS = {
     "ρ, a bound state": ("rho", (0.2, 0.35, 0.45, 0.7), dict(preset="bound-state")),
     "Height of one of two solitons": ("eta1", HEIGHT, dict(initial="solitons2", lam=1)),
     "Height of a focusing packet at x = 5": ("A", HEIGHT, dict(initial="gaussian", lam=1)),
-    "Height of a defocusing packet at x = 5": ("A", (0.3, 0.6, 0.9), dict(initial="gaussian")),
+    # Shares of a slider that ends at 3: to compare releases, compare these heights.
+    "Height of a defocusing packet at x = 5": ("A", (0.2, 0.4, 0.6), dict(initial="gaussian")),
 }
 RECORD_JS = """name => {
   const source = Bokeh.documents[0].get_model_by_name(name)

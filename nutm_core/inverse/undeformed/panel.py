@@ -53,7 +53,6 @@ class Panel:
         self._transfer_k, self._transfer_lagrange = _chebyshev_points(grid, width, digits)
         s = -width * (rule(ORDER).nodes[:, None, None] + 1) / 2
         self._wave = np.exp(2j * self._k * s)
-        self._unwave = self._wave.conj()
         self._transfer_wave = np.exp(2j * self._transfer_k * s)
         self._table_waves = tables.wave(s[:, 0, 0]), tables.wave(-s[:, 0, 0])
         self._integration = np.hstack([-width * _integration(), np.ones((ORDER, 1))])
@@ -73,29 +72,29 @@ class Panel:
         p_rates[-1] = p.real @ self._lagrange + 1j * (p.imag @ self._lagrange)
         n_rates[-1] = n = (weighted * state.u.conj()).imag @ self._lagrange
         # q feeds back into itself through n. With n frozen that loop is linear, and is solved.
-        loop = 4j * (self._unwave[:, 0] * n[:, None]) @ self._wave[:, 0].T
+        loop = 4j * (self._wave[:, 0].conj() * n[:, None]) @ self._wave[:, 0].T
         closed_loop = np.linalg.inv(np.eye(ORDER) - loop * self._integration[:, :-1])
 
-        def p_after(driving: Array, n: Array) -> Array:
+        def carried_p(driving: Array, n: Array) -> Array:
             np.multiply(driving, n, out=p_rates[:-1])
-            return self._integrated(p_rates) * self._unwave
+            return self._integrated(p_rates)
 
-        p = self._unwave * p_rates[-1]
-        q = np.zeros(p.shape[:2], dtype=complex)
-        tol = max(tol, TRACE_ROUNDING * np.abs(p_rates[-1]).sum(axis=1).max())
+        p = p_rates[-1]  # from here on with its factor e^(2iks), which `vecdot` takes off
+        q = np.zeros((ORDER, len(p)), dtype=complex)
+        tol = max(tol, TRACE_ROUNDING * np.abs(p).sum(axis=1).max())
         for done in range(1, MOST_ITERATIONS):
-            change = (closed_loop @ (p.sum(axis=-1) - q).T[..., None])[..., 0].T
+            change = (closed_loop @ (np.vecdot(self._wave, p) - q).T[..., None])[..., 0].T
             q += change
             left = np.abs(change).max(axis=0)
             if (done >= FEWEST_ITERATIONS and (left < tol).all()) or not (left < DIVERGED).all():
                 break
             # The iteration is quicker if p follows the new q before n does, and again after.
             driving = (4j * q)[..., None] * self._wave
-            p = p_after(driving, n)
-            n_rates[:-1] = ((-lam * q.conj())[..., None] * p).imag
+            p = carried_p(driving, n)
+            np.multiply((driving.conj() * p).real, -lam / 4, out=n_rates[:-1])
             n = self._integrated(n_rates)
-            p = p_after(driving, n)
-        qx = p @ (-2j * self._k) + 4j * q * n_rates[-1].sum(axis=-1)
+            p = carried_p(driving, n)
+        qx = np.vecdot(2j * self._k * self._wave, p) + 4j * q * n_rates[-1].sum(axis=-1)
         return q.T, qx.T, tail(q.T) + FEEDBACK * np.maximum(left - tol, 0)
 
     def _linear(self, q: Array, start: Array, up: Function, down: Function) -> tuple[Array, Array]:
