@@ -10,6 +10,7 @@ long it is, while another takes its core. `turns` says which jobs run.
 import contextlib
 import hashlib
 import io
+import math
 import pickle
 import threading
 import time
@@ -34,8 +35,8 @@ ATTEMPTS = 2
 BULK_NICENESS = 10
 # Processes for paused jobs: enough for two visitors with two long jobs each, beside a newcomer.
 SPARES = 4
-# Starting one takes a second of a core. So they wait until they may be needed, or until nobody has
-# asked for anything for this long.
+# Starting one takes a second of a core. So they wait until they may be needed, or until the
+# visitors have asked for nothing for this long. A pool without visitors has none.
 QUIET_SECONDS = 8.0
 # While jobs run, the queue is put in order this often.
 TICK_SECONDS = 0.1
@@ -106,7 +107,7 @@ class Pool:
         self._anonymous = turns.Visitor()
         self._changed = threading.Condition()
         self._closed = False
-        self._busy = time.monotonic()  # when a job was last asked for, or running
+        self._busy = math.inf  # when a job was last asked for, or running
         with self._changed:
             for index in range(workers + 1):
                 self._add_lane(quick=index == 0)
@@ -173,6 +174,11 @@ class Pool:
         with self._changed:
             while self.cache.currsize > IDLE_CACHE_BYTES:
                 self.cache.popitem()
+            self._busy = math.inf
+            for spare in [lane for lane in self.lanes[1 + self.workers :] if lane.free]:
+                self.lanes.remove(spare)
+                spare.process.popen.kill()
+            self._changed.notify_all()
             for lane in self.lanes:
                 if lane.free and lane.ready and lane.process.growth() > IDLE_GROWTH_BYTES:
                     lane.process.popen.kill()  # it is replaced, as any that dies
@@ -211,7 +217,7 @@ class Pool:
             while not self._closed:
                 began = time.monotonic()
                 running = self._give_turns(began)
-                missing = len(self.lanes) < 1 + self.workers + self.spares
+                missing = len(self.lanes) < 1 + self.workers + self.spares and self._busy < math.inf
                 if missing and self._may_start_spare(began):
                     self._add_lane()
                 left = (job.head_start - job.seconds for job in running)
@@ -335,12 +341,15 @@ class Pool:
         threading.Thread(target=self._listen, args=[lane], daemon=True).start()
 
     def _listen(self, lane: Lane) -> None:
+        def is_gone() -> bool:
+            return self._closed or lane not in self.lanes
+
         while True:
             message = lane.process.receive()
             with self._changed:
                 if message is None:
-                    self._changed.wait_for(lambda: self._closed or lane.ready or not lane.free)
-                    if self._closed:
+                    self._changed.wait_for(lambda: is_gone() or lane.ready or not lane.free)
+                    if is_gone():
                         return
                     message = self._replace(lane)
                 waiters = self._note(lane, message)

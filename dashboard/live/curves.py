@@ -77,7 +77,7 @@ class Curves:
             if key not in self.items:
                 self._add(key)
             self.items[key].update(visible=True, label=value(text))
-        columns = {
+        columns: dict[str, dict[str, Any]] = {
             "other": dict(s=line.s, abs=comparison.size) if comparison else {},
             "kept": _columns(kept) if kept else {},
         }

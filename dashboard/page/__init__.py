@@ -49,7 +49,7 @@ def create_page(framed: Opening | None = None) -> None:
         "drawer": drawer,
         "notice": mirror.notice.layout,
     }
-    roots = Roots(document, first, mirror.build(), mirror.header(document))
+    roots = Roots(document, first, mirror.build(), mirror.header(document, sidebar.unfold))
     mirror.watch(lambda: roots.add(tabs.layouts[store.tab]), "tab")
     if framed is None:
         document.template_variables["frame"] = frame.frame(store, not arguments, _stray_slash())

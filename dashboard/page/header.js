@@ -22,11 +22,15 @@ const header = (() => {
     presses = []
   }
 
+  function ask(name, value) {
+    presses.push([name, value])
+    send()
+  }
+
   function press({name, value, ariaPressed}) {
     const wanted = ariaPressed == "true" ? RELEASED[name] : value
     show({[name]: wanted})
-    presses.push([name, wanted])
-    send()
+    ask(name, wanted)
   }
 
   function connect(to) {
@@ -46,5 +50,5 @@ const header = (() => {
     })
 
   show(document.documentElement.dataset)
-  return {show, connect}
+  return {show, ask, connect}
 })()

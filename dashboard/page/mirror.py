@@ -10,6 +10,7 @@ from dashboard import url
 from dashboard.store import Store
 from dashboard.views.base import View
 from dashboard.views.base.notice import Notice
+from dashboard.views.base.updates import Update
 
 # Browsers refuse a flood of history changes, so in a drag the address follows only this often.
 ADDRESS_SECONDS = 0.3
@@ -35,11 +36,17 @@ class Mirror(View):
         self.watch(self.update_soon, *self.store.state())
         return self.model
 
-    def header(self, document: Document) -> CustomJS:
-        """The header sends its presses as the tags of a model: a count, then keys with values."""
+    def header(self, document: Document, unfold: Update) -> CustomJS:
+        """The header sends its presses as the tags of a model: a count, then keys with values.
+
+        The key "sidebar" is not the store's, and calls `unfold`.
+        """
 
         def pressed(attr: str, old: Any, new: list[Any]) -> None:
-            self.later(partial(self.store.apply, dict(new[1:])))
+            state = dict(new[1:])
+            if state.pop("sidebar", None):
+                self.later(unfold)
+            self.later(partial(self.store.apply, state))
 
         presses = CustomJS(
             code="header.connect(Bokeh.documents[0].get_model_by_name('presses'))", name="presses"

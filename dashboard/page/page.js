@@ -8,6 +8,7 @@ const nutm = (() => {
   function showSidebar(shown = root.dataset.sidebar != "true") {
     root.dataset.sidebar = shown
     byId("fold").ariaExpanded = shown
+    if (shown && inLesson()) header.ask("sidebar", "true")
   }
 
   const inLesson = () => root.dataset.drawer == "lessons" && Boolean(root.dataset.lesson)

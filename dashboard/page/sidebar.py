@@ -31,6 +31,8 @@ class Sidebar(View):
     def build(self) -> Any:
         self.made: dict[Any, Any] = {}
         self.sliders: dict[str, Range] = {}
+        self.applying: list[Any] = []  # the rows, of which a lesson may show only some
+        self.was_unfolded = False
         self.column = pn.Column(
             margin=(2, 8, 16, 8),
             css_classes=["settings"],
@@ -67,23 +69,31 @@ class Sidebar(View):
         rows += [self.once("tol", self.tolerance), self.field("method")]
         rows.append(self.once("problem", self.problem_file))
         rows.append(self.once("scene", lambda: save_control(self)))
-        if rows != self.column.objects:
-            self.column.objects = rows
+        self.applying = rows
         at_fault = problems.control_at_fault(store)
         for name in problems.NAMES:
             if name in self.made:
                 self.made[name].complain(str(store.error) if name == at_fault else "")
         self.restyle()
 
+    def unfold(self) -> None:
+        self.was_unfolded = True
+        self.restyle()
+
     def restyle(self) -> None:
-        """Folded in a lesson, it lends the controls that the step names."""
-        store = self.store
-        theme.restyle(self.column, store)
-        used = store.focus or ()
-        lent = [row for row in self.column if not focus.names(row).isdisjoint(used)]
-        for row in self.column:
+        """Folded in a lesson, it lends the controls that the step names.
+
+        On a page that opens in a lesson, the others are added when it is first unfolded.
+        """
+        store, rows = self.store, self.applying
+        self.was_unfolded |= not store.in_lesson
+        lent = [row for row in rows if not focus.names(row).isdisjoint(store.focus or ())]
+        for row in rows:
             focus.set_spare(row, store.in_lesson and row.visible and row not in lent)
         focus.set_spare(self.column, store.in_lesson and not lent)
+        if (shown := rows if self.was_unfolded else lent) != self.column.objects:
+            self.column.objects = shown
+        theme.restyle(self.column, store)
 
     def boundary(self) -> list[Any]:
         """The chosen kind with its fields, then each switch with those that it turns on."""

@@ -21,7 +21,7 @@ from nutm_core.problem.origin import LineFunction, Sighting, origin_of, sight
 from nutm_core.problem.samples import Samples, halves_of
 from nutm_core.problem.smoothing import Smoothed
 
-LEFT, RIGHT = SIDES = -1, 1
+SIDES = -1, 1
 BESIDE = 1e-18  # widths: a half begins this far from the origin, where q₀ may jump
 CLEAR = 4  # floats, by which a point keeps clear of a break
 STEP = 64  # floats, over which the slope between two of them is found

@@ -226,7 +226,7 @@ def megabytes(server):
 
 
 def started(folder, name):
-    """A server that has started all its workers, and has had no visitor."""
+    """A server that has started its workers, and has had no visitor."""
     os.environ.setdefault(serve.ALLOCATOR, "malloc")  # as the command `nutm serve` does
     server = harness["Server"](
         Path(folder) / name, "--workers", "2", grace=SESSION_GRACE_MS // 1000

@@ -8,7 +8,6 @@ import os
 import runpy
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -16,7 +15,6 @@ import psutil
 from playwright.sync_api import sync_playwright
 
 from dashboard import compat
-from dashboard.jobs.pool import QUIET_SECONDS
 
 chromium = runpy.run_path(str(Path(__file__).with_name("browser.py")))
 harness, seconds_until = chromium["harness"], chromium["seconds_until"]
@@ -64,7 +62,6 @@ def medians(action, browser, servers):
 
 
 def wait_for_the_workers():
-    time.sleep(QUIET_SECONDS)
     while psutil.cpu_percent(2) > 20:
         pass
 

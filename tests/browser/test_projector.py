@@ -88,6 +88,8 @@ def test_a_lesson_puts_away_what_its_step_does_not_use(app):
 
     page.reload()  # it comes back at the same step
     page.get_by_text("By what factor").wait_for()
+    page.locator("#sidebar .field-A").wait_for()
+    assert not page.locator(".field-lam").count()  # it is not even built
     page.locator("#fold").click()
     app.field("lam").wait_for()
     page.locator("#fold").click()

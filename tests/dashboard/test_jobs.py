@@ -265,6 +265,7 @@ def test_one_worker_fits_a_solution_and_the_others_get_a_copy(pair, name):
 
 
 def test_long_jobs_are_paused_for_a_newcomer_and_keep_their_processes(pair):
+    pair.submit(time.sleep, 1.2, cache=False).result(WAIT)  # a long job starts the spare
     until(lambda: len(pair.lanes) == 4 and all(lane.ready and lane.free for lane in pair.lanes))
     hogs = [endless(pair, Account()) for _ in range(2)]
     until(lambda: sum(lane.job is not None for lane in pair.lanes) == 2)
@@ -285,14 +286,19 @@ def test_those_who_wait_for_the_fits_outlive_the_job_that_makes_them(pair, misha
     assert abs(second.result(WAIT) - 1) < 1e-9
 
 
-def test_spare_workers_wait_for_a_long_job(monkeypatch):
+def test_spare_workers_wait_for_a_long_job_and_leave_with_the_visitors(monkeypatch):
     monkeypatch.setattr(sys.modules[Pool.__module__], "QUIET_SECONDS", 1e9)
     lazy = Pool(workers=1, spares=1)
     try:
         until(lambda: all(lane.ready for lane in lazy.lanes))
         assert len(lazy.lanes) == 2
-        lazy.submit(time.sleep, 1e3)
-        until(lambda: len(lazy.lanes) == 3)
+        for _ in range(2):
+            long = endless(lazy)
+            until(lambda: len(lazy.lanes) == 3)
+            spare = lazy.lanes[2].process.popen
+            long.cancel()
+            lazy.shrink()
+            assert len(lazy.lanes) == 2 and spare.wait(WAIT)
     finally:
         lazy.close()
 

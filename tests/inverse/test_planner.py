@@ -111,3 +111,13 @@ def test_a_barrier_is_refused_where_it_would_take_minutes_and_be_far_off(end, mo
     solution = nutm.solve(nutm.Problem("10exp(-x^2)", -1, nutm.Neumann()), 1e-6)
     with pytest.raises(nutm.AccuracyError, match="would take minutes.*off by 1e-01"):
         solution(np.linspace(0, 10, 200), np.linspace(0, end, 128)[:, None])
+
+
+def test_points_far_ahead_of_a_barrier_are_planned_apart():
+    solution = nutm.solve(nutm.Problem("1.6*exp(-(x-3)^2)", -1), 1e-6)
+    near, t = np.linspace(0, 8, 40), np.array([[0.4], [0.5]])
+    found = solution.evaluate(np.append(near, np.linspace(1e3, 1e5, 40)), t)
+    assert (found.method[:, :40] == "undeformed").all()
+    assert (found.method[:, 40:] == "descent").all() and abs(found.q[:, 40:]).max() < 1e-6
+    stepped = nutm.solve(solution.problem, 1e-7, method="stepping")(near, t)
+    assert abs(found.q[:, :40] - stepped).max() < 1e-6

@@ -1,5 +1,6 @@
 import json
 import pickle
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from nutm_core.checks import conserved, exact, time_step
 from nutm_core.problem import problem_from_dict, problem_to_dict
 from nutm_core.scattering.driving import path
 from nutm_core.scattering.driving.spectrum import DrivenSpectrum
+from nutm_core.scattering.jumps import FIRST
 
 DATA = json.loads((Path(__file__).parents[1] / "data" / "driven.json").read_text())
 CASES = {case["name"]: case for case in DATA}
@@ -301,8 +303,19 @@ def test_the_symmetries_of_the_equation_hold(seed):
     assert abs(second(x, t) - gain * first(s * x, s * s * t)).max() < 1e-6 * (1 + s)
 
 
-def test_a_fit_with_unlucky_poles_takes_the_witnesses():
+def test_a_fit_with_unlucky_poles_takes_the_witnesses(monkeypatch):
+    """Every fit that chooses its own poles is made to miss."""
+    fit = DrivenSpectrum.fit
+
+    def unlucky(spectrum, goal, guesses, band=np.inf):
+        found = fit(spectrum, goal, guesses, band)
+        if guesses or spectrum.resolution != FIRST:
+            return found
+        entries = (replace(one, fit=replace(one.fit, misfit=1e-3)) for one in found.entries)
+        return replace(found, entries=tuple(entries))
+
+    monkeypatch.setattr(DrivenSpectrum, "fit", unlucky)
     wall = nutm.Driven(nutm.Robin(0.1), "1.49 exp(-3.01 i t)", 2.23)
-    found = nutm.solve(nutm.Problem("0", 1, wall), warn=False).evaluate(0, 2.23)
+    found = nutm.solve(nutm.Problem("0", 1, wall), warn=False, method="descent").evaluate(0, 2.23)
     assert found.cause is None
     assert abs(found.qx - 0.1 * found.q - 1.49 * np.exp(-3.01j * 2.23)) < 1e-7

@@ -8,7 +8,7 @@ import panel as pn
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
-Update = Callable[[], None]
+Update = Callable[[], object]
 
 _log = logging.getLogger(__name__)
 

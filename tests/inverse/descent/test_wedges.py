@@ -10,6 +10,7 @@ import nutm_core as nutm
 from nutm_core.inverse.descent.deformation import Deformation
 from nutm_core.inverse.descent.features import Features
 from nutm_core.inverse.descent.rays import Rays
+from nutm_core.inverse.descent.wedges import Wedge
 
 X, T = np.linspace(0, 8e6, 60), np.linspace(6e5, 1.1e6, 20)[:, None]
 STEPPED = json.loads((Path(__file__).parents[2] / "data" / "late.json").read_text())
@@ -90,3 +91,13 @@ def test_ranges_hold_each_saddle_once_and_keep_clear_of_solitons():
         free = np.flatnonzero(~features.has_soliton(saddles, saddles))
         assert sorted(np.concatenate(ranges)) == free.tolist()
         assert not any(features.has_soliton(saddles[r].min(), saddles[r].max()) for r in ranges)
+
+
+def test_a_wedge_that_no_series_serves_is_cut_down_to_its_tiles(monkeypatch):
+    solution, sizes = nutm.solve(nutm.Problem("x*exp(-x^2)", -1), 1e-6), []
+    x, t = np.linspace(0, 4e3, 40), np.geomspace(200, 1000, 6)[:, None]
+    whole = solution.evaluate(x, t)
+    monkeypatch.setattr(Wedge, "checked", lambda wedge: sizes.append(len(wedge._x)))
+    cut = solution.evaluate(x, t)
+    assert cut.cause is None and min(sizes) < max(sizes) / 4
+    assert (abs(cut.q - whole.q) <= cut.error + whole.error).all()
