@@ -513,7 +513,7 @@ def check_method(method: str) -> None:
 
 def seconds_for(solution: Solution, x: Array, t: Array) -> float:
     """About how long one core would take for these points; infinite if they are out of reach."""
-    return solution._engine.method.cost(*solution._points(x, t))
+    return float(solution._engine.method.cost(*solution._points(x, t)))
 
 
 def least_error(solution: Solution) -> float:

@@ -27,12 +27,13 @@ def test_strong_data_is_stepped_but_not_so_late_that_stepping_has_no_end():
 
 
 def test_a_slow_transform_is_left_optional(monkeypatch):
+    """The flag goes to a widget, which refuses NumPy's booleans."""
     monkeypatch.setattr("nutm_core.plot.compute.choice.DEAR", 0)
     monkeypatch.setattr("nutm_core.plot.compute.choice.SLOW", 0)
     monkeypatch.setattr("nutm_core.plot.compute.choice.QUICKER", 1e-3)
     solution = nutm.solve(nutm.Problem("exp(-x^2)", -1), 1e-6, warn=False)
     chosen = choose(solution, WINDOW)
-    assert chosen.is_optional and chosen.tol > 1e-6 and "to the tolerance" in chosen.reason
+    assert chosen.is_optional is True and chosen.tol > 1e-6 and "to the tolerance" in chosen.reason
 
 
 @pytest.mark.parametrize("height", [6, 7, 10])
