@@ -15,6 +15,7 @@ from dashboard.views.descent.view import DescentView
 from dashboard.views.shared import painting
 from dashboard.views.shared.figure import FigureCard
 from dashboard.views.solution.view import SolutionView
+from nutm_core.plot.compute.canvas import Canvas, blank
 from nutm_core.plot.compute.picture import Picture
 from nutm_core.plot.compute.slices import spelled
 from nutm_core.plot.figures.graph import Graph, scale
@@ -167,3 +168,26 @@ def test_a_figure_that_is_updated_in_place_follows_its_data_with_its_axes_and_co
         assert size <= plot.x_range.end < size + 1 and size**2 <= plot.y_range.end < 1.2 * size**2
         assert (plot.title.text, plot.right[0].color_mapper.high) == (f"Up to {size}", size**2)
     assert len(plots) == 1
+
+
+def test_data_that_the_whole_line_refuses_gives_one_error_and_not_two():
+    async def scenario():
+        view = SolutionView(Store(q0="x exp(-x)", tol=1e-3, t_range=(0, 0.5), t=0.2))
+        view.store.apply({"boundary": "none"})
+        pn.panel(view)
+        feeds = view.visit.feeds
+        await until(lambda: not any(feed.busy for feed in feeds))
+        view.close()
+        return view.store.error.field, {feed.failure for feed in feeds}
+
+    assert asyncio.run(scenario()) == ("q0", {""})
+
+
+def test_a_picture_explains_the_worst_of_its_parts():
+    canvas = Canvas(blank((0, 1), (0, 1), (3, 3), 1e-6), 1)
+    for row, error in enumerate((1e-5, 0.5, 1e-3)):
+        part = nutm.Evaluation(np.ones(3), np.ones(3), np.full(3, error), f"by {error}.", 1)
+        canvas.fill(3 * row + np.arange(3), part)
+    assert canvas.picture.warning.endswith(
+        "9 of 9 points, by up to 5e-01. In the worst part, by 0.5."
+    )

@@ -168,6 +168,11 @@ class Feed:
         if work.is_refused(error):
             self.view.store.refuse(work.problem, error)
             return ""
+        # The data does not suit the whole line, and the problem that is kept has no x < 0. The
+        # store's error says why.
+        is_kept = self.view.store.whole_line and not work.problem.whole_line
+        if is_kept and isinstance(error, nutm.InputError) and error.field == "x":
+            return ""
         if isinstance(error, nutm.InputError | nutm.AccuracyError | jobs.WorkerLost):
             return str(error)
         _log.error("%s failed", type(self.view).__name__, exc_info=error)

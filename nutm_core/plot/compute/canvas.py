@@ -69,6 +69,7 @@ class Canvas:
         self.picture, self.lam = replace(picture, done=0.0, methods=self._methods), lam
         self._qx = np.zeros_like(picture.q)
         self._owed = np.ones(picture.q.shape, bool)
+        self._worst = 0.0  # the largest error of the part whose cause the picture has
 
     def underlay(self, sketched: Picture) -> None:
         """Show a coarser picture of the same window wherever nothing is computed yet."""
@@ -93,4 +94,7 @@ class Canvas:
             rows = slice(start, stop)
             picture.aliased[rows] = under_sampled(picture.q[rows], self._qx[rows], self.lam, *steps)
         done = 1 - int(np.count_nonzero(self._owed)) / self._owed.size
-        self.picture = replace(picture, cause=picture.cause or values.cause, done=done)
+        if values.cause and (worst := float(values.error.max())) > self._worst:
+            part = "" if len(cells) == self._owed.size else "In the worst part, "
+            picture, self._worst = replace(picture, cause=part + values.cause), worst
+        self.picture = replace(picture, done=done)
