@@ -113,9 +113,8 @@ class Server:
 
 def launch(playwright, *options):
     """The system's Chromium (or $CHROMIUM) if there is one, else Playwright's."""
-    found = (
-        os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-    )
+    names = "chromium-headless-shell", "chromium", "chromium-browser"  # the lightest first
+    found = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     # Only loopback resolves. Intercepting requests instead would turn the browser's cache off.
     offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
     return playwright.chromium.launch(

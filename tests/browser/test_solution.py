@@ -28,6 +28,10 @@ def image(app, name):
     return data["x"] + data["dw"] * columns, (data["y"] + data["dh"] * rows)[:, None], values
 
 
+def window(app):
+    return np.array(app.state()["x_range"].split(","), float)
+
+
 def shows(app, name, exact, tol=1e-6):
     x, t, values = image(app, name)
     return abs(values - exact(x, t)).max() < tol + SINGLE
@@ -77,11 +81,12 @@ def test_maps_slices_clicks_zoom_play_and_the_surface(app):
     app.until(lambda: abs(line(app, "slice-t")[1][0] - 1 / np.cosh(x)) < 1e-6)
 
     app.page.mouse.wheel(0, -300)
-    window = app.until(lambda: np.ptp(image(app, "abs")[0]) < 4) and app.state()["x_range"]
+    app.until(lambda: np.ptp(image(app, "abs")[0]) < 4 and np.ptp(window(app)) < 4)
+    zoomed = window(app)
     app.type("q0", "2 sech(2x)")
     app.until(lambda: shows(app, "abs", lambda x, t: 2 / np.cosh(2 * x) + 0 * t))
     ends = [app.model("abs-plot", f"x_range.{end}") for end in ("start", "end")]
-    assert ends == pytest.approx(np.array(window.split(","), float), abs=0.01)
+    assert ends == pytest.approx(zoomed, abs=0.01)
 
     # A tool that is chosen on one map works on the other.
     app.page.mouse.move(*app.pixel("abs-plot", 1, 2))
@@ -90,11 +95,7 @@ def test_maps_slices_clicks_zoom_play_and_the_surface(app):
     app.page.mouse.down()
     app.page.mouse.move(*app.pixel("second-plot", 2.6, 2.2), steps=3)
     app.page.mouse.up()
-    app.until(
-        lambda: np.allclose(
-            np.array(app.state()["x_range"].split(","), float), [0.6, 2.6], atol=0.05
-        )
-    )
+    app.until(lambda: np.allclose(window(app), [0.6, 2.6], atol=0.05))
 
     app.page.locator(".play button").click()
     app.until(lambda: abs(line(app)[1][0] / abs(line(app)[1][0]) - np.exp(4j * t)) > 0.5)
