@@ -47,8 +47,8 @@ class HeatMap:
         self.picture, values = picture, picture.values(quantity)
         low, high = picture.limits(quantity, values)
         self._hatch(hidden := picture.hides(values))
-        self.plot.title.text = self._title(picture, quantity)
         remark = "preview" if picture.is_preview else "hatched: too fast"
+        self.plot.title.text = self._title(picture, quantity)
         self.caveat.update(text=remark, visible=picture.is_preview or hidden)
         x, t = picture.x, picture.t
         if t.size < FEW_ROWS and quantity != "phase":
