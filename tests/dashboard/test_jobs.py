@@ -211,9 +211,9 @@ def test_a_worker_keeps_its_solution_and_has_one_blas_thread(pool):
 def test_abandoning_a_job_leaves_later_answers_unchanged(pool):
     solving = nutm.Problem("x*exp(-x^2)", -1), 1e-8
     before = pool.submit(operator.call, 1.0, 2.0, solving=solving, cache=False).result(WAIT)
-    x = np.linspace(0, 1e7, 5000)  # a contour for every point: minutes of work
+    x, t = np.geomspace(1e-2, 1e7, 300), np.geomspace(1e-8, 1e8, 300)[:, None]  # over 50 octaves
     for pause in (0, 0.03, 0.2):
-        job = pool.submit(operator.call, x, 1e4, solving=solving)
+        job = pool.submit(operator.call, x, t, solving=solving)
         time.sleep(pause)
         assert job.cancel()
     assert pool.submit(operator.call, 1.0, 2.0, solving=solving).result(WAIT) == before

@@ -45,9 +45,8 @@ class Maps(View):
         self.solid = style.card(visible=False, share=1.6)
         row = style.when_shown(style.row(style.card(self.left.plot), self.flat), self.solid)
         column = style.column(row, share=3)
-        column.styles |= {
-            "min-height": "min-content"
-        }  # or a long warning would lie under the slices
+        # Or a long warning would lie under the slices.
+        column.styles |= {"min-height": "min-content"}
         self.warning = style.Remark(column, "warning missed", order=1)
         self.why = pn.Row(visible=False, **style.WIDE)  # it is filled when it is first needed
         self.grid = FULL
