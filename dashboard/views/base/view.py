@@ -140,11 +140,10 @@ class View(pn.viewable.Viewer):
     def __panel__(self) -> pn.Column:
         if self._layout is None:
             body = pn.panel(self.build())
-            if self.standalone:
-                notice = Notice(self.store, self.visit).layout
-                body = pn.Column(notice, body, sizing_mode=body.sizing_mode or "stretch_width")
-            elif not isinstance(body, pn.Column):  # each layout slows the page
+            if self.standalone or not isinstance(body, pn.Column):  # each layout slows the page
                 body = pn.Column(body, sizing_mode=body.sizing_mode or "stretch_width")
+            if self.standalone:
+                body.insert(0, Notice(self.store, self.visit).layout)
             body.tags = [theme.VIEW]
             if self._feeds or self.standalone:
                 self._status = Status(body)
